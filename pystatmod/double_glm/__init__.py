@@ -1,0 +1,1 @@
+"""dglm, its methods and the scan."""

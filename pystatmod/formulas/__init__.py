@@ -1,0 +1,1 @@
+"""From formula text to syntax tree, terms, model frame and model matrix."""

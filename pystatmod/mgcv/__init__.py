@@ -1,0 +1,1 @@
+"""Smooths, REML and gam."""

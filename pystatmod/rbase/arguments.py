@@ -1,0 +1,125 @@
+"""Turning what users pass into arrays, and giving results the shape of the input."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.rbase.arrays import Mask, Matrix, Vector
+from pystatmod.rbase.conditions import StatModError, warn
+
+
+def match_arg(value: object, choices: Sequence[str], name: str) -> str:
+    """The choice that ``value`` spells or uniquely begins."""
+    if isinstance(value, str):
+        if value in choices:
+            return value
+        matches = [choice for choice in choices if value and choice.startswith(value)]
+        if len(matches) == 1:
+            return matches[0]
+    listed = ", ".join(f'"{choice}"' for choice in choices)
+    raise StatModError(f"{name} should be one of {listed}: found {value!r}")
+
+
+def as_floats(value: Any, name: str) -> Vector:
+    """``value`` as a float array of its own shape, with nan for every kind of missing value.
+
+    The result may share memory with ``value``: never write to it.
+    """
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype):
+        raise StatModError(f"{name} must be numeric: found a factor")
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, as_floats(value.data, name))
+    try:
+        array = np.asarray(value)
+        if array.dtype == object:
+            if any(isinstance(item, str | bytes) for item in array.flat):
+                raise TypeError
+            array = np.where(pd.isna(array), np.nan, array)
+        elif array.dtype.kind not in "biuf":
+            raise TypeError
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError):
+        raise StatModError(f"{name} must be numeric: found {_sketch(value)}") from None
+
+
+def _sketch(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__} that is not"
+
+
+def as_vector(value: Any, name: str) -> Vector:
+    """``value`` as one dimension of floats. A matrix is read down its columns, as in R."""
+    return as_floats(value, name).ravel(order="F")
+
+
+def as_matrix(value: Any, name: str) -> Matrix:
+    """``value`` as a float matrix. A vector becomes one column, as in R's ``as.matrix``."""
+    array = as_floats(value, name)
+    if array.ndim > 2:
+        raise StatModError(f"{name} must be a matrix: found {array.ndim} dimensions")
+    return array if array.ndim == 2 else array.reshape(-1, 1)
+
+
+def as_number(value: Any, name: str) -> float:
+    """``value`` as one float that is not missing."""
+    if type(value) in (float, int) and value == value:
+        return float(value)
+    array = as_floats(value, name)
+    if array.size != 1 or np.isnan(array).any():
+        raise StatModError(f"{name} must be a single number: found {_sketch(value)}")
+    return float(array.item())
+
+
+def column_names(value: Any) -> list[str] | None:
+    """R's ``colnames``: the labels of a table's columns, unless they are the default ones."""
+    if isinstance(value, pd.DataFrame) and not isinstance(value.columns, pd.RangeIndex):
+        return [str(label) for label in value.columns]
+    return None
+
+
+def recycle(*vectors: Vector, warn_uneven: bool = False) -> list[Vector]:
+    """Repeat vectors to the length of the longest; one empty vector empties them all."""
+    lengths = [len(vector) for vector in vectors]
+    n = max(lengths) if min(lengths) else 0
+    if warn_uneven and n and any(n % length for length in lengths):
+        warn("longer object length is not a multiple of shorter object length")
+    return [recycle_to(vector, n) for vector in vectors]
+
+
+def recycle_to(vector: Vector, n: int) -> Vector:
+    """R's ``rep_len``. The result may be a read-only view."""
+    if len(vector) == n:
+        return vector
+    return np.broadcast_to(vector, n) if len(vector) == 1 else np.resize(vector, n)
+
+
+def shaped_like(values: np.ndarray[Any, Any], template: Any) -> Any:
+    """Give a flat result the shape and labels of ``template``, if it has as many elements."""
+    if values.size != np.size(template):
+        return values
+    if isinstance(template, pd.Series):
+        return pd.Series(values, index=template.index)
+    shape = np.shape(template)
+    if not shape:
+        return values.item()
+    shaped = values.reshape(shape, order="F")
+    if isinstance(template, pd.DataFrame):
+        return pd.DataFrame(shaped, index=template.index, columns=template.columns)
+    return shaped
+
+
+def refuse(bad: Mask, values: Any, rule: str, index: "pd.Index[Any] | None" = None) -> None:
+    """If anything is ``bad``, raise an error that gives the rule and the first offender."""
+    if bad.any():
+        first = np.unravel_index(bad.argmax(), bad.shape)
+        row = int(first[0]) if first else 0
+        where = (
+            f"at position {row}"
+            if index is None
+            else f"in row {index[row : row + 1].tolist()[0]!r}"
+        )
+        raise StatModError(f"{rule}: found {np.asarray(values)[first]} {where}")

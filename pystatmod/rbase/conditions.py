@@ -1,0 +1,88 @@
+"""Errors and warnings: R's stop() and warning()."""
+
+import functools
+import importlib
+import warnings
+from collections.abc import Callable
+from types import ModuleType
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+
+from pystatmod.rbase.caller import user_frame
+
+__all__ = [
+    "ConvergenceWarning",
+    "DataWarning",
+    "FormulaError",
+    "RDefectWarning",
+    "StatModError",
+    "StatModWarning",
+]
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class StatModError(ValueError):
+    """Raised wherever R would call ``stop()``."""
+
+
+class FormulaError(StatModError):
+    """A formula that cannot be parsed or evaluated. The message points at the bad token."""
+
+    def __init__(self, message: str, text: str = "", start: int = 0, end: int = 0) -> None:
+        super().__init__(message, text, start, end)
+        self.message, self.text, self.start, self.end = message, text, start, end
+
+    def __str__(self) -> str:
+        if not self.text:
+            return self.message
+        first = max(0, self.start - 60)
+        excerpt = "".join(c if c.isprintable() else " " for c in self.text[first : first + 120])
+        carets = "^" * min(60, max(1, self.end - self.start))
+        return f"{self.message}\n    {excerpt}\n    {' ' * (self.start - first)}{carets}"
+
+
+class StatModWarning(UserWarning):
+    """The base of every warning, raised wherever R would call ``warning()``."""
+
+
+class ConvergenceWarning(StatModWarning):
+    """An iteration ran out of steps, was cut short or stopped at a boundary."""
+
+
+class DataWarning(StatModWarning):
+    """The input is usable but suspect, or gave missing values."""
+
+
+class RDefectWarning(StatModWarning):
+    """R is wrong for this call. The message says what was returned and how to get it right."""
+
+
+def warn(message: str, category: type[StatModWarning] = DataWarning) -> None:
+    """Raise a warning that is attributed to the user's line."""
+    _, depth = user_frame()
+    warnings.warn(message, category, stacklevel=depth + 1)
+
+
+def quiet_floats(function: Callable[P, R]) -> Callable[P, R]:
+    """Let overflow and invalid operations yield inf and nan in silence, as they do in R."""
+
+    @functools.wraps(function)
+    def quiet(*args: P.args, **kwargs: P.kwargs) -> R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return quiet
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {module.partition('.')[0]}, which comes with pystatmod's '{extra}' "
+            f'extra: run pip install ".[{extra}]" in the pystatmod checkout'
+        ) from error

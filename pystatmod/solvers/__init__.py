@@ -1,0 +1,1 @@
+"""Weighted least squares and IRLS, on bare arrays."""

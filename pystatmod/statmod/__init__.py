@@ -1,0 +1,1 @@
+"""The statmod package, one file per help page."""

@@ -1,0 +1,1 @@
+"""glm, glm.nb and their methods."""

@@ -1,0 +1,1 @@
+"""The r_regression fixture for pytest."""
