@@ -1,0 +1,78 @@
+"""pandas objects that print as R's do."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import pandas as pd
+
+from pystatmod.rbase.coefmat import show_coefmat
+from pystatmod.rbase.formatting import check_digits
+from pystatmod.rbase.printing import show_frame, show_vector
+
+
+class RVector(pd.Series):
+    """A Series that prints as R's named vector. What is derived from it is a plain Series."""
+
+    def to_text(self, digits: int | None = None, **options: Any) -> str:
+        """The text of R's ``print(x, digits=digits)``."""
+        return show_vector(self, self.index, check_digits(digits), **options)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+
+class RTable(pd.DataFrame):
+    """A DataFrame that prints as R's data frame, in notebooks too."""
+
+    @property
+    def _constructor(self) -> type["RTable"]:
+        return RTable
+
+    def to_text(self, digits: int | None = None, **options: Any) -> str:
+        """The text of R's ``print(x, digits=digits)``."""
+        return show_frame(self, check_digits(digits), **options)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> None:
+        """Decline, so that notebooks show the text."""
+
+
+class AnovaTable(RTable):
+    """An analysis of deviance under its ``heading``. Its slices print as data frames."""
+
+    _metadata = ["heading"]  # noqa: RUF012 (pandas declares it as an instance variable)
+    heading: tuple[str, ...] = ()
+
+    def copy(self, deep: bool = True) -> Self:
+        """A copy with the same heading."""
+        twin = type(self)(super().copy(deep))
+        twin.heading = self.heading
+        return twin
+
+    def to_text(self, digits: int | None = None, **options: Any) -> str:
+        """The text of R's ``print(x, digits=digits)``. Options go to ``printCoefmat``."""
+        heads = [str(label) for label in self.columns]
+        has_p = heads[-1].startswith(("P(", "Pr("))
+        numbers = list(enumerate(heads[: len(heads) - has_p]))
+        tests = [i for i, head in numbers if head[1:7] == " value" or head in ("F", "Cp", "Chisq")]
+        sums = [i for i, head in numbers if i not in tests and not head.endswith("Df")]
+        body = show_coefmat(
+            self,
+            digits,
+            has_Pvalue=has_p,
+            cs_ind=(),
+            tst_ind=tests,
+            zap_ind=sums,
+            na_print="",
+            **options,
+        )
+        return "\n".join([*self.heading, body])
+
+
+def anova_table(frame: pd.DataFrame, heading: Iterable[str]) -> AnovaTable:
+    """A table that prints as R's anova does, each item of ``heading`` followed by a newline."""
+    table = AnovaTable(frame)
+    table.heading = tuple(heading)
+    return table
