@@ -1,0 +1,96 @@
+"""Recorded R answers: readable JSON files with a format version."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from pystatmod.crosscheck.session import Answer
+from pystatmod.crosscheck.snapshots import Snapshot
+from pystatmod.rbase.conditions import StatModError
+
+FORMAT = "pystatmod-r-record"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """R's answer, with the code and a digest of the variables that it answers."""
+
+    code: str
+    inputs: str
+    answer: Answer
+
+    def to_json(self) -> str:
+        answer = self.answer
+        fields = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "versions": answer.versions,
+            "code": self.code.split("\n"),
+            "inputs": self.inputs,
+            "error": answer.error,
+            "warnings": answer.warnings,
+            "output": answer.output,
+            "printed": None if answer.printed is None else answer.printed.split("\n"),
+        }
+        lines = [
+            f" {_compact(key)}: {_lines(value) if isinstance(value, list) else _compact(value)},"
+            for key, value in fields.items()
+        ]
+        return "\n".join(["{", *lines, f' "value": {_tree(answer.value, 1)}', "}", ""])
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            fields = json.loads(path.read_text(encoding="utf-8-sig"))
+            if fields["format"] != FORMAT:
+                raise ValueError(f"its format is {fields['format']!r}")
+            if fields["format_version"] > FORMAT_VERSION:
+                raise ValueError(
+                    f"format version {fields['format_version']} needs a newer pystatmod"
+                )
+            answer = Answer(
+                value=fields["value"],
+                printed=None if fields["printed"] is None else "\n".join(fields["printed"]),
+                output=fields["output"],
+                warnings=fields["warnings"],
+                error=fields["error"],
+                versions=fields["versions"],
+            )
+            return cls("\n".join(fields["code"]), fields["inputs"], answer)
+        except (KeyError, TypeError, ValueError) as error:
+            cause = f"it lacks the field {error}" if isinstance(error, KeyError) else error
+            raise StatModError(f"{path} cannot be read as a recorded R answer: {cause}") from error
+
+
+def digest_inputs(variables: Mapping[str, Snapshot | None]) -> str:
+    """A fingerprint of the variables at six digits, so that it is the same on every platform."""
+    if not variables:
+        return ""
+    rounded = json.loads(json.dumps(variables), parse_float=lambda text: f"{float(text):.6g}")
+    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _lines(texts: list[str]) -> str:
+    if len(texts) < 2:
+        return _compact(texts)
+    return "[\n" + ",\n".join(f"  {_compact(text)}" for text in texts) + "\n ]"
+
+
+def _tree(node: Snapshot | None, depth: int) -> str:
+    """A snapshot as JSON, with one line for each vector."""
+    if node is None or not node.get("components"):
+        return _compact(node)
+    head = _compact({key: value for key, value in node.items() if key != "components"})[:-1]
+    body = ",\n".join(
+        f"{' ' * (depth + 1)}{_compact(name)}: {_tree(item, depth + 1)}"
+        for name, item in node["components"].items()
+    )
+    return f'{head}, "components": {{\n{body}\n{" " * depth}}}}}'

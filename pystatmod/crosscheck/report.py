@@ -1,0 +1,65 @@
+"""Tolerances, and the report of a comparison with R."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far a number may lie from R's.
+
+    The difference is divided by the largest of R's value, ``floor`` times the largest value in its
+    vector or matrix column, and ``atol / rtol``. The quotient must not exceed ``rtol``. ``floor``
+    keeps rounding noise around a true zero from counting as a disagreement.
+    """
+
+    rtol: float = 1e-9
+    atol: float = 0.0
+    floor: float = 1e-3
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    """The outcome for one component. ``problem`` is empty when it agrees."""
+
+    component: str
+    difference: float | None = None
+    problem: str = ""
+    explanation: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """A comparison with R, one row for each component. It prints as a table."""
+
+    rows: list[Row]
+
+    @property
+    def failures(self) -> list[Row]:
+        """The rows that differ from R with no documented reason."""
+        return [row for row in self.rows if row.problem and not row.explanation]
+
+    @property
+    def ok(self) -> bool:
+        """Whether something was compared, and every difference is a documented one."""
+        return bool(self.rows) and not self.failures
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        if not self.rows:
+            return "DIFFERS from R: found nothing to compare"
+        width = max(len("component"), *(len(row.component) for row in self.rows))
+        lines = [f"{'component':<{width}}  difference  result"]
+        for row in self.rows:
+            size = "" if row.difference is None else f"{row.difference:.1e}"
+            result = f"DIFFERS: {row.problem}" if row.problem else "agrees"
+            if row.problem and row.explanation:
+                result = f"documented difference: {row.explanation}"
+            lines.append(f"{row.component:<{width}}  {size:>10}  {result}")
+        agreed = sum(not row.problem for row in self.rows)
+        explained = len(self.rows) - agreed - len(self.failures)
+        verdict = "Matches R" if self.ok else "DIFFERS from R"
+        counts = f"{agreed} agree, {explained} documented, {len(self.failures)} unexplained"
+        return "\n".join([*lines, f"{verdict}: {counts}"])

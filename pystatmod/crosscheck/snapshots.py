@@ -1,0 +1,174 @@
+"""Snapshots: R values as plain JSON data, the form in which they are stored and compared.
+
+A snapshot is ``None`` for NULL, or a dict with a ``type``:
+
+- ``double``, ``integer``, ``logical``, ``character``, ``factor``: ``values`` (down the columns,
+  ``None`` for NA), and where they apply ``names``, ``dim``, ``dimnames``, ``levels``, ``ordered``
+- ``list``, ``data.frame``: ``components`` by name (``[[1]]`` where unnamed), and ``row.names``
+- ``language``: the deparsed ``text`` of a call or formula
+- ``opaque``: a function, environment or other value that cannot be compared
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.factors import factor
+from pystatmod.rbase.rlist import RList
+
+Snapshot: TypeAlias = dict[str, Any]
+Labels: TypeAlias = list[str | None] | str | None
+
+_R_INTEGER_LIMIT = 2**31
+
+
+def pack_labels(labels: Iterable[Any]) -> Labels:
+    """Labels as text, with R's automatic ones shortened to ``"1:n"``."""
+    texts = [None if label is None else str(label) for label in labels]
+    if len(texts) > 2 and all(text == str(i) for i, text in enumerate(texts, 1)):
+        return f"1:{len(texts)}"
+    return texts
+
+
+def unpack_labels(labels: Labels) -> list[str | None] | None:
+    if isinstance(labels, str):
+        return [str(i + 1) for i in range(int(labels.removeprefix("1:")))]
+    return labels
+
+
+def pack_double(value: float) -> float | str | None:
+    """A float as JSON can hold it."""
+    if math.isfinite(value):
+        return value
+    return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+
+
+def numbers(node: Snapshot) -> np.ndarray[Any, np.dtype[np.float64]]:
+    """The values of a numeric or logical snapshot, flat."""
+    return np.array([math.nan if value is None else float(value) for value in node["values"]])
+
+
+def components_of(value: Any) -> dict[str, Any] | RList | None:
+    """A Python container as R's list, or None if it is not one."""
+    if isinstance(value, RList):
+        return value
+    if isinstance(value, Mapping | pd.DataFrame):
+        return {str(name): item for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return {f"[[{i}]]": item for i, item in enumerate(value, 1)}
+    return None
+
+
+def snapshot(value: Any) -> Snapshot | None:
+    """The R value that a Python value stands for."""
+    if value is None:
+        return None
+    is_list = isinstance(value, RList | Mapping | pd.DataFrame) or (
+        isinstance(value, list | tuple) and not all(pd.api.types.is_scalar(item) for item in value)
+    )
+    components = components_of(value) if is_list else None
+    if components is None:
+        return atomic_snapshot(value)
+    node: Snapshot = {"type": "list"}
+    if isinstance(value, pd.DataFrame):
+        node = {"type": "data.frame", "row.names": pack_labels(value.index)}
+        components = {name: column.array for name, column in components.items()}
+    return node | {"components": {name: snapshot(item) for name, item in components.items()}}
+
+
+def atomic_snapshot(value: Any) -> Snapshot:
+    """A Python scalar, vector or table as an R vector, factor or matrix."""
+    node: Snapshot = {}
+    if isinstance(value, pd.Series) and not _is_default(value.index):
+        node["names"] = pack_labels(value.index)
+    if isinstance(value, pd.DataFrame):
+        node["dimnames"] = [None if _is_default(axis) else pack_labels(axis) for axis in value.axes]
+    if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype):
+        coded = factor(pd.Categorical(value), levels=value.dtype.categories)
+        levels = [str(level) for level in coded.categories]
+        texts = [None if code < 0 else levels[code] for code in coded.codes]
+        ordered = bool(value.dtype.ordered)
+        return {"type": "factor", "levels": levels, "ordered": ordered, "values": texts} | node
+    if isinstance(value, np.ma.MaskedArray):
+        value = value.tolist()
+    array = np.asarray(value, dtype=object)
+    if array.ndim > 1:
+        node["dim"] = list(array.shape)
+    items = [None if _is_missing(item) else item for item in array.ravel(order="F").tolist()]
+    kind = _type_of([item for item in items if item is not None], value)
+    convert: Any = {"logical": bool, "integer": int, "character": str}.get(
+        kind, lambda item: pack_double(float(item))
+    )
+    return {"type": kind} | node | {"values": [None if i is None else convert(i) for i in items]}
+
+
+def _is_default(index: "pd.Index[Any]") -> bool:
+    return isinstance(index, pd.RangeIndex) and index.start == 0 and index.step == 1
+
+
+def _is_missing(item: object) -> bool:
+    return item is None or item is pd.NA or (isinstance(item, float) and math.isnan(item))
+
+
+def _type_of(items: list[Any], whole: object) -> str:
+    kinds = {type(item) for item in items}
+    if not kinds:
+        return "double"
+    if all(issubclass(kind, bool | np.bool_) for kind in kinds):
+        return "logical"
+    if all(issubclass(kind, str) for kind in kinds):
+        return "character"
+    if all(issubclass(kind, int | np.integer) for kind in kinds):
+        return "integer" if all(abs(int(item)) < _R_INTEGER_LIMIT for item in items) else "double"
+    if all(issubclass(kind, int | float | np.number) for kind in kinds):
+        return "double"
+    found = ", ".join(sorted(kind.__name__ for kind in kinds))
+    raise StatModError(f"R has no counterpart of a {type(whole).__name__} that holds {found}")
+
+
+def restore(node: Snapshot | None) -> Any:
+    """The Python value that a snapshot stands for."""
+    if node is None or node["type"] == "opaque":
+        return None
+    if node["type"] == "language":
+        return node["text"]
+    if "components" in node:
+        components = {name: restore(item) for name, item in node["components"].items()}
+        if node["type"] == "list" or any(np.ndim(item) != 1 for item in components.values()):
+            return RList(components)
+        index = _index(node["row.names"])
+        columns = {name: getattr(item, "array", item) for name, item in components.items()}
+        return pd.DataFrame(columns, index=index)
+    values = _restore_values(node)
+    if "dim" in node and len(node["dim"]) > 1:
+        matrix = np.reshape(values, node["dim"], order="F")
+        if "dimnames" not in node or matrix.ndim > 2:
+            return matrix
+        rows, columns_ = (_index(labels) for labels in node["dimnames"])
+        return pd.DataFrame(matrix, index=rows, columns=columns_)
+    return pd.Series(values, index=_index(node["names"])) if "names" in node else values
+
+
+def _restore_values(node: Snapshot) -> Any:
+    values = node["values"]
+    if node["type"] == "factor":
+        levels = [level for level in node["levels"] if level is not None]
+        return pd.Categorical(values, categories=levels, ordered=node["ordered"])
+    if node["type"] == "character" or (node["type"] == "logical" and None in values):
+        return np.array(values, dtype=object)
+    if node["type"] == "double" or None in values:
+        return numbers(node)
+    return np.array(values, dtype=bool if node["type"] == "logical" else np.int64)
+
+
+def _index(labels: Labels) -> "pd.Index[Any] | None":
+    texts = unpack_labels(labels)
+    if texts is None:
+        return None
+    if all(text and text.isascii() and text.isdigit() and text == str(int(text)) for text in texts):
+        return pd.Index([int(str(text)) for text in texts], dtype=np.int64)
+    return pd.Index(texts)

@@ -1,0 +1,1 @@
+"""The chosen cases, one file for each area."""

@@ -1,0 +1,206 @@
+"""What a case is, and how each side runs it."""
+
+import ast
+import contextlib
+import functools
+import importlib
+import io
+import pkgutil
+import sys
+import textwrap
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pystatmod
+from pystatmod.crosscheck.comparer import Comparer
+from pystatmod.crosscheck.records import Record
+from pystatmod.crosscheck.report import Report, Row, Tolerance
+from pystatmod.crosscheck.session import Answer, run_r
+from pystatmod.crosscheck.snapshots import Snapshot, restore, snapshot
+from r_reference import cases, datasets
+
+GOLDEN = Path(__file__).parent / "golden"
+
+EXACT = Tolerance(rtol=0.0, floor=0.0)
+DRAWS = Tolerance(rtol=1e-14, floor=0.0)
+CLOSED_FORM = Tolerance(rtol=1e-12, floor=0.0)
+ITERATIVE = Tolerance(rtol=1e-9)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What pystatmod did with a case."""
+
+    value: Any
+    output: str
+    warnings: list[warnings.WarningMessage]
+    error: Exception | None
+
+
+@dataclass(frozen=True)
+class Case:
+    """The same work in R and in Python. The values of the last statements are compared.
+
+    So are the printed text of a result object, the output on the way, the warnings and any error.
+    Both sides see the data sets that the code names, and ``variables``. Python also sees
+    pystatmod's exports, ``np`` and ``pd``.
+
+    tolerances, ignore
+        By component: see ``Comparer``. ``(printed)``, ``(output)`` and ``(warnings)`` count as
+        components. A looser tolerance gives its ``reason``, and ``ignore`` needs a comment.
+    explained
+        Components on which a documented difference from R may show, with that difference.
+        ``(error)`` allows one side to fail alone. For random cases.
+    warns
+        Phrases of warnings that pystatmod must give although R is silent.
+    may_warn
+        Phrases of such warnings that it may give. For random cases.
+    fails
+        A phrase of pystatmod's error, in a golden case on which both sides must fail.
+    packages
+        R packages that the code needs without naming one of their functions.
+    """
+
+    name: str
+    r: str
+    py: str
+    area: str = ""
+    variables: Mapping[str, Any] = field(default_factory=dict)
+    tolerance: Tolerance = ITERATIVE
+    tolerances: Mapping[str, Tolerance] = field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    explained: Mapping[str, str] = field(default_factory=dict)
+    warns: tuple[str, ...] = ()
+    may_warn: tuple[str, ...] = ()
+    fails: str | None = None
+    packages: tuple[str, ...] = ()
+
+    @property
+    def path(self) -> Path:
+        return GOLDEN / self.area / f"{self.name}.json"
+
+    @property
+    def dataset_names(self) -> list[str]:
+        return [name for name in datasets.named_in(self.r) if name not in self.variables]
+
+    @property
+    def comparer(self) -> Comparer:
+        labelled = self.dataset_names or any(
+            isinstance(value, pd.DataFrame) for value in self.variables.values()
+        )
+        return Comparer(
+            self.tolerance,
+            self.tolerances,
+            self.explained,
+            self.ignore,
+            strict=True,
+            zero_based=not labelled,
+        )
+
+    def ask_r(self) -> Record:
+        """Run the R side in live R."""
+        _collate_in_english()
+        variables = {name: datasets.recorded(name) for name in self.dataset_names}
+        variables |= {name: snapshot(value) for name, value in self.variables.items()}
+        printed = not self.comparer.ignores("(printed)")
+        answer = run_r(self.r, variables, packages=self.packages, printed=printed)
+        return Record(self.r, "", replace(answer, value=self._pruned(answer.value, "")))
+
+    def _pruned(self, node: Snapshot | None, prefix: str) -> Snapshot | None:
+        if node is None or "components" not in node:
+            return node
+        kept = {
+            name: self._pruned(item, f"{prefix}{name}$")
+            for name, item in node["components"].items()
+            if not self.comparer.ignores(prefix + name)
+        }
+        return node | {"components": kept}
+
+    def run_python(self) -> Outcome:
+        namespace = {name: getattr(pystatmod, name) for name in pystatmod.__all__}
+        namespace |= {"__name__": "__main__", "np": np, "pd": pd}
+        namespace |= {name: restore(datasets.recorded(name)) for name in self.dataset_names}
+        namespace |= self.variables
+        *steps, last = ast.parse(self.py).body
+        value = error = None
+        with (
+            warnings.catch_warnings(record=True) as caught,
+            contextlib.redirect_stdout(io.StringIO()) as output,
+            contextlib.redirect_stderr(output),
+        ):
+            warnings.simplefilter("always")
+            try:
+                exec(compile(ast.Module(steps, []), self.name, "exec"), namespace)
+                value = eval(compile(ast.Expression(last.value), self.name, "eval"), namespace)
+            except pystatmod.StatModError as raised:
+                error = raised
+        return Outcome(value, output.getvalue(), caught, error)
+
+    def judge(self, outcome: Outcome, answer: Answer) -> Report:
+        comparer = self.comparer
+        if outcome.error is not None:
+            expected = answer.error is not None and (self.fails or "") in str(outcome.error)
+            problem = f"pystatmod failed: {outcome.error}; R's error: {answer.error}"
+            return comparer.report([Row("(error)", None, "" if expected else problem)])
+        rows = comparer.compare(outcome.value, answer).rows
+        if answer.error is None:
+            if outcome.output or answer.output:
+                ours = outcome.output.removesuffix("\n")
+                rows += comparer.text_rows("(output)", ours, "\n".join(answer.output))
+            if not comparer.ignores("(warnings)"):
+                rows += [Row("(warnings)", None, text) for text in self._unmatched(outcome, answer)]
+        return comparer.report(rows)
+
+    def _unmatched(self, outcome: Outcome, answer: Answer) -> list[str]:
+        """Each warning of R's must be a phrase in one of ours, and ours need such a phrase."""
+        ours = [_squeeze(str(caught.message)) for caught in outcome.warnings]
+        required = [_squeeze(phrase) for phrase in (*answer.warnings, *self.warns)]
+        allowed = required + [_squeeze(phrase) for phrase in self.may_warn]
+        return [
+            *(f"missing: {p}" for p in required if not any(p in text for text in ours)),
+            *(f"unexpected: {text}" for text in ours if not any(p in text for p in allowed)),
+            *(
+                f"leaked {caught.category.__name__}: {caught.message}"
+                for caught in outcome.warnings
+                if not issubclass(caught.category, pystatmod.StatModWarning)
+            ),
+        ]
+
+
+def _squeeze(text: str) -> str:
+    """A message without the differences between R's spelling of names and Python's."""
+    return " ".join(text.replace("_", ".").split()).lower().rstrip(".!")
+
+
+@functools.cache
+def _collate_in_english() -> None:
+    run_r('Sys.setlocale("LC_CTYPE", "C.UTF-8"); icuSetCollate(locale = "en_US")')
+
+
+_CASES: dict[tuple[str, str], Case] = {}
+
+
+def case(name: str, r: str, py: str, **options: Any) -> None:
+    """Add a golden case to the area that the calling file names. See ``Case`` for the options."""
+    frame = sys._getframe(1)
+    while frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    area = frame.f_globals["__name__"].rpartition(".")[2]
+    # Some file systems do not tell upper from lower case.
+    if (area, name.lower()) in _CASES:
+        raise ValueError(f"two cases in {area} are named {name}")
+    code = [textwrap.dedent(text).strip() for text in (r, py)]
+    _CASES[area, name.lower()] = Case(name, *code, area=area, **options)
+
+
+def golden_cases(areas: list[str] | None = None) -> list[Case]:
+    known = [module.name for module in pkgutil.iter_modules(cases.__path__)]
+    for area in areas or known:
+        importlib.import_module(f"{cases.__name__}.{area}")
+    return [found for found in _CASES.values() if not areas or found.area in areas]
