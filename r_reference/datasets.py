@@ -19,7 +19,7 @@ _BY_PACKAGE = {
 }
 
 R_CODE = {
-    name: f'as.data.frame(get(data({name}, package = "{package}")))'
+    name: f'data({name}, package = "{package}"); {name}'
     for package, names in _BY_PACKAGE.items()
     for name in names.split()
 }
@@ -31,7 +31,11 @@ def dataset(name: str, r_code: str) -> None:
         raise ValueError(f"two data sets are named {name}")
 
 
-dataset("clotting", 'local({capture.output(example("glm", local = environment(), echo = FALSE)); clotting})')
+dataset(
+    "clotting",
+    "data.frame(u = c(5, 10, 15, 20, 30, 40, 60, 80, 100), "
+    "lot1 = c(118, 58, 42, 35, 27, 25, 21, 19, 18), lot2 = c(69, 35, 26, 21, 18, 16, 13, 12, 12))",
+)
 
 
 def named_in(code: str) -> list[str]:

@@ -88,9 +88,7 @@ def to_r(node: Snapshot | None) -> Any:
         attributes["dim"] = r.IntSexpVector(node["dim"])
     if "dimnames" in node:
         attributes["dimnames"] = r.ListSexpVector([_strings(axis) for axis in node["dimnames"]])
-    for name, attribute in attributes.items():
-        value.do_slot_assign(name, attribute)
-    return value
+    return r.baseenv["structure"](value, **attributes) if attributes else value
 
 
 def _vector(kind: str, values: list[Any]) -> Any:
@@ -193,4 +191,6 @@ def _read_atomic(
         return node | {"values": ["NaN" if nan else pack_double(item) for item, nan in pairs]}
     convert = bool if kind == "logical" else int
     missing = np.iinfo(np.int32).min
-    return node | {"values": [None if item == missing else convert(item) for item in array.tolist()]}
+    return node | {
+        "values": [None if item == missing else convert(item) for item in array.tolist()]
+    }

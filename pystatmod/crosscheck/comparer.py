@@ -59,10 +59,7 @@ class Comparer:
     def report(self, rows: Iterable[Row]) -> Report:
         """A report of these rows, with the documented differences marked."""
         return Report(
-            [
-                replace(row, explanation=_lookup(row.component, self.explained) or "")
-                for row in rows
-            ]
+            [replace(row, explanation=_lookup(row.component, self.explained) or "") for row in rows]
         )
 
     def ignores(self, path: str) -> bool:
@@ -136,7 +133,9 @@ class Comparer:
         errors = _relative_errors(found, expected, theirs.get("dim", [len(found)])[0], tolerance)
         worst = int(errors.argmax())
         if errors[worst] > tolerance.rtol:
-            problem = f"{float(found[worst])!r} at position {worst}, R has {float(expected[worst])!r}"
+            problem = (
+                f"{float(found[worst])!r} at position {worst}, R has {float(expected[worst])!r}"
+            )
         return Row(path, float(errors[worst]), problem)
 
     def _shape_problem(self, ours: Snapshot, theirs: Snapshot) -> str:

@@ -17,7 +17,6 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.factors import factor
 from pystatmod.rbase.rlist import RList
 
 Snapshot: TypeAlias = dict[str, Any]
@@ -88,7 +87,7 @@ def atomic_snapshot(value: Any) -> Snapshot:
     if isinstance(value, pd.DataFrame):
         node["dimnames"] = [None if _is_default(axis) else pack_labels(axis) for axis in value.axes]
     if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype):
-        coded = factor(pd.Categorical(value), levels=value.dtype.categories)
+        coded = pd.Categorical(value)
         levels = [str(level) for level in coded.categories]
         texts = [None if code < 0 else levels[code] for code in coded.codes]
         ordered = bool(value.dtype.ordered)
