@@ -1,6 +1,7 @@
 """pandas objects that print as R's do."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import pandas as pd
@@ -8,6 +9,17 @@ import pandas as pd
 from pystatmod.rbase.coefmat import show_coefmat
 from pystatmod.rbase.formatting import check_digits
 from pystatmod.rbase.printing import show_frame, show_vector
+
+_PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
+
+
+def row_index(row_names: Sequence[str]) -> "pd.Index[Any]":
+    """R's row names as an index: of integers if they all spell one, as automatic names do."""
+    if not all(map(_PLAIN_INTEGER.fullmatch, row_names)):
+        return pd.Index(row_names)
+    numbers = pd.Index([int(name) for name in row_names], dtype="int64")
+    automatic = pd.RangeIndex(1, len(numbers) + 1)
+    return automatic if numbers.equals(automatic) else numbers
 
 
 class RVector(pd.Series):
