@@ -1,0 +1,150 @@
+"""Binomial variates by algorithm BTPE of Kachitvichyanukul and Schmeiser (1988)."""
+
+import bisect
+import math
+
+from scipy.special import betainc
+
+from pystatmod.rng.compiling import compilable
+from pystatmod.rng.twister import Source, uniform
+
+HUGE_SIZE = 2.0**31 - 1
+
+
+@compilable
+def _whole_power(base: float, exponent: int) -> float:
+    """Repeated squaring, whose rounding differs from that of ``pow`` for large exponents."""
+    power = 1.0
+    while exponent:
+        if exponent & 1:
+            power *= base
+        base *= base
+        exponent >>= 1
+    return power
+
+
+@compilable
+def _by_inversion(source: Source, size: int, p: float) -> int:
+    odds = p / (1.0 - p)
+    scaled_odds = odds * (size + 1)
+    mass_at_zero = _whole_power(1.0 - p, size)
+    while True:
+        rest = uniform(source)
+        mass = mass_at_zero
+        for count in range(112):
+            if rest < mass:
+                return count
+            rest -= mass
+            mass *= scaled_odds / (count + 1) - odds
+
+
+@compilable
+def _stirling_remainder(x: float) -> float:
+    square = x * x
+    series = 13860.0 - (462.0 - (132.0 - (99.0 - 140.0 / square) / square) / square) / square
+    return series / x / 166320.0
+
+
+@compilable
+def _log_mass_ratio(count: int, mode: int, size: int, p: float) -> float:
+    """log(P(count) / P(mode)). As in the paper and in R, all four remainders are added."""
+    successes, failures = count + 1.0, size - count + 1.0
+    modal_successes, modal_failures = mode + 1.0, size - mode + 1.0
+    return (
+        (mode + 0.5) * math.log(modal_successes / successes)
+        + (size - mode + 0.5) * math.log(modal_failures / failures)
+        + (count - mode) * math.log(failures * p / (successes * (1.0 - p)))
+        + _stirling_remainder(modal_successes)
+        + _stirling_remainder(modal_failures)
+        + _stirling_remainder(successes)
+        + _stirling_remainder(failures)
+    )
+
+
+@compilable
+def _under_mass(height: float, count: int, mode: int, size: int, p: float) -> bool:
+    """Whether ``height`` is at most P(count) / P(mode)."""
+    variance = size * p * (1.0 - p)
+    distance = abs(count - mode)
+    if distance <= 20 or distance >= variance / 2.0 - 1.0:
+        odds = p / (1.0 - p)
+        growth = 1.0
+        for k in range(min(count, mode) + 1, max(count, mode) + 1):
+            growth *= odds * (size + 1) / k - odds
+        return height <= growth if count >= mode else height * growth <= 1.0
+    log_height = math.log(height)
+    # R squares the distance in 32 bits. That wraps beyond 46340, and its stream depends on it.
+    normal = ((2**31 - distance * distance) % 2**32 - 2**31) / (2.0 * variance)
+    cubic = distance * (distance / 3.0 + 0.625) + 0.1666666666666
+    margin = distance / variance * (cubic / variance + 0.5)
+    if abs(log_height - normal) > margin:
+        return log_height < normal
+    return log_height <= _log_mass_ratio(count, mode, size, p)
+
+
+@compilable
+def _by_rejection(source: Source, size: int, p: float) -> int:
+    """The hat is a triangle, parallelograms above its sides, and two exponential tails."""
+    q = 1.0 - p
+    peak = size * p + p
+    mode = int(peak)
+    centre = mode + 0.5
+    radius = int(2.195 * math.sqrt(size * p * q) - 4.6 * q) + 0.5
+    left, right = centre - radius, centre + radius
+    rim = 0.134 + 20.5 / (15.3 + mode)
+    left_slope, right_slope = (peak - left) / (peak - left * p), (right - peak) / (right * q)
+    left_rate = left_slope * (1.0 + 0.5 * left_slope)
+    right_rate = right_slope * (1.0 + 0.5 * right_slope)
+    body_area = radius * (1.0 + rim + rim)
+    area_with_left_tail = body_area + rim / left_rate
+    total_area = area_with_left_tail + rim / right_rate
+    while True:
+        area = uniform(source) * total_area
+        v = uniform(source)
+        if area <= radius:
+            return int(centre - radius * v + area)
+        if area <= body_area:
+            x = left + (area - radius) / rim
+            height = v * rim + 1.0 - abs(centre - x) / radius
+        elif area <= area_with_left_tail:
+            x = left + math.log(v) / left_rate
+            height = v * (area - body_area) * left_rate
+        else:
+            x = right - math.log(v) / right_rate
+            height = v * (area - area_with_left_tail) * right_rate
+        count = int(x)
+        if 0 <= count <= size and 0.0 < height <= 1.0 and _under_mass(height, count, mode, size, p):
+            return count
+
+
+@compilable
+def _is_valid(size: float, prob: float) -> bool:
+    return 0.0 <= size < math.inf and size % 1.0 == 0.0 and 0.0 <= prob <= 1.0
+
+
+@compilable
+def binomial(source: Source, size: float, prob: float) -> float:
+    """One variate, for a size below ``HUGE_SIZE``."""
+    if not _is_valid(size, prob):
+        return math.nan
+    if size == 0.0 or prob == 0.0 or prob == 1.0:
+        return size * prob
+    rarer = min(prob, 1.0 - prob)
+    if size * rarer < 30.0:
+        count = _by_inversion(source, int(size), rarer)
+    else:
+        count = _by_rejection(source, int(size), rarer)
+    return size - count if prob > 0.5 else float(count)
+
+
+def binomial_of_any_size(source: Source, size: float, prob: float) -> float:
+    """One variate. Huge sizes invert the upper tail, which numba cannot compile."""
+    if not (size >= HUGE_SIZE and _is_valid(size, prob) and 0.0 < prob < 1.0):
+        return binomial(source, size, prob)
+    u = uniform(source)
+    # Every count that a uniform can reach lies in this window, cut into at most 2^52 steps.
+    reach = 10.0 * math.sqrt(size * prob * (1.0 - prob)) + 30.0
+    first, last = int(max(size * prob - reach, 0.0)), int(min(size * prob + reach, size))
+    counts = range(first, last, 1 + ((last - first) >> 52))
+    passed = bisect.bisect_left(counts, -u, key=lambda k: -float(betainc(k + 1.0, size - k, prob)))
+    return float(first + passed * counts.step)

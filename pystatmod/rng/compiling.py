@@ -1,0 +1,64 @@
+"""Running sequential loops: in the interpreter for little work, through numba for much."""
+
+import functools
+import threading
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+R = TypeVar("R")
+
+# Loading numba and a cached loop takes about as long as interpreting this many draws.
+WORK_BEFORE_COMPILING = 200_000
+# Below this, a call into compiled code costs more than it saves.
+_SMALLEST_COMPILED_CALL = 24
+
+_unregistered: list[Callable[..., Any]] = []
+_work_seen: Counter[Callable[..., Any]] = Counter()
+_registering = threading.Lock()
+
+
+def compilable(function: F) -> F:
+    """Mark a plain function that compiled loops may call.
+
+    numba's cache watches only the file of the loop: after editing one of these, delete
+    this folder's ``__pycache__``.
+    """
+    _unregistered.append(function)
+    return function
+
+
+@functools.cache
+def _compile(loop: Callable[..., Any]) -> Callable[..., Any] | None:
+    """The loop in machine code, or None without numba."""
+    try:
+        import numba
+        from numba.extending import register_jitable
+    except ImportError:
+        return None
+    with _registering:
+        while _unregistered:
+            register_jitable(error_model="numpy", forceinline=True)(_unregistered.pop())
+    compiled: Callable[..., Any]
+    try:
+        compiled = numba.njit(loop, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:  # there is no writable folder for the cache
+        compiled = numba.njit(loop, nogil=True, error_model="numpy")
+    return compiled
+
+
+def _interpret(loop: Callable[..., R], *arguments: Any) -> R:
+    # A memoryview yields Python numbers, which are much quicker than NumPy's scalars.
+    return loop(*(item.data if isinstance(item, np.ndarray) else item for item in arguments))
+
+
+def runner(loop: Callable[..., R], work: float) -> Callable[..., R]:
+    """The quickest way to run ``loop`` for a job that is worth ``work`` draws."""
+    if work >= _SMALLEST_COMPILED_CALL:
+        _work_seen[loop] += int(work)
+        if _work_seen[loop] >= WORK_BEFORE_COMPILING and (compiled := _compile(loop)):
+            return compiled
+    return functools.partial(_interpret, loop)

@@ -1,0 +1,96 @@
+"""Whole vectors of variates, with R's rules for counts, recycling and invalid parameters."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pystatmod.rbase.arguments import as_number, recycle_to
+from pystatmod.rbase.arrays import Mask, Vector
+from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rng.compiling import runner
+from pystatmod.rng.twister import Source, Twister
+
+# Compiled code does not see Ctrl-C, so it is given this many draws at a time.
+_BLOCK = 1 << 18
+
+
+def draw_count(n: ArrayLike, name: str = "n") -> int:
+    """How many values ``n`` asks for: itself, or its length if it is a vector."""
+    if type(n) is not int and n is not None and np.size(n) != 1:
+        return int(np.size(n))
+    count = as_number(n, name)
+    if not 0 <= count <= 2**52:
+        raise StatModError(f"{name} must be a number of draws, from 0 to 2^52: found {count:g}")
+    return int(count)
+
+
+def spread(count: int, parameter: Vector) -> Vector:
+    """A parameter with one value per draw. An empty one is missing for every draw."""
+    return recycle_to(parameter if len(parameter) else np.array([np.nan]), count)
+
+
+@functools.cache
+def _loop_over(variate: Callable[..., float], parameter_count: int) -> Callable[..., None]:
+    def fill_from_one(source: Source, out: Vector, first: Vector) -> None:
+        for i in range(len(out)):
+            out[i] = variate(source, first[i])
+
+    def fill_from_two(source: Source, out: Vector, first: Vector, second: Vector) -> None:
+        for i in range(len(out)):
+            out[i] = variate(source, first[i], second[i])
+
+    return fill_from_one if parameter_count == 1 else fill_from_two
+
+
+def draw_each(
+    twister: Twister,
+    variate: Callable[..., float],
+    count: int,
+    *parameters: Vector,
+    may_compile: bool = True,
+) -> Vector:
+    """Call a sequential sampler ``count`` times, recycling its one or two parameters."""
+    values = np.empty(count)
+    columns = [spread(count, parameter) for parameter in parameters]
+    fill = runner(_loop_over(variate, len(columns)), count if may_compile else 0)
+    with twister.lock:
+        for start in range(0, count, _BLOCK):
+            block = slice(start, start + _BLOCK)
+            # Copies give the loop one array type, and so one compilation.
+            fill(twister.source, values[block], *(column[block].copy() for column in columns))
+    return _warn_if_missing(values)
+
+
+def draw_scaled(
+    standard: Callable[[int], Vector], count: int, location: Vector, scale: Vector, valid: Mask
+) -> Vector:
+    """location + scale * standard. Nothing is drawn where the result is certain or invalid."""
+    random = valid & (scale > 0) & np.isfinite(location)
+    if random.all():
+        values = standard(count)
+        values *= scale
+        values += location
+        return values
+    values = np.broadcast_to(np.where(valid, location, np.nan), count).copy()
+    where = np.flatnonzero(np.broadcast_to(random, count))
+    values[where] += np.broadcast_to(scale, count)[where] * standard(len(where))
+    return _warn_if_missing(values)
+
+
+def _warn_if_missing(values: Vector) -> Vector:
+    if np.isnan(values).any():
+        warn("NAs produced: a parameter is missing or out of range")
+    return values
+
+
+def as_draws(values: NDArray[Any]) -> Any:
+    """The draws as users get them: a single one is a Python number."""
+    return values.item() if len(values) == 1 else values
+
+
+def as_counts(values: Vector) -> Any:
+    """The draws as integers, unless one is missing or too large to be exact."""
+    return as_draws(values.astype(np.int64) if (values < 2.0**53).all() else values)
