@@ -40,10 +40,7 @@ def _round_estimates(block: Matrix, digits: int) -> Matrix:
     sizes = np.abs(block[np.isfinite(block) & (block != 0)])
     if not sizes.size:
         return block
-    whole_digits = 1 + np.floor(np.log10([sizes.min(), sizes.max()]))
-    # R recycles the places for the smallest and for the largest along the cells.
-    places = np.resize(np.maximum(1, digits - whole_digits), block.size)
-    return round_digits(block, places.reshape(block.shape, order="F"))
+    return round_digits(block, max(1, digits - 1 - np.floor(np.log10(sizes.min()))))
 
 
 def _stars(p_values: Vector) -> list[str]:

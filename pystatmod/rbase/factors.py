@@ -22,8 +22,8 @@ def _is_factor(x: Any) -> bool:
 
 
 def _from_codes(codes: Any, names: list[str], is_ordered: bool) -> Factor:
-    dtype = pd.CategoricalDtype(pd.Index(names, dtype=str), ordered=is_ordered)
-    return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
+    categories: pd.Index[Any] = pd.Index(names, dtype=str)
+    return pd.Categorical.from_codes(codes, categories, is_ordered, validate=False)
 
 
 def _texts(values: Any) -> list[str]:

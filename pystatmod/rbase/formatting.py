@@ -19,6 +19,23 @@ _DOUBLE_DIGITS = 15
 _MOST_DIGITS = 22
 
 
+def _powers_of_ten() -> Vector:
+    """1e0 to 1e308 by repeated squaring, as R's rounding has them; then infinity."""
+    powers = [1.0, 10.0]
+    for exponent in range(2, 310):
+        top = 1 << (exponent.bit_length() - 1)
+        split = top if top < exponent else top // 2
+        powers.append(powers[exponent - split] * powers[split])
+    return np.array(powers)
+
+
+_POWERS_OF_TEN = _powers_of_ten()
+
+
+def _ten_to_size_of(exponent: Vector) -> Vector:
+    return _POWERS_OF_TEN[np.fmin(np.abs(exponent), len(_POWERS_OF_TEN) - 1).astype(np.intp)]
+
+
 def is_not_a_number(x: float) -> bool:
     """Whether ``x`` stands for R's NaN, as opposed to NA or a number."""
     return struct.pack("<d", abs(x)) == _NAN_BITS
@@ -136,7 +153,8 @@ def round_digits(x: float | Vector, digits: float | Vector = 0) -> float | Vecto
     values = np.asarray(x, dtype=np.float64)
     size = np.abs(values)
     places = np.floor(np.asarray(digits, dtype=np.float64) + 0.5)
-    scale = 10.0 ** np.clip(places, -308, 308)
+    power = _ten_to_size_of(np.clip(places, -308, 308))
+    scale = np.where(places < 0, 1 / power, power)
     steps = np.floor(size * scale)
     below, above = steps / scale, np.ceil(size * scale) / scale
     down = (size - below < above - size) | ((size - below == above - size) & (steps % 2 == 0))
@@ -157,7 +175,7 @@ def signif(x: float | Vector, digits: float | Vector = 6) -> float | Vector:
     values = np.asarray(x, dtype=np.float64)
     wanted = np.maximum(np.floor(np.asarray(digits, dtype=np.float64) + 0.5), 1)
     places = wanted - 1 - np.floor(np.log10(np.abs(values)))
-    scale = 10.0 ** np.abs(places)
+    scale = _ten_to_size_of(places)
     rounded = np.where(places > 0, np.rint(values * scale) / scale, np.rint(values / scale) * scale)
     result = np.where(np.isfinite(rounded) & (wanted <= _MOST_DIGITS), rounded, values)
     return result if result.ndim else float(result)

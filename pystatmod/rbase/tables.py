@@ -57,7 +57,7 @@ class AnovaTable(RTable):
     _metadata = ["heading"]  # noqa: RUF012 (pandas declares it as an instance variable)
     heading: tuple[str, ...] = ()
 
-    def copy(self, deep: bool = True) -> Self:
+    def copy(self, deep: bool = True) -> Self:  # type: ignore[misc]  # final only in the stubs
         """A copy with the same heading."""
         twin = type(self)(super().copy(deep))
         twin.heading = self.heading
