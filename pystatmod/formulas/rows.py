@@ -1,0 +1,202 @@
+"""Which rows a model uses: their labels, the subset, and those dropped for missing values."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.columns import read_value
+from pystatmod.formulas.evaluate import Evaluator
+from pystatmod.formulas.indexing import Selection, select
+from pystatmod.formulas.parser import parse
+from pystatmod.formulas.tables import Index, Table
+from pystatmod.formulas.values import (
+    Factor,
+    LabelledMatrix,
+    Value,
+    cells,
+    is_logical,
+    is_text,
+    missing_rows,
+    take,
+)
+from pystatmod.rbase.arguments import refuse
+from pystatmod.rbase.arrays import Mask, Positions
+from pystatmod.rbase.conditions import StatModError
+
+__all__ = ["na_exclude", "na_fail", "na_omit", "na_pass"]
+
+na_omit = "na.omit"
+na_exclude = "na.exclude"
+na_fail = "na.fail"
+na_pass = "na.pass"
+
+Labelled = TypeVar("Labelled", "pd.Series[Any]", pd.DataFrame)
+
+
+def read_na_action(na_action: object) -> str:
+    """The rule for missing values under its R name. None means the default."""
+    action = na_omit if na_action is None else str(na_action).replace("_", ".")
+    if action not in (na_omit, na_exclude, na_fail, na_pass):
+        raise StatModError(
+            'na_action should be one of "na.omit", "na.exclude", "na.fail", "na.pass": '
+            f"found {na_action!r}"
+        )
+    return action
+
+
+class Rows:
+    """Some of the ``total`` rows of the variables: those at ``positions``, or all if it is None."""
+
+    def __init__(
+        self, labels: "Index | None", total: int, positions: Positions | None = None
+    ) -> None:
+        self.labels = labels
+        self.total = total
+        self.positions = positions
+
+    def __len__(self) -> int:
+        return self.total if self.positions is None else len(self.positions)
+
+    @functools.cached_property
+    def index(self) -> Index:
+        """The labels of these rows."""
+        labels = pd.RangeIndex(self.total) if self.labels is None else self.labels.view()
+        return labels if self.positions is None else labels.take(self.positions)
+
+    def part(self, positions: Positions) -> "Rows":
+        """Those at these positions among these rows."""
+        chosen = positions if self.positions is None else self.positions[positions]
+        return Rows(self.labels, self.total, chosen)
+
+
+class Omitted:
+    """The rows dropped for missing values. ``positions`` count from 0 within the subset."""
+
+    def __init__(self, candidates: Rows, incomplete: Mask, exclude: bool) -> None:
+        self._candidates = candidates
+        self.positions = np.flatnonzero(incomplete)
+        self.exclude = exclude
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def labels(self) -> Index:
+        return self._candidates.index.take(self.positions)
+
+    def pad(self, values: Labelled) -> Labelled:
+        """R's ``naresid``: under na.exclude, put the dropped rows back as NA."""
+        if not self.exclude:
+            return values
+        every_row = np.arange(len(self._candidates))
+        numbered = values.set_axis(np.delete(every_row, self.positions))
+        return numbered.reindex(every_row).set_axis(self._candidates.index)
+
+
+def require_lengths(values: Mapping[str, Value], total: int, owner: str) -> None:
+    for name, value in values.items():
+        if len(value) != total:
+            raise StatModError(
+                f"variable lengths differ (found for '{name}'): "
+                f"it has {len(value)} values, against {total} in {owner}"
+            )
+
+
+def all_rows(
+    groups: Sequence[dict[str, Value]],
+    extras: dict[str, Value],
+    table: Table | None,
+    labelled: Mapping[str, Index],
+) -> Rows:
+    """The rows that the variables share, labelled as the data are or else as the first Series.
+
+    A starting value among ``extras`` that is a single number is repeated for each row.
+    """
+    first = next((item for group in groups for item in group.items()), None)
+    if first is not None:
+        total, owner = len(first[1]), f"'{first[0]}'"
+    elif table is not None and len(table) + (table.rows or 0):
+        total, owner = table.length(), "the data"
+    else:
+        total, owner = max(map(len, extras.values()), default=0), "the other arguments"
+    for name, value in extras.items():
+        if name.endswith("start") and len(value) == 1:
+            extras[name] = take(value, np.zeros(total, dtype=np.intp))
+    for group in (*groups, extras):
+        require_lengths(group, total, owner)
+    if table is not None and table.index is not None and table.rows == total:
+        return Rows(table.index, total)
+    return Rows(next((index for index in labelled.values() if len(index) == total), None), total)
+
+
+def take_rows(
+    groups: Sequence[dict[str, Value]], positions: Positions, absent: Mask | None = None
+) -> None:
+    """Cut every variable down to these rows. One that is in several groups is cut only once."""
+    taken: dict[int, tuple[Value, Value]] = {}
+    for group in groups:
+        for name, value in group.items():
+            if id(value) not in taken:
+                taken[id(value)] = value, take(value, positions, absent)
+            group[name] = taken[id(value)][1]
+
+
+def drop_incomplete(
+    groups: Sequence[dict[str, Value]], suspect: Sequence[str], rows: Rows, action: str
+) -> tuple[Rows, Omitted | None]:
+    """Drop the rows in which any of the ``suspect`` variables is NA, or refuse them."""
+    incomplete = np.zeros(len(rows), dtype=bool)
+    names = set(suspect)
+    for name, value in (item for group in groups for item in group.items() if item[0] in names):
+        incomplete |= missing_rows(value)
+        if action == na_fail and incomplete.any():
+            shown = np.broadcast_to(np.array("NA"), len(rows))
+            refuse(incomplete, shown, f"missing values in object '{name}'", rows.index)
+    if not incomplete.any():
+        return rows, None
+    complete = np.flatnonzero(~incomplete)
+    take_rows(groups, complete)
+    return rows.part(complete), Omitted(rows, incomplete, action == na_exclude)
+
+
+def require_aligned(labelled: Mapping[str, Index], labels: Index, owner: str) -> None:
+    """Refuse a Series that is as long as the data but whose rows are labelled otherwise."""
+    for name, index in labelled.items():
+        if index is not labels and len(index) == len(labels) and not index.equals(labels):
+            # Indexes of different types can hold the same labels and still not be equal.
+            pairs = zip(index, labels, strict=True)
+            clash = next((pair for pair in pairs if repr(pair[0]) != repr(pair[1])), None)
+            if clash is not None:
+                raise StatModError(
+                    f"the index of '{name}' disagrees with that of {owner}: found {clash[0]!r} in "
+                    f"place of {clash[1]!r}; reindex it, or use .to_numpy() to match by position"
+                )
+
+
+def read_subset(subset: Any, evaluator: Evaluator, rows: Rows) -> Selection | None:
+    """The rows that ``subset=`` asks for: R's rules inside text, Python's outside."""
+    if isinstance(subset, slice):
+        return Selection(np.arange(rows.total)[subset])
+    if isinstance(subset, pd.Series) and is_logical(read_value(subset, "subset", copy=False)):
+        evaluator.labelled["subset"] = subset.index
+    in_text = isinstance(subset, str)
+    value = evaluator.value(parse(subset)) if in_text else read_value(subset, "subset")
+    if value is None:
+        return None
+    index = cells(value) if isinstance(value, LabelledMatrix) or not in_text else value
+    if is_logical(index):
+        if len(index) > rows.total or not (in_text or len(index) in (0, 1, rows.total)):
+            raise StatModError(
+                f"subset has {len(index)} values, but the data have {rows.total} rows"
+            )
+    elif not (in_text or is_text(index) or isinstance(index, Factor)):
+        outside = ~((index >= 0) & (index < rows.total) & (index % 1 == 0))
+        refuse(outside, index, f"subset must be a mask, or positions from 0 to {rows.total - 1}")
+        return Selection(index.astype(np.intp))
+    selection = select(index, rows.total, list(map(str, rows.index)) if is_text(index) else None)
+    if (selection.positions >= rows.total).any():
+        raise StatModError(f"subset has a position that is NA or beyond the {rows.total} rows")
+    return selection

@@ -1,0 +1,26 @@
+"""Changing a formula: R's ``update.formula``."""
+
+from pystatmod.formulas.formula import Formula, as_formula
+from pystatmod.formulas.parser import check_nesting
+from pystatmod.formulas.terms import as_terms, substitute_dot
+
+__all__ = ["update_formula"]
+
+
+def update_formula(old: object, new: object) -> Formula:
+    """R's ``update.formula``: ``new`` with each ``.`` replaced by that side of ``old``.
+
+    The result is simplified to a sum of terms. If ``new`` has no left side it keeps the old one.
+
+    Examples
+    --------
+    >>> update_formula("y ~ a * b", "log(.) ~ . - a:b + x")
+    log(y) ~ a + b + x
+    """
+    before, change = as_formula(old), as_formula(new)
+    lhs = change.lhs or before.lhs
+    if change.lhs and before.lhs:
+        lhs = substitute_dot(change.lhs, before.lhs)
+    updated = Formula(lhs, substitute_dot(change.rhs, before.rhs))
+    check_nesting(updated.node)
+    return as_terms(updated).simplified()
