@@ -143,7 +143,7 @@ def _coded_factors(frame: Frame, contrasts: Mapping[str, Any] | RList | None) ->
             found = f"only the level {factor.levels[0]!r}" if factor.levels else "none"
             raise StatModError(
                 "contrasts can be applied only to factors with 2 or more levels: "
- f"'{name}' has {found}"
+                f"'{name}' has {found}"
             )
         own = given.pop(key, None)
         contrast = (
@@ -225,6 +225,8 @@ def _too_large(
     if levels:
         position = max(levels, key=levels.__getitem__)
         name = frame.terms.variable_names[position]
-        message += (f": '{name}' is a factor with {levels[position]} levels; "
- "is it an identifier, or numbers read as text?")
+        message += (
+            f": '{name}' is a factor with {levels[position]} levels; "
+            "is it an identifier, or numbers read as text?"
+        )
     return StatModError(message)

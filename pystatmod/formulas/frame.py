@@ -217,7 +217,7 @@ def prediction_frame(
     if expected not in (None, new.rows.total):
         warn(
             f"'newdata' had {expected} row{'s' * (expected != 1)} "
- f"but variables found have {new.rows.total} rows"
+            f"but variables found have {new.rows.total} rows"
         )
     values = {
         name: conformed(value, frame.values[name], name) for name, value in new.values.items()

@@ -182,5 +182,7 @@ def model_matrix_default(
 def _from_model_frame(terms: Terms, scope: Scope) -> Frame:
     """A frame from a table in which ``log(x)`` is already a column."""
     names = [Name(name) for name in terms.variable_names]
-    [frame] = build_frames([Formula(None, join("+", [Number(1.0), *names]))], scope, na_action=na_pass)
+    [frame] = build_frames(
+        [Formula(None, join("+", [Number(1.0), *names]))], scope, na_action=na_pass
+    )
     return replace(frame, terms=terms)

@@ -81,7 +81,9 @@ def poly(
     >>> poly([1, 2, 3], 2, raw=True).to_numpy().tolist()
     [[1.0, 1.0], [2.0, 4.0], [3.0, 9.0]]
     """
-    known = None if coefs is None else list(map(_recurrence, coefs if type(coefs) is list else [coefs]))
+    known = (
+        None if coefs is None else list(map(_recurrence, coefs if type(coefs) is list else [coefs]))
+    )
     options = _read(degree=degree, raw=raw, simple=simple)
     matrix = polynomial_basis(*_read_all((x, *more)), coefs=known, **options, budget=_budget())
     table = _labelled(matrix, x, *more)
@@ -131,7 +133,9 @@ def bs(
     >>> bs(range(11), df=4).attrs["knots"]
     [5.0]
     """
-    options = _read(df=df, knots=knots, degree=degree, intercept=intercept, Boundary_knots=Boundary_knots)
+    options = _read(
+        df=df, knots=knots, degree=degree, intercept=intercept, Boundary_knots=Boundary_knots
+    )
     return _labelled(b_spline_basis(read_value(x, "x"), **options, budget=_budget()), x)
 
 
@@ -241,7 +245,9 @@ def interaction(*factors: Any, drop: bool = False, sep: str = ".", lex_order: bo
     """
     if len(factors) == 1 and isinstance(factors[0], pd.DataFrame):
         factors = tuple(column for _, column in factors[0].items())
-    combined = interact(*_read_all(factors), drop=drop, sep=sep, lex_order=lex_order, budget=_budget())
+    combined = interact(
+        *_read_all(factors), drop=drop, sep=sep, lex_order=lex_order, budget=_budget()
+    )
     return to_python(combined)
 
 
