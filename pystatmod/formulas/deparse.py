@@ -47,7 +47,7 @@ def deparse_lines(r_source: str | Node, cutoff: int = 60) -> list[str]:
 
 
 class _Writer:
-    """A line ends at the first comma or spaced operator that comes after the cutoff."""
+    """A line ends at the first comma or spaced operator that comes after ``cutoff`` bytes."""
 
     def __init__(self, cutoff: float, mark_integers: bool = True) -> None:
         self.cutoff = cutoff
@@ -62,7 +62,7 @@ class _Writer:
 
     def put(self, text: str) -> None:
         self.lines[-1].append(text)
-        self.width += len(text)
+        self.width += len(text.encode(errors="replace"))
 
     def wrap(self, indent: int) -> None:
         """Start a new line at this indent if the present one is full."""
@@ -100,7 +100,7 @@ class _Writer:
         self.write(node.operands[0])
         for operator, operand in zip(node.operators, node.operands[1:], strict=True):
             self.put(operator if operator in _UNSPACED else f" {operator} ")
-            if operator == "%*%" or not (operator in _UNSPACED or operator.startswith("%")):
+            if operator not in _UNSPACED:
                 self.wrap(outer + 1)
             self.write(operand)
             self.indent = outer

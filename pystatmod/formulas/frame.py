@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.formulas.evaluate import Evaluator
 from pystatmod.formulas.rows import (
@@ -28,6 +29,8 @@ from pystatmod.formulas.values import (
     Factor,
     LabelledMatrix,
     Value,
+    cells,
+    is_logical,
     missing_rows,
     numbers,
     take,
@@ -152,13 +155,26 @@ class Frame:
     def to_pandas(self) -> RTable:
         """R's model frame. A matrix variable is a column of arrays, one for each row."""
         named = self.values | {f"({name})": value for name, value in self.extra_values.items()}
-        columns = {
-            name: list(to_python(value)) if isinstance(value, LabelledMatrix) else to_python(value)
-            for name, value in named.items()
+        table = RTable({name: _as_column(value) for name, value in named.items()}, index=self.index)
+        # A column has no place for a factor's contrast or a matrix's names; the first 0 rows do.
+        shells = {
+            name: take(value, np.arange(0))
+            for name, value in self.values.items()
+            if not isinstance(value, np.ndarray)
         }
-        table = RTable(columns, index=self.index)
-        table.attrs["terms"] = self.terms
+        table.attrs = {"terms": self.terms, "shells": shells}
         return table
+
+
+def _as_column(value: Value) -> Any:
+    if isinstance(value, LabelledMatrix):
+        return list(to_python(value))
+    if isinstance(value, Factor):
+        return cells(value) if value.is_text else to_python(value)
+    column = to_python(value)
+    return (
+        pd.array(column, dtype="boolean") if is_logical(value) and column.dtype != bool else column
+    )
 
 
 @quiet_floats

@@ -168,11 +168,10 @@ def _even_breaks(x: Vector, intervals: float, budget: Budget) -> Vector:
 
 def _interval_labels(breaks: Vector, digits: int, right: bool, closed_end: bool) -> list[str]:
     """Labels such as (1,2], with as many digits as it takes to tell the breaks apart."""
+    # R pads Inf to the width of -Inf when both occur.
+    infinity = {-np.inf: "-Inf", np.inf: " Inf" if breaks[0] == -np.inf else "Inf"}
     for precision in range(min(digits, 50), max(12, min(digits, 50)) + 1):
-        edges = [
-            f"{edge + 0.0:.{precision}g}".replace("inf", " Inf").replace("- ", "-")
-            for edge in breaks
-        ]
+        edges = [infinity.get(edge) or f"{edge + 0.0:.{precision}g}" for edge in breaks.tolist()]
         if len(set(edges)) == len(edges):
             break
     else:

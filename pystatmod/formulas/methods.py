@@ -15,7 +15,7 @@ from pystatmod.formulas.syntax import Name, Number, join
 from pystatmod.formulas.tables import Index, Table
 from pystatmod.formulas.terms import Terms, as_terms
 from pystatmod.formulas.update import update_formula
-from pystatmod.formulas.values import Factor
+from pystatmod.formulas.values import Factor, LabelledMatrix, kind_of
 from pystatmod.formulas.variables import on_levels
 from pystatmod.rbase.cells import as_text
 from pystatmod.rbase.conditions import warn
@@ -173,16 +173,27 @@ def model_matrix_default(
     """
     scope = Scope(data, env)
     if isinstance(data, pd.DataFrame) and isinstance(data.attrs.get("terms"), Terms):
-        frame = _from_model_frame(as_terms(object, scope.table), scope)
+        frame = _from_model_frame(as_terms(object, scope.table), data, scope)
     else:
         frame = _with_levels(build_frames([object], scope)[0], xlev)
     return design_table(build_design(replace(frame, suspect=()), contrasts_arg), frame.index)
 
 
-def _from_model_frame(terms: Terms, scope: Scope) -> Frame:
+def _from_model_frame(terms: Terms, table: pd.DataFrame, scope: Scope) -> Frame:
     """A frame from a table in which ``log(x)`` is already a column."""
     names = [Name(name) for name in terms.variable_names]
     [frame] = build_frames(
         [Formula(None, join("+", [Number(1.0), *names]))], scope, na_action=na_pass
     )
-    return replace(frame, terms=terms)
+    values = dict(frame.values)
+    for name, shell in table.attrs.get("shells", {}).items():
+        value = values.get(name)
+        if isinstance(value, LabelledMatrix) and kind_of(value) == kind_of(shell):
+            values[name] = replace(shell, values=value.values)
+        elif (
+            isinstance(value, Factor)
+            and isinstance(shell, Factor)
+            and value.levels == list(shell.levels)
+        ):
+            values[name] = replace(value, contrasts=shell.contrasts)
+    return replace(frame, terms=terms, values=values)

@@ -19,7 +19,14 @@ def _b_splines(x: Vector, knots: Vector, degree: int, derivative: int = 0) -> Ma
     """Every B-spline on ``knots`` at ``x``. Beyond the ends, the outer polynomials carry on."""
     from scipy.interpolate import BSpline
 
-    values: Matrix = BSpline(knots, np.eye(len(knots) - degree - 1), degree)(x, derivative)
+    # A knot that ties with a boundary knot adds a B-spline of no width, which is zero everywhere.
+    count = len(knots) - degree - 1
+    pieces = np.flatnonzero(np.diff(knots[degree : count + 1]))
+    if not len(pieces):
+        raise StatModError("the knots leave no interval between the boundary knots")
+    first, last = pieces[0], pieces[-1] + degree + 1
+    spline = BSpline(knots[first : last + degree + 1], np.eye(count)[first:last], degree)
+    values: Matrix = spline(x, derivative)
     return values
 
 

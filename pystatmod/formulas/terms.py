@@ -138,7 +138,7 @@ class Terms:
         return Formula(self.formula.lhs, Operation(operators, (*parts, Number(1.0))))
 
     def to_text(self, digits: int | None = None) -> str:
-        """The text of R's ``print(terms)``, less the environment, which has no counterpart."""
+        """The text of R's ``print(terms(formula))``."""
         listed = Apply(Name("list"), tuple(Argument(None, node) for node in self.variables))
         factors, labels = self.factors.to_numpy(), self._labels
         attributes = {
@@ -153,7 +153,7 @@ class Terms:
             "order": show_vector(np.array(self.order)) if labels else "integer(0)",
             "intercept": f"[1] {self.intercept:d}",
             "response": f"[1] {self.response:d}",
-            "class": '[1] "terms"   "formula"',
+            ".Environment": "<environment: R_GlobalEnv>",
         }
         shown = (f'attr(,"{name}")\n{text}' for name, text in attributes.items() if text)
         return "\n".join([self.formula.to_text(), *shown])
@@ -201,12 +201,13 @@ def substitute_dot(node: Node, value: Node, inside_calls: bool = True) -> Node:
     def change(part: Node, parent: str = "") -> Node:
         match part:
             case Name("."):
-                needed = rank is not None and (
-                    rank < precedence(parent) or (rank == precedence(parent) and parent != "+")
-                )
-                return Group(value) if needed else value
+                return Group(value) if rank is not None and rank <= precedence(parent) else value
             case Operation(operators, operands) if inside_calls or operators[-1] in MODEL_OPERATORS:
-                parents = (operators[0], *operators)
+                # Only at the start of a sum can a sum go without parentheses.
+                parents = (
+                    "" if operators[0] == "+" and rank == precedence("+") else operators[0],
+                    *operators,
+                )
                 return Operation(operators, tuple(map(change, operands, parents)), span=part.span)
             case Unary("+" | "-" as operator, operand):
                 return Unary(operator, change(operand, operator), span=part.span)
@@ -217,23 +218,20 @@ def substitute_dot(node: Node, value: Node, inside_calls: bool = True) -> Node:
     return change(node)
 
 
-def _without_dot(formula: Formula, columns: Sequence[str] | None) -> Formula:
-    """``formula`` with ``.`` spelt out as the columns that its left side does not use."""
-    used = set(variable_names(formula.lhs) if formula.lhs else ())
-    others = [Name(column) for column in columns or () if column not in used]
-    rhs = substitute_dot(formula.rhs, join("+", others) if others else Name(""), False)
-    if not others and rhs != formula.rhs:
-        if columns is None:
-            dot = next(part for part in walk(formula.rhs) if part == DOT)
-            raise dot.error("'.' in formula and no 'data' argument")
-        rhs = substitute_dot(formula.rhs, Constant("NULL"), False)
-    return Formula(formula.lhs, rhs)
-
-
 @functools.lru_cache(maxsize=256)
 def _expanded(formula: str | Formula, columns: tuple[str, ...] | None, keep_order: bool) -> Terms:
+    """The terms, with ``.`` spelt out as the columns that the left side does not use."""
     parsed = as_formula(formula)
-    return Terms(_without_dot(parsed, columns) if parsed.has_dot else parsed, keep_order)
+    if not parsed.has_dot:
+        return Terms(parsed, keep_order)
+    used = set(variable_names(parsed.lhs) if parsed.lhs else ())
+    others = [Name(column) for column in columns or () if column not in used]
+    rhs = substitute_dot(parsed.rhs, join("+", others or [Constant("NULL")]), inside_calls=False)
+    if columns is None and rhs != parsed.rhs:
+        dot = next(part for part in walk(parsed.rhs) if part == DOT)
+        raise dot.error("'.' in formula and no 'data' argument")
+    terms = Terms(Formula(parsed.lhs, rhs), keep_order)
+    return terms if others else terms.with_formula(parsed)
 
 
 def as_terms(
