@@ -6,6 +6,7 @@ import functools
 import importlib
 import io
 import pkgutil
+import re
 import sys
 import textwrap
 import warnings
@@ -175,6 +176,8 @@ class Case:
 
 def _squeeze(text: str) -> str:
     """A message without the differences between R's spelling of names and Python's."""
+    # R repeats this warning for each offending value; pystatmod gives it once.
+    text = re.sub(r"(non-integer x) = \S+", r"\1", text)
     return " ".join(text.replace("_", ".").split()).lower().rstrip(".!")
 
 

@@ -20,7 +20,7 @@ _NA_PAYLOAD = 1954  # the low word that tells R's NA from other NaNs
 
 
 class RNotAvailable(ImportError):
-    """R, rpy2 or an R package is missing. ``missing`` names it; the message says what to install."""
+    """R, rpy2 or an R package is missing. ``missing`` names it; the message says what to do."""
 
     def __init__(self, message: str, missing: str = "R") -> None:
         super().__init__(message)

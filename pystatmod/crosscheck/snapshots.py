@@ -10,17 +10,18 @@ A snapshot is ``None`` for NULL, or a dict with a ``type``:
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.factors import as_factor
 from pystatmod.rbase.rlist import RList
 
 Snapshot: TypeAlias = dict[str, Any]
-Labels: TypeAlias = list[str | None] | str | None
+Labels: TypeAlias = Sequence[str | None] | None
 
 _R_INTEGER_LIMIT = 2**31
 
@@ -36,7 +37,7 @@ def pack_labels(labels: Iterable[Any]) -> Labels:
 def unpack_labels(labels: Labels) -> list[str | None] | None:
     if isinstance(labels, str):
         return [str(i + 1) for i in range(int(labels.removeprefix("1:")))]
-    return labels
+    return None if labels is None else list(labels)
 
 
 def pack_double(value: float) -> float | str | None:
@@ -87,7 +88,7 @@ def atomic_snapshot(value: Any) -> Snapshot:
     if isinstance(value, pd.DataFrame):
         node["dimnames"] = [None if _is_default(axis) else pack_labels(axis) for axis in value.axes]
     if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype):
-        coded = pd.Categorical(value)
+        coded = as_factor(value)
         levels = [str(level) for level in coded.categories]
         texts = [None if code < 0 else levels[code] for code in coded.codes]
         ordered = bool(value.dtype.ordered)

@@ -112,14 +112,24 @@ def shaped_like(values: np.ndarray[Any, Any], template: Any) -> Any:
     return shaped
 
 
+class BadValue(StatModError):
+    """A value that breaks a rule. Code that knows the row labels can restate it with ``in_rows``."""
+
+    def __init__(self, rule: str, value: object, position: int) -> None:
+        super().__init__(rule, value, position)
+
+    def __str__(self) -> str:
+        return "{}: found {} at position {}".format(*self.args)
+
+    def in_rows(self, index: "pd.Index[Any]") -> StatModError:
+        rule, value, position = self.args
+        label = index[position : position + 1].tolist()[0]
+        return StatModError(f"{rule}: found {value} in row {label!r}")
+
+
 def refuse(bad: Mask, values: Any, rule: str, index: "pd.Index[Any] | None" = None) -> None:
     """If anything is ``bad``, raise an error that gives the rule and the first offender."""
-    if bad.any():
+    if np.count_nonzero(bad):
         first = np.unravel_index(bad.argmax(), bad.shape)
-        row = int(first[0]) if first else 0
-        where = (
-            f"at position {row}"
-            if index is None
-            else f"in row {index[row : row + 1].tolist()[0]!r}"
-        )
-        raise StatModError(f"{rule}: found {np.asarray(values)[first]} {where}")
+        error = BadValue(rule, np.asarray(values)[first], int(first[0]) if first else 0)
+        raise error if index is None else error.in_rows(index)

@@ -1,0 +1,179 @@
+"""The Digamma family: the distribution of the unit deviance of a gamma response.
+
+Its canonical parameter theta is minus the shape of that gamma distribution.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pystatmod.families.elementwise import Elementwise
+from pystatmod.families.family import Family, assemble
+from pystatmod.families.links import as_link
+from pystatmod.families.standard import start_if_positive
+from pystatmod.families.stirling import gamma_normaliser, log_minus_digamma, trigamma_minus_inverse
+from pystatmod.families.variances import positive_mean
+from pystatmod.formulas.calls import remembers_spelling, spelling
+from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.conditions import warn
+
+__all__ = [
+    "Digamma",
+    "canonic_digamma",
+    "cumulant_digamma",
+    "d2cumulant_digamma",
+    "logmdigamma",
+    "meanval_digamma",
+    "unitdeviance_digamma",
+    "varfun_digamma",
+]
+
+_ORDER = (
+    "family", "variance", "dev.resids", "aic", "link", "linkfun", "linkinv", "mu.eta", "valideta",
+    "validmu", "initialize", "class",
+)  # fmt: skip
+_NEWTON_STEPS = 3  # enough for 14 digits, since the mean is nearly linear on the log scale
+
+
+def _shape(mu: Vector) -> Vector:
+    """The gamma shape whose unit deviance has mean ``mu``."""
+    # Outside this range the mean is 1/shape or 2/shape to the last digit.
+    inside = np.clip(mu, 1e-20, 1e20)
+    shape = 1 / inside
+    for _ in range(_NEWTON_STEPS):
+        half_mean = log_minus_digamma(shape)
+        elasticity = shape * trigamma_minus_inverse(shape) / half_mean
+        shape = shape * (2 * half_mean / inside) ** (1 / elasticity)
+    return np.where(mu >= 0, shape * (inside / mu), np.nan)
+
+
+def _variance(mu: Vector) -> Vector:
+    return 2 * trigamma_minus_inverse(_shape(mu))
+
+
+def _unit_deviance(y: Vector, mu: Vector) -> Vector:
+    saturated, shape = _shape(y), _shape(mu)
+    return 2 * y * (shape - saturated) + 4 * (gamma_normaliser(shape) - gamma_normaliser(saturated))
+
+
+def _deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return wt * np.where(y == 0, np.inf, _unit_deviance(y, mu))
+
+
+def _positive(x: Vector) -> Vector:
+    return np.where(x > 0, x, np.nan)
+
+
+def _apply(function: Callable[..., Vector], *arguments: Any) -> Any:
+    """Call ``function`` on the user's values, and warn of those that lie outside its domain."""
+    result = Elementwise(function)(*arguments)
+    given = (np.count_nonzero(np.isnan(np.asarray(a, dtype=float))) for a in arguments)
+    if np.any(np.isnan(result)) and not any(given):
+        warn("NaNs produced")
+    return result
+
+
+@remembers_spelling
+def Digamma(link: Any = "log") -> Family:
+    """The family for modelling the dispersion of a gamma response from its unit deviances.
+
+    ``link`` is a name, a ``power``, a number (0 is the log link) or your own link.
+
+    Examples
+    --------
+    >>> Digamma().link
+    'log'
+    """
+    rule = "Non-positive values not allowed for the Digamma family"
+    family = assemble(
+        "Digamma",
+        as_link(link),
+        variance=_variance,
+        dev_resids=_deviance,
+        validmu=positive_mean,
+        initialize=partial(start_if_positive, rule),
+        order=_ORDER,
+    )
+    if not isinstance(link, str):
+        is_number = isinstance(link, int | float)
+        family["link"] = f"power({link:g})" if is_number else spelling(link) or family["link"]
+    return family
+
+
+def logmdigamma(x: Any) -> Any:
+    """``log(x) - digamma(x)``, accurate for large ``x``. It is nan unless ``x`` is positive.
+
+    Examples
+    --------
+    >>> print(f"{logmdigamma(1e15):.6g}")
+    5e-16
+    """
+    return Elementwise(lambda x: log_minus_digamma(_positive(x)))(x)
+
+
+def cumulant_digamma(theta: Any) -> Any:
+    """The cumulant function of the Digamma family, for negative ``theta``.
+
+    Examples
+    --------
+    >>> cumulant_digamma(-1)
+    2.0
+    """
+    return _apply(lambda theta: 2 * gamma_normaliser(-theta), theta)
+
+
+def meanval_digamma(theta: Any) -> Any:
+    """The mean unit deviance of a gamma response whose dispersion is ``-1 / theta``.
+
+    Examples
+    --------
+    >>> round(meanval_digamma(-1), 6)
+    1.154431
+    """
+    return Elementwise(lambda theta: 2 * log_minus_digamma(_positive(-theta)))(theta)
+
+
+def d2cumulant_digamma(theta: Any) -> Any:
+    """The second derivative of ``cumulant_digamma``: half the variance of the unit deviance.
+
+    Examples
+    --------
+    >>> round(d2cumulant_digamma(-1), 6)
+    1.289868
+    """
+    return _apply(lambda theta: 2 * trigamma_minus_inverse(_positive(-theta)), theta)
+
+
+def canonic_digamma(mu: Any) -> Any:
+    """The inverse of ``meanval_digamma``.
+
+    Examples
+    --------
+    >>> round(canonic_digamma(meanval_digamma(-3)), 10)
+    -3.0
+    """
+    return _apply(lambda mu: -_shape(mu), mu)
+
+
+def varfun_digamma(mu: Any) -> Any:
+    """The variance function of the Digamma family.
+
+    Examples
+    --------
+    >>> round(varfun_digamma(1), 6)
+    0.962...
+    """
+    return _apply(_variance, mu)
+
+
+def unitdeviance_digamma(y: Any, mu: Any) -> Any:
+    """The unit deviance of the Digamma family.
+
+    Examples
+    --------
+    >>> unitdeviance_digamma(2, 2)
+    0.0
+    """
+    return _apply(lambda y, mu: _deviance(y, mu, np.ones(1)), y, mu)

@@ -1,0 +1,39 @@
+"""From any of the ways to name a family to the family."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pystatmod.families import standard
+from pystatmod.families.digamma import Digamma
+from pystatmod.families.family import Family, checked_family
+from pystatmod.families.tweedie_family import tweedie
+from pystatmod.rbase.caller import caller_variables
+from pystatmod.rbase.conditions import StatModError
+
+_MAKERS: dict[str, Callable[[], Family]] = {
+    maker.__name__: maker
+    for maker in (
+        standard.gaussian,
+        standard.binomial,
+        standard.poisson,
+        standard.Gamma,
+        standard.inverse_gaussian,
+        standard.quasi,
+        standard.quasibinomial,
+        standard.quasipoisson,
+        tweedie,
+        Digamma,
+    )
+}
+
+
+def as_family(family: Any) -> Family:
+    """The family that ``Gamma``, ``Gamma("log")``, ``"Gamma"`` or the user's own stands for."""
+    if isinstance(family, str):
+        name = family.replace(".", "_")
+        family = _MAKERS.get(name) or caller_variables().get(name)
+        if not callable(family):
+            raise StatModError(f"family {name!r} not recognized: the names are {', '.join(_MAKERS)}")
+    if family is standard.negative_binomial:
+        raise StatModError("'theta' must be specified: write family=negative_binomial(theta)")
+    return checked_family(family() if callable(family) else family)

@@ -1,0 +1,84 @@
+"""Variance functions, each with its unit deviance and the means that it allows."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from pystatmod.rbase.arrays import Vector
+
+
+def any_mean(mu: Vector) -> bool:
+    return True
+
+
+def positive_mean(mu: Vector) -> bool:
+    return not mu.size or bool(mu.min() > 0 and mu.max() < math.inf)
+
+
+def probability(mu: Vector) -> bool:
+    return not mu.size or bool(mu.min() > 0 and mu.max() < 1)
+
+
+def constant_variance(mu: Vector) -> Vector:
+    return np.ones(mu.shape)
+
+
+def gaussian_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return wt * np.square(y - mu)
+
+
+def binomial_variance(mu: Vector) -> Vector:
+    return mu * (1 - mu)
+
+
+def _y_log_ratio(y: Vector, mu: Vector) -> Vector:
+    """y * log(y / mu), and 0 where y is, whatever mu."""
+    ratio = y / mu
+    np.putmask(ratio, y == 0, 1.0)
+    return y * np.log(ratio)
+
+
+def binomial_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return 2 * wt * (_y_log_ratio(y, mu) + _y_log_ratio(1 - y, 1 - mu))
+
+
+def linear_variance(mu: Vector) -> Vector:
+    return mu
+
+
+def poisson_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return 2 * wt * (_y_log_ratio(y, mu) - (y - mu))
+
+
+def square_variance(mu: Vector) -> Vector:
+    return mu * mu
+
+
+def gamma_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    ratio = y / mu
+    np.putmask(ratio, y == 0, 1.0)
+    return 2 * wt * ((y - mu) / mu - np.log(ratio))
+
+
+def quasi_gamma_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    """The gamma deviance as R's quasi() has it, which allows zeros and is never negative."""
+    return np.maximum(2 * wt * ((y - mu) / mu - np.log(np.where(y == 0, 1, y) / mu)), 0)
+
+
+def cubic_variance(mu: Vector) -> Vector:
+    return mu * mu * mu
+
+
+def inverse_gaussian_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return wt * np.square(y - mu) / (y * mu * mu)
+
+
+def negative_binomial_variance(theta: float, mu: Vector) -> Vector:
+    return mu + mu * mu / theta
+
+
+def negative_binomial_deviance(theta: float, y: Vector, mu: Vector, wt: Vector) -> Vector:
+    # As in MASS, a response between 0 and 1 counts as 1 inside the logarithm.
+    counts = y * np.log(np.maximum(y, 1) / mu)
+    return 2 * wt * (counts - special.xlog1py(y + theta, (y - mu) / (mu + theta)))

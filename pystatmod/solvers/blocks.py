@@ -1,0 +1,74 @@
+"""Walking the rows of large data in blocks, on threads."""
+
+import contextlib
+import functools
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from pystatmod.rbase.conditions import quiet_floats
+
+T = TypeVar("T")
+
+# Long enough that threads seldom wait for the interpreter, short enough to stay in cache.
+BLOCK_ROWS = 32_768
+ALL_ROWS = slice(None)
+
+
+class _BlasThreads:
+    """Lends BLAS's threads to our own workers, for as long as any fit is using them."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._borrowers = 0
+        self._count = 1
+        self._limiter: Any = None
+
+    @functools.cached_property
+    def _libraries(self) -> Any:
+        from threadpoolctl import ThreadpoolController
+
+        return ThreadpoolController().select(user_api="blas")
+
+    def _allowed(self) -> int:
+        # BLAS has already read OMP_NUM_THREADS and heard from threadpoolctl.
+        counts = [library.num_threads for library in self._libraries.lib_controllers]
+        stated = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
+        if not counts and stated.isdigit():
+            return int(stated)
+        return int(min(counts, default=os.cpu_count() or 1))
+
+    @contextlib.contextmanager
+    def borrowed(self) -> Iterator[int]:
+        with self._lock:
+            if not self._borrowers:
+                self._count = max(1, self._allowed())
+                self._limiter = self._libraries.limit(limits=1)
+            self._borrowers += 1
+        try:
+            yield self._count
+        finally:
+            with self._lock:
+                self._borrowers -= 1
+                if not self._borrowers:
+                    self._limiter.restore_original_limits()
+
+
+borrow_blas_threads = _BlasThreads().borrowed
+
+
+def map_blocks(work: Callable[[slice], T], rows: int, separable: bool = True) -> list[T]:
+    """``work`` applied to each block of rows, in order.
+
+    The blocks do not depend on the number of threads, so neither does a sum of the results.
+    """
+    if rows <= BLOCK_ROWS or not separable:
+        return [work(ALL_ROWS)]
+    blocks = [slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS)]
+    with borrow_blas_threads() as threads:
+        if threads == 1:
+            return [work(block) for block in blocks]
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(quiet_floats(work), blocks))

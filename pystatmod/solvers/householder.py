@@ -1,0 +1,97 @@
+"""Householder QR, with R's rule for aliased columns and R's storage."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from pystatmod.rbase.arrays import Matrix, Positions, Vector
+
+
+def reflect(matrix: Matrix) -> tuple[Matrix, Vector]:
+    """LAPACK's compact QR of ``matrix``, which it may overwrite."""
+    if not matrix.size:
+        return matrix, np.zeros(0)
+    compact, scales, _, _ = lapack.dgeqrf(matrix, lwork=32 * matrix.shape[1], overwrite_a=True)
+    return compact, scales
+
+
+def triangle_of(matrix: Matrix) -> Matrix:
+    """The R of a QR without pivoting. It has the cross-products of ``matrix``, in few rows."""
+    return np.triu(reflect(matrix)[0][: matrix.shape[1]])
+
+
+def demote_aliased(triangle: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:
+    """Triangularise again with aliased columns last: the new triangle, their order and the rank.
+
+    From left to right, a column is aliased when the part of it that the earlier ones leave is
+    shorter than ``tol`` times its length. Columns from ``columns`` on are responses, and stay.
+    """
+    work = np.array(triangle, order="F")
+    lengths = [blas.dnrm2(work[:, j]) or 1.0 for j in range(columns)] if len(work) else []
+    kept: list[int] = []
+    aliased: list[int] = []
+    for j in range(columns):
+        rest = work[len(kept) :, j:]
+        if not len(rest):
+            break
+        # Rows below j are still zero in this column, so the reflection can leave them out.
+        rest = rest[: j - len(kept) + 1]
+        if blas.dnrm2(rest[:, 0]) < tol * lengths[j]:
+            aliased.append(j)
+            continue
+        if len(rest) > 1:
+            head, tail, scale = lapack.dlarfg(len(rest), rest[0, 0], rest[1:, 0].copy())
+            normal = np.concatenate(([1.0], tail))
+            rest -= np.outer(scale * normal, normal @ rest)
+            rest[0, 0], rest[1:, 0] = head, 0.0
+        kept.append(j)
+    unseen = range(len(kept) + len(aliased), columns)
+    pivot = np.array([*kept, *unseen, *aliased], dtype=np.intp)
+    # An aliased column missed the later reflections, which only touch its negligible part.
+    return work[: len(kept), [*pivot, *range(columns, work.shape[1])]], pivot, len(kept)
+
+
+@dataclass(frozen=True)
+class QR:
+    """A full decomposition of a matrix whose columns are already in pivot order."""
+
+    compact: Matrix
+    scales: Vector
+    rank: int
+
+    @classmethod
+    def of(cls, pivoted: Matrix, rank: int) -> "QR":
+        compact, scales = reflect(np.array(pivoted, order="F"))
+        # LAPACK skips the reflection of a column that is already triangular, and R does not.
+        for j in np.flatnonzero(scales[: len(compact) - 1] == 0):
+            if compact[j, j]:
+                compact[j, j:] *= -1
+                scales[j] = 2.0
+        return cls(compact, scales, rank)
+
+    def rotate(self, y: Vector) -> Vector:
+        """Q'y, from the reflections of the columns that are not aliased."""
+        if not self.rank:
+            return y.copy()
+        rotated, _, _ = lapack.dormqr(
+            "L", "T", self.compact[:, : self.rank], self.scales[: self.rank], y[:, None], 64
+        )
+        return np.asarray(rotated[:, 0])
+
+    def basis(self) -> Matrix:
+        """Orthonormal columns that span the matrix."""
+        if not self.rank:
+            return np.zeros((len(self.compact), 0))
+        basis, _, _ = lapack.dorgqr(self.compact[:, : self.rank], self.scales[: self.rank])
+        return np.asarray(basis)
+
+    def linpack_form(self) -> tuple[Matrix, Vector]:
+        """R's ``qr`` and ``qraux``."""
+        rows, columns = self.compact.shape
+        qraux = np.zeros(columns)
+        qraux[: len(self.scales)] = self.scales
+        stored = np.triu(self.compact) + np.tril(self.compact, -1) * qraux
+        if 0 < rows <= columns:
+            qraux[rows - 1 :] = np.abs(self.compact[-1, rows - 1 :])
+        return stored, qraux

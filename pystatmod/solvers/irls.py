@@ -1,0 +1,209 @@
+"""Iteratively reweighted least squares, with R's steps and stopping rule."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pystatmod.families.family import Kernel
+from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
+from pystatmod.rbase.formatting import format_number
+from pystatmod.rbase.progress import progress
+from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.least_squares import Solution, solve_in_blocks
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a glm is fitted to."""
+
+    x: Matrix
+    y: Vector
+    prior: Vector
+    offset: Vector | None
+    kernel: Kernel
+
+
+@dataclass(frozen=True)
+class Settings:
+    epsilon: float = 1e-8
+    maxit: int = 25
+    trace: bool = False
+    singular_ok: bool = True
+
+    @property
+    def rank_tolerance(self) -> float:
+        return min(1e-7, self.epsilon / 1000)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A linear predictor with its means. It has no coefficients if it came from starting means."""
+
+    coefficients: Vector | None
+    eta: Vector
+    mu: Vector
+    deviance: float
+    valid: bool
+
+
+@dataclass(frozen=True)
+class Step:
+    """One weighted least-squares fit. Its response is ``eta - offset + residuals`` at ``origin``."""
+
+    origin: Point
+    weights: Vector
+    solution: Solution
+
+
+@dataclass(frozen=True)
+class Result:
+    point: Point
+    step: Step
+    iterations: int
+    converged: bool
+    boundary: bool
+
+
+def evaluate(problem: Problem, coefficients: Vector | None, eta: Vector | None = None) -> Point:
+    """The means and the deviance at these coefficients, or at this linear predictor."""
+    kernel, offset, n = problem.kernel, problem.offset, len(problem.y)
+    predictor = np.empty(n) if eta is None else eta
+    mu = np.empty(n)
+
+    def block(rows: slice) -> tuple[float, bool]:
+        part = predictor[rows]
+        if coefficients is not None:
+            np.matmul(problem.x[rows], coefficients, out=part)
+            if offset is not None:
+                part += offset[rows]
+        means = mu[rows] = kernel.linkinv(part)
+        deviance = kernel.dev_resids(problem.y[rows], means, problem.prior[rows]).sum()
+        return float(deviance), kernel.valideta(part) and kernel.validmu(means)
+
+    deviances, valid = zip(*map_blocks(block, n, kernel.separable), strict=True)
+    return Point(coefficients, predictor, mu, sum(deviances), all(valid))
+
+
+def scoring_terms(
+    kernel: Kernel, y: Vector, prior: Vector, eta: Vector, mu: Vector
+) -> tuple[Vector, Vector]:
+    """Working residuals and Fisher-scoring weights. Both are 0 in rows that carry no information."""
+    slope = mu if kernel.mu_eta is kernel.linkinv else kernel.mu_eta(eta)
+    residuals, weights = (y - mu) / slope, prior * slope * slope / kernel.variance(mu)
+    if np.count_nonzero(weights > 0) < weights.size:
+        silent = (prior == 0) | (slope == 0)
+        residuals, weights = np.where(silent, 0.0, residuals), np.where(silent, 0.0, weights)
+    return residuals, weights
+
+
+def scoring_step(problem: Problem, point: Point, tol: float) -> Step:
+    weights = np.empty(len(problem.y))
+
+    def working(rows: slice) -> tuple[Vector, Vector]:
+        eta = point.eta[rows]
+        response, part = scoring_terms(
+            problem.kernel, problem.y[rows], problem.prior[rows], eta, point.mu[rows]
+        )
+        weights[rows] = part
+        if point.coefficients is None:
+            response += eta if problem.offset is None else eta - problem.offset[rows]
+        return response, np.sqrt(part)
+
+    solution = solve_in_blocks(
+        problem.x, working, tol, base=point.coefficients, separable=problem.kernel.separable
+    )
+    return Step(point, weights, solution)
+
+
+def irls(problem: Problem, start: Point, settings: Settings) -> Result:
+    """Iterate from ``start`` until the deviance settles. Warns if it does not."""
+    point, step, converged, boundary = start, None, False, False
+    for iteration in progress(range(1, settings.maxit + 1), "glm", math.inf):
+        proposal = scoring_step(problem, point, settings.rank_tolerance)
+        failure = _failure(problem, proposal)
+        if failure:
+            if step is None:
+                raise StatModError(f"{failure} at the starting values: please specify others")
+            warn(f"{failure} at iteration {iteration}", ConvergenceWarning)
+            break
+        step = proposal
+        if not settings.singular_ok and step.solution.rank < problem.x.shape[1]:
+            raise StatModError("singular fit encountered, and singular_ok is False")
+        point, boundary = _advance(problem, step, iteration, settings)
+        change = abs(point.deviance - step.origin.deviance) / (0.1 + abs(point.deviance))
+        converged = change < settings.epsilon
+        if converged:
+            break
+    assert step is not None
+    if not converged:
+        warn("glm.fit: algorithm did not converge", ConvergenceWarning)
+    if boundary:
+        warn("glm.fit: algorithm stopped at boundary value", ConvergenceWarning)
+    return Result(point, step, iteration, converged, boundary)
+
+
+def _failure(problem: Problem, step: Step) -> str:
+    """Why this step cannot be taken, if it cannot."""
+    if not step.solution.rank and not step.weights.any():
+        return "no observations informative"
+    if math.isfinite(step.solution.coefficients.sum()):
+        return ""
+    used = problem.prior > 0
+    variance = problem.kernel.variance(step.origin.mu)[used]
+    for bad, message in (
+        (np.isnan(variance), "NAs in V(mu): the variance function is undefined"),
+        (variance == 0, "0s in V(mu): the variance function is zero"),
+        (np.isnan(problem.kernel.mu_eta(step.origin.eta)[used]), "NAs in d(mu)/d(eta)"),
+        (variance < 0, "the variance function is negative"),
+    ):
+        if bad.any():
+            raise StatModError(f"{message} at some fitted means; try another link or a start")
+    return "non-finite coefficients"
+
+
+def _has_finite_deviance(point: Point) -> bool:
+    return math.isfinite(point.deviance)
+
+
+def _is_valid(point: Point) -> bool:
+    return point.valid
+
+
+_SAFEGUARDS: tuple[tuple[Callable[[Point], bool], str], ...] = (
+    (_has_finite_deviance, "step size truncated due to divergence"),
+    (_is_valid, "step size truncated: out of bounds"),
+)
+
+
+def _advance(problem: Problem, step: Step, iteration: int, settings: Settings) -> tuple[Point, bool]:
+    """Take the step, halved for as long as it leaves the family's range; and whether it was."""
+    point = evaluate(problem, step.solution.coefficients)
+    if settings.trace:
+        print(f"Deviance = {_trace_text(point.deviance)} Iterations - {iteration}")
+    previous, halved = step.origin.coefficients, False
+    for acceptable, message in _SAFEGUARDS:
+        if acceptable(point):
+            continue
+        if previous is None:
+            raise StatModError(
+                "no valid set of coefficients has been found: please supply starting values"
+            )
+        warn(message, ConvergenceWarning)
+        for _ in range(settings.maxit):
+            assert point.coefficients is not None
+            point = evaluate(problem, (point.coefficients + previous) / 2)
+            if acceptable(point):
+                break
+        else:
+            raise StatModError("cannot correct step size: try other starting values or another link")
+        halved = True
+        if settings.trace:
+            print(f"Step halved: new deviance = {_trace_text(point.deviance)}")
+    return point, halved
+
+
+def _trace_text(deviance: float) -> str:
+    return "NaN" if math.isnan(deviance) else format_number(deviance)

@@ -1,0 +1,184 @@
+"""The weighted least-squares kernel that every fitter uses."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy.linalg import lapack
+
+from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
+from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
+
+# For some rows: the response, and the square roots of the weights.
+Working: TypeAlias = Callable[[slice], tuple[Vector, Vector]]
+
+LM_TOLERANCE = 1e-7
+
+_CHOLESKY_FROM_ROWS = 2_000
+# Cross-products square the condition number. Up to this one they keep 11 digits.
+_LARGEST_CONDITION = 300.0
+_CACHED_NUMBERS = 65_536
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A least-squares fit. ``coefficients`` is 0 for aliased columns, which ``pivot`` puts last.
+
+    The upper triangle of ``factor`` is R, up to the signs of its rows, for the other columns.
+    """
+
+    coefficients: Vector
+    factor: Matrix
+    pivot: Positions
+    rank: int
+
+    @property
+    def kept(self) -> Positions:
+        return self.pivot[: self.rank]
+
+    def with_missing(self) -> Vector:
+        """The coefficients as R reports them, with nan for aliased columns."""
+        coefficients = self.coefficients.copy()
+        coefficients[self.pivot[self.rank :]] = np.nan
+        return coefficients
+
+    def inverse_factor(self) -> Matrix:
+        if not self.rank:
+            return np.zeros((0, 0))
+        return np.asarray(lapack.dtrtrs(self.factor, np.eye(self.rank))[0])
+
+    def unscaled_covariance(self) -> Matrix:
+        """The inverse of X'WX, for the columns that are not aliased."""
+        inverse = self.inverse_factor()
+        return inverse @ inverse.T
+
+    def log_determinant(self) -> float:
+        """The logarithm of the determinant of X'WX."""
+        return 2 * float(np.log(np.abs(self.factor.diagonal())).sum())
+
+    def decompose(self, x: Matrix, weights: Vector) -> QR:
+        """The full QR of the weighted rows, leaving out those of zero weight."""
+        used = weights > 0
+        return QR.of(x[np.ix_(used, self.pivot)] * np.sqrt(weights[used, None]), self.rank)
+
+    def leverages(self, x: Matrix, weights: Vector) -> Vector:
+        """The diagonal of the hat matrix."""
+        whitener = np.zeros((x.shape[1], self.rank))
+        whitener[self.kept] = self.inverse_factor()
+
+        def block(rows: slice) -> Vector:
+            whitened = whitener.T @ x[rows].T
+            return np.asarray(weights[rows] * np.einsum("ij,ij->j", whitened, whitened))
+
+        return np.concatenate(map_blocks(block, len(x)))
+
+
+def weighted_least_squares(
+    x: Matrix, z: Vector, w: Vector | None = None, tol: float = LM_TOLERANCE
+) -> Solution:
+    """Regress ``z`` on ``x`` with weights ``w``, as R's ``lm.wfit`` does."""
+    root = np.broadcast_to(1.0, len(z)) if w is None else np.sqrt(w)
+    return solve_in_blocks(x, lambda rows: (z[rows], root[rows]), tol)
+
+
+def solve_in_blocks(
+    x: Matrix,
+    working: Working,
+    tol: float = LM_TOLERANCE,
+    *,
+    base: Vector | None = None,
+    separable: bool = True,
+) -> Solution:
+    """Weighted least squares on a response and weights that are made block by block.
+
+    With ``base``, ``working`` gives the residuals from those coefficients. Rounding error is then
+    in proportion to the step, and dies out as an iteration converges.
+
+    The coefficients are not finite if the response or the weights are not.
+    """
+    rows, columns = x.shape
+    if rows < _CHOLESKY_FROM_ROWS:
+        weighted = _weighted(x, *working(ALL_ROWS))
+        lengths = np.einsum("ij,ij->j", weighted, weighted)[:columns]
+        compact = reflect(weighted)[0][: columns + 1]
+        pivots = compact.diagonal()[:columns]
+        if rows >= columns and np.count_nonzero(pivots * pivots > tol * tol * lengths) == columns:
+            return _back_substitute(compact[:columns], _identity_pivot(columns), columns, base)
+        triangle = np.triu(compact)
+    else:
+        products = sum(map_blocks(functools.partial(_cross_products, x, working), rows, separable))
+        factor = _cholesky_if_safe(np.asarray(products), tol)
+        if factor is not None:
+            return _back_substitute(factor, _identity_pivot(columns), columns, base)
+        parts = map_blocks(functools.partial(_triangles, x, working), rows, separable)
+        triangle = triangle_of(np.vstack(parts))
+    if not np.isfinite(triangle).all():
+        return Solution(np.full(columns, np.nan), np.eye(columns), np.arange(columns), columns)
+    return _back_substitute(*demote_aliased(triangle, columns, tol), base)
+
+
+@functools.lru_cache(maxsize=64)
+def _identity_pivot(columns: int) -> Positions:
+    pivot = np.arange(columns)
+    pivot.flags.writeable = False
+    return pivot
+
+
+def _weighted(x: Matrix, z: Vector, root: Vector, out: Matrix | None = None) -> Matrix:
+    """The rows of ``x`` with ``z`` as a last column, each times its root weight."""
+    if out is None:
+        out = np.empty((len(x), x.shape[1] + 1), order="F")
+    np.multiply(x, root[:, None], out=out[:, :-1])
+    np.multiply(z, root, out=out[:, -1])
+    return out
+
+
+def _cached_pieces(x: Matrix, working: Working, rows: slice, reduce: Callable[[Matrix], Matrix]) -> list[Matrix]:
+    """``reduce`` applied to the weighted rows, a cache-full at a time."""
+    z, root = working(rows)
+    block, width = x[rows], x.shape[1] + 1
+    step = max(_CACHED_NUMBERS // width, 8 * width)
+    buffer = np.empty((min(step, len(block)), width), order="F")
+    pieces = (slice(start, start + step) for start in range(0, len(block), step))
+    return [
+        reduce(_weighted(block[piece], z[piece], root[piece], buffer[: len(z[piece])]))
+        for piece in pieces
+    ]
+
+
+def _cross_products(x: Matrix, working: Working, rows: slice) -> Matrix:
+    return np.asarray(sum(_cached_pieces(x, working, rows, lambda piece: piece.T @ piece)))
+
+
+def _triangles(x: Matrix, working: Working, rows: slice) -> Matrix:
+    return triangle_of(np.vstack(_cached_pieces(x, working, rows, triangle_of)))
+
+
+def _cholesky_if_safe(products: Matrix, tol: float) -> Matrix | None:
+    """[R | Q'z] from the cross-products, unless they have lost too many digits."""
+    lengths = np.sqrt(products.diagonal()[:-1])
+    if not (lengths.size and np.isfinite(products).all() and lengths.min() > 1e-140):
+        return None
+    unit, failed = lapack.dpotrf(products[:-1, :-1] / np.outer(lengths, lengths))
+    if failed or np.linalg.cond(unit) > min(_LARGEST_CONDITION, 1 / tol):
+        return None
+    factor = unit * lengths
+    return np.column_stack([factor, lapack.dtrtrs(factor, products[:-1, -1], trans=1)[0]])
+
+
+def _back_substitute(
+    triangle: Matrix, pivot: Positions, rank: int, base: Vector | None
+) -> Solution:
+    factor, target = triangle[:, :rank], triangle[:, -1]
+    if rank == len(pivot) and rank:
+        step = lapack.dtrtrs(factor, target)[0]
+        return Solution(step if base is None else base + step, factor, pivot, rank)
+    coefficients = np.zeros(len(pivot))
+    if rank:
+        if base is not None:
+            target = target + triangle[:, :-1] @ base[pivot]
+        coefficients[pivot[:rank]] = lapack.dtrtrs(factor, target)[0]
+    return Solution(coefficients, factor, pivot, rank)
