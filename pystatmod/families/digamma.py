@@ -15,7 +15,7 @@ from pystatmod.families.links import as_link
 from pystatmod.families.standard import start_if_positive
 from pystatmod.families.stirling import gamma_normaliser, log_minus_digamma, trigamma_minus_inverse
 from pystatmod.families.variances import positive_mean
-from pystatmod.formulas.calls import remembers_spelling, spelling
+from pystatmod.formulas.spelling import remembers_spelling, spelling
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import warn
 

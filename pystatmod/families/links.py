@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod.families.elementwise import Elementwise
-from pystatmod.formulas.calls import remembers_spelling
+from pystatmod.formulas.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rbase.conditions import StatModError

@@ -13,7 +13,7 @@ from pystatmod.families import variances as v
 from pystatmod.families.family import COMPONENT_ORDER, Family, Start, assemble
 from pystatmod.families.links import as_link
 from pystatmod.families.stirling import count_normaliser, gamma_normaliser
-from pystatmod.formulas.calls import remembers_spelling
+from pystatmod.formulas.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_floats, as_number, refuse
 from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.conditions import StatModError, warn

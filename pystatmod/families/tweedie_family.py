@@ -8,7 +8,7 @@ from pystatmod.families import variances
 from pystatmod.families.family import Family, assemble
 from pystatmod.families.links import raise_to, unrestricted_power
 from pystatmod.families.standard import start_off_zero
-from pystatmod.formulas.calls import remembers_spelling
+from pystatmod.formulas.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError

@@ -2,7 +2,6 @@
 
 import sys
 from collections import ChainMap
-from collections.abc import Mapping
 from types import FrameType
 from typing import Any
 
@@ -15,7 +14,7 @@ def user_frame() -> tuple[FrameType, int]:
     return frame, depth
 
 
-def caller_variables() -> Mapping[str, Any]:
+def caller_variables() -> ChainMap[str, Any]:
     """The variables that the user's calling line can see. Do not keep the mapping in a result."""
     frame, _ = user_frame()
     scopes = [frame.f_locals]
