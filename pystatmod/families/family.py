@@ -120,7 +120,12 @@ def assemble(
 
 @quiet_floats
 def _aic(
-    bare: Callable[..., float] | None, y: Any, n: Any = 1, mu: Any = None, wt: Any = 1, dev: Any = None
+    bare: Callable[..., float] | None,
+    y: Any,
+    n: Any = 1,
+    mu: Any = None,
+    wt: Any = 1,
+    dev: Any = None,
 ) -> float:
     if bare is None:
         return np.nan
@@ -182,7 +187,9 @@ def start_values(family: Family, response: Any, weights: Vector) -> Start:
         response = response[:, 0]
     if name not in ("binomial", "quasibinomial"):
         if isinstance(response, pd.Categorical):
-            raise StatModError(f"the {name} family needs a numeric response: found a factor or text")
+            raise StatModError(
+                f"the {name} family needs a numeric response: found a factor or text"
+            )
         if response.ndim != 1:
             raise StatModError(
                 f"the {name} family needs a response of one column: found {response.shape[1]}"

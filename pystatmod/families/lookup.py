@@ -33,7 +33,9 @@ def as_family(family: Any) -> Family:
         name = family.replace(".", "_")
         family = _MAKERS.get(name) or caller_variables().get(name)
         if not callable(family):
-            raise StatModError(f"family {name!r} not recognized: the names are {', '.join(_MAKERS)}")
+            raise StatModError(
+                f"family {name!r} not recognized: the names are {', '.join(_MAKERS)}"
+            )
     if family is standard.negative_binomial:
         raise StatModError("'theta' must be specified: write family=negative_binomial(theta)")
     return checked_family(family() if callable(family) else family)

@@ -77,7 +77,9 @@ class Call:
         return (None if name == "data" else spelling(value)) or r_name(name)
 
     def __str__(self) -> str:
-        arguments = (f"{r_name(n)} = {self._argument_text(n, v)}" for n, v in self.arguments.items())
+        arguments = (
+            f"{r_name(n)} = {self._argument_text(n, v)}" for n, v in self.arguments.items()
+        )
         return f"{r_name(self.function.__name__)}({', '.join(arguments)})"
 
     def to_text(self, digits: int | None = None) -> str:

@@ -61,6 +61,9 @@ class RList:
     def __setitem__(self, key: str, value: Any) -> None:
         self._components[key] = value
 
+    def __delitem__(self, key: str) -> None:
+        del self._components[key]
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)

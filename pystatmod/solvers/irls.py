@@ -178,7 +178,9 @@ _SAFEGUARDS: tuple[tuple[Callable[[Point], bool], str], ...] = (
 )
 
 
-def _advance(problem: Problem, step: Step, iteration: int, settings: Settings) -> tuple[Point, bool]:
+def _advance(
+    problem: Problem, step: Step, iteration: int, settings: Settings
+) -> tuple[Point, bool]:
     """Take the step, halved for as long as it leaves the family's range; and whether it was."""
     point = evaluate(problem, step.solution.coefficients)
     if settings.trace:
@@ -198,7 +200,9 @@ def _advance(problem: Problem, step: Step, iteration: int, settings: Settings) -
             if acceptable(point):
                 break
         else:
-            raise StatModError("cannot correct step size: try other starting values or another link")
+            raise StatModError(
+                "cannot correct step size: try other starting values or another link"
+            )
         halved = True
         if settings.trace:
             print(f"Step halved: new deviance = {_trace_text(point.deviance)}")

@@ -136,7 +136,9 @@ def _weighted(x: Matrix, z: Vector, root: Vector, out: Matrix | None = None) -> 
     return out
 
 
-def _cached_pieces(x: Matrix, working: Working, rows: slice, reduce: Callable[[Matrix], Matrix]) -> list[Matrix]:
+def _cached_pieces(
+    x: Matrix, working: Working, rows: slice, reduce: Callable[[Matrix], Matrix]
+) -> list[Matrix]:
     """``reduce`` applied to the weighted rows, a cache-full at a time."""
     z, root = working(rows)
     block, width = x[rows], x.shape[1] + 1

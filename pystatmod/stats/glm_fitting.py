@@ -24,7 +24,16 @@ from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.factors import as_factor
 from pystatmod.rbase.rlist import Lazy, RList
-from pystatmod.solvers.irls import Point, Problem, Result, Settings, Step, evaluate, irls, scoring_terms
+from pystatmod.solvers.irls import (
+    Point,
+    Problem,
+    Result,
+    Settings,
+    Step,
+    evaluate,
+    irls,
+    scoring_terms,
+)
 from pystatmod.solvers.least_squares import Solution
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_state import GlmState, Labels
@@ -194,7 +203,7 @@ def working_residuals(problem: Problem, eta: Vector, mu: Vector) -> Vector:
     return (problem.y - mu) / problem.kernel.mu_eta(eta)
 
 
-def _working_response(problem: Problem, eta: Vector, mu: Vector) -> Vector:
+def working_response(problem: Problem, eta: Vector, mu: Vector) -> Vector:
     response = eta + working_residuals(problem, eta, mu)
     return response if problem.offset is None else response - problem.offset
 
@@ -220,7 +229,7 @@ def state_of(
         step.weights,
         step.solution,
         settings.rank_tolerance,
-        make_working_response=Lazy(_working_response, problem, step.origin.eta, step.origin.mu),
+        make_working_response=Lazy(working_response, problem, step.origin.eta, step.origin.mu),
         make_residuals=Lazy(working_residuals, problem, point.eta, point.mu),
     )
 

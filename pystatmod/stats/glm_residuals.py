@@ -50,7 +50,9 @@ def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
     """
     kind = match_arg(type, RESIDUAL_TYPES, "type")
     labels = object._state.labels
-    values = labels.padded(labels.by_row(bare_residuals(object, kind.replace("partial", "working"))))
+    values = labels.padded(
+        labels.by_row(bare_residuals(object, kind.replace("partial", "working")))
+    )
     if kind != "partial":
         return values
     terms = dispatch("predict", object, type="terms")

@@ -1,0 +1,109 @@
+"""Judging an estimate: whether it is the optimum, and whether there is one."""
+
+import numpy as np
+
+from pystatmod.double_glm.problem import DoubleProblem, Estimate, with_offset
+from pystatmod.families.family import Family
+from pystatmod.families.links import unit_slope
+from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.solvers.irls import scoring_terms
+from pystatmod.solvers.least_squares import weighted_least_squares
+
+# A shift of this many standard errors, or this relative change in one, is worth a warning.
+NOTICEABLE = 1e-3
+
+_CANONICAL_LINKS = {
+    "gaussian": "identity",
+    "poisson": "log",
+    "quasipoisson": "log",
+    "binomial": "logit",
+    "quasibinomial": "logit",
+    "Gamma": "inverse",
+    "inverse.gaussian": "1/mu^2",
+}
+_COLLAPSED = 1e-8
+_EXACTLY_FITTED = 1e-9
+
+UNBOUNDED = (
+    "dglm: the likelihood is unbounded: the mean model fits some observations exactly, and the "
+    "dispersion model lets their dispersion fall to zero. There is no maximum, so the estimates "
+    "mean nothing; simplify one of the two models"
+)
+
+
+def has_collapsed(y: Vector, mu: Vector, phi: Vector, typical_phi: float) -> bool:
+    """Whether the smallest dispersions are vanishing, on rows that are all fitted exactly."""
+    smallest = phi.min()
+    if smallest > _COLLAPSED * typical_phi:
+        return False
+    vanishing = phi <= 10 * smallest
+    return bool(np.abs(y - mu)[vanishing].max() <= _EXACTLY_FITTED * np.abs(y).max())
+
+
+def possible_defects(problem: DoubleProblem, family: Family) -> list[str]:
+    """What R's equations get wrong for a model of this form, in plain words."""
+    submodels, causes = problem.submodels, []
+    if not (submodels.separable and _CANONICAL_LINKS.get(family["family"]) == family["link"]):
+        causes.append("weights the mean model as if its link were canonical")
+    if (problem.mean.offset is not None and submodels.mean.mu_eta is not unit_slope) or (
+        problem.dispersion_offset is not None and submodels.dispersion.mu_eta is not unit_slope
+    ):
+        causes.append("leaves the offset out of the derivative of the link")
+    return causes
+
+
+def _compare_steps(
+    x: Matrix, by_r: tuple[Vector, Vector], right: tuple[Vector, Vector], fixed_scale: bool
+) -> tuple[float, float]:
+    """The shift of R's coefficients in standard errors, and the relative error of those.
+
+    What R's own next step would still cover is want of convergence, not a defect, and is left out.
+    """
+    own, true = (weighted_least_squares(x, *terms) for terms in (by_r, right))
+    if own.rank != true.rank:
+        return np.inf, np.inf
+    shift = min(
+        float(np.sqrt(right[1] @ np.square(x @ step)))
+        for step in (true.coefficients, true.coefficients - own.coefficients)
+    )
+    variances = [
+        solution.unscaled_covariance().diagonal() * (1.0 if fixed_scale else weights @ residuals**2)
+        for solution, (residuals, weights) in ((own, by_r), (true, right))
+    ]
+    ratios = np.sqrt(variances[0] / variances[1])
+    return shift, float(np.abs(ratios - 1).max(initial=0.0))
+
+
+def wrong_parts(problem: DoubleProblem, estimate: Estimate, fixed_scale: bool) -> str:
+    """Which of R's numbers are noticeably wrong here: "estimates", "standard errors" or "".
+
+    ``fixed_scale`` says that the summary does not rescale the mean's standard errors.
+    """
+    data, submodels = problem.mean, problem.submodels
+    mean, phi = estimate.mean, estimate.dispersion.fitted
+    eta = with_offset(mean.eta, data.offset)
+    comparisons = [
+        _compare_steps(
+            data.x,
+            submodels.mean_step_as_r(data.y, data.prior, mean.eta, mean.fitted, phi),
+            scoring_terms(data.kernel, data.y, data.prior / phi, eta, mean.fitted),
+            fixed_scale,
+        )
+    ]
+    if problem.dispersion_offset is not None:
+        leverages = mean.solved.leverages(data.x, mean.weights) if problem.reml else None
+        steps = []
+        for offset in (None, problem.dispersion_offset):
+            residuals, weights = submodels.dispersion_step(
+                estimate.unit_deviances,
+                data.prior,
+                with_offset(estimate.dispersion.eta, offset),
+                phi,
+                leverages,
+            )
+            steps.append((residuals, np.maximum(weights, 0)))
+        comparisons.append(_compare_steps(problem.z, steps[0], steps[1], fixed_scale=True))
+    shift, error_change = np.max(comparisons, axis=0)
+    if not shift <= NOTICEABLE:
+        return "estimates"
+    return "standard errors" if error_change > NOTICEABLE else ""

@@ -1,0 +1,90 @@
+"""What a double glm is fitted to, and what either way of fitting it returns."""
+
+from dataclasses import dataclass, replace
+
+from pystatmod.double_glm.submodels import Submodels
+from pystatmod.rbase.arrays import Mask, Matrix, Vector
+from pystatmod.solvers.irls import Problem
+from pystatmod.solvers.least_squares import Solution
+
+
+@dataclass(frozen=True)
+class Starts:
+    """The family's starting means, and the user's starting values."""
+
+    default_mu: Vector
+    beta: Vector | None = None
+    mu: Vector | None = None
+    phi: Vector | None = None
+
+
+@dataclass(frozen=True)
+class DoubleProblem:
+    """The mean model's problem, and the design and offset of the dispersion.
+
+    ``constant`` is the part of minus twice the log-likelihood that holds no parameter.
+    """
+
+    mean: Problem
+    z: Matrix
+    dispersion_offset: Vector | None
+    submodels: Submodels
+    constant: float
+    reml: bool
+    starts: Starts
+
+    def in_rows(self, rows: Mask) -> "DoubleProblem":
+        def part(values: Vector | None) -> Vector | None:
+            return None if values is None else values[rows]
+
+        mean, starts = self.mean, self.starts
+        return replace(
+            self,
+            mean=Problem(
+                mean.x[rows], mean.y[rows], mean.prior[rows], part(mean.offset), mean.kernel
+            ),
+            z=self.z[rows],
+            dispersion_offset=part(self.dispersion_offset),
+            starts=Starts(starts.default_mu[rows], starts.beta, part(starts.mu), part(starts.phi)),
+        )
+
+
+@dataclass
+class Submodel:
+    """One submodel after its last least-squares fit. ``eta`` is without the offset."""
+
+    eta: Vector
+    fitted: Vector
+    response: Vector
+    weights: Vector
+    solution: Solution | None = None
+
+    @property
+    def solved(self) -> Solution:
+        assert self.solution is not None
+        return self.solution
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fitted double glm.
+
+    ``trouble`` says why it did not converge, and is empty if it did. ``worsened`` tells that an
+    earlier iterate had a higher likelihood.
+    """
+
+    mean: Submodel
+    dispersion: Submodel
+    unit_deviances: Vector
+    m2loglik: float
+    iterations: int
+    trouble: str = ""
+    worsened: bool = False
+
+
+def with_offset(eta: Vector, offset: Vector | None, rows: slice = slice(None)) -> Vector:
+    return eta if offset is None else eta + offset[rows]
+
+
+def without_offset(eta: Vector, offset: Vector | None) -> Vector:
+    return eta if offset is None else eta - offset
