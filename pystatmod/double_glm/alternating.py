@@ -80,7 +80,7 @@ class _Alternation:
     def _solve(
         self, x: Matrix, submodel: Submodel, step: Callable[[slice], tuple[Vector, Vector]]
     ) -> Vector:
-        base = submodel.solution and submodel.solution.coefficients
+        base = None if submodel.solution is None else submodel.solution.coefficients
 
         def working(rows: slice) -> tuple[Vector, Vector]:
             residuals, weights = step(rows)

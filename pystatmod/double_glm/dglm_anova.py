@@ -11,7 +11,13 @@ from pystatmod.double_glm.dglm_summary import check_dglm
 from pystatmod.double_glm.estimation import estimate_double_glm
 from pystatmod.formulas.deparse import deparse
 from pystatmod.rbase.arguments import match_arg
-from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import (
+    RDefectWarning,
+    StatModError,
+    StatModWarning,
+    quiet_floats,
+    warn,
+)
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.tables import AnovaTable, anova_table
 
@@ -29,7 +35,7 @@ def _reduced_m2logliks(fit: DglmFit, df: np.ndarray, compat: bool) -> np.ndarray
         values[1, 1] = estimate_double_glm(
             whole, recipe.family, recipe.settings, compat
         ).estimate.m2loglik
-    messages = {}
+    messages: dict[type[StatModWarning], str] = {}
     for full_mean, full_dispersion in ((1, 0), (0, 0), (0, 1)):
         same_as = (full_mean or int(not df[0]), full_dispersion or int(not df[1]))
         if same_as == (1, 1):

@@ -147,7 +147,7 @@ def _dispersion_fit(
 ) -> DispersionFit:
     whole, estimate = recipe.problem, outcome.estimate
     prior, phi = whole.mean.prior, estimate.dispersion.fitted
-    ones = np.broadcast_to(1.0, len(prior)) if observations == len(prior) else 1.0 * (prior > 0)
+    ones = np.broadcast_to(1.0, len(prior)) if observations == len(prior) else np.sign(prior)
     d, offset = estimate.unit_deviances, whole.dispersion_offset
     problem = Problem(whole.z, d, ones, offset, whole.submodels.dispersion)
     halved = Lazy(_halved, problem)

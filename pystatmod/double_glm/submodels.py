@@ -6,12 +6,13 @@ and a batch of fits alike. The unit deviances ``d`` include the prior weights.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from pystatmod.families.digamma import Digamma
 from pystatmod.families.family import Family, Kernel, kernel_of
 from pystatmod.families.links import Link, floored_exp
-from pystatmod.families.digamma import Digamma
 from pystatmod.families.standard import Gamma, binomial_normaliser
 from pystatmod.families.stirling import (
     count_normaliser,
@@ -119,6 +120,6 @@ class Submodels:
         return (d - expected) / slope, weights
 
 
-def has_settled(previous: Vector | float, current: Vector | float, epsilon: float) -> Vector:
+def has_settled(previous: Any, current: Any, epsilon: float) -> Any:
     """R's stopping rule, on minus twice the log-likelihood."""
-    return abs(previous - current) / (abs(previous) + 1) <= epsilon  # type: ignore[return-value]
+    return abs(previous - current) / (abs(previous) + 1) <= epsilon

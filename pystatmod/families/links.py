@@ -76,25 +76,25 @@ def _logit(mu: Vector) -> Vector:
 
 
 def _logit_inverse(eta: Vector) -> Vector:
-    odds = np.exp(eta)
+    odds: Vector = np.exp(eta)
     odds[eta < -_LOGIT_LIMIT] = EPSILON
     odds[eta > _LOGIT_LIMIT] = 1 / EPSILON
     return odds / (1 + odds)
 
 
 def _logit_slope(eta: Vector) -> Vector:
-    odds = np.exp(eta)
-    slope = odds / np.square(1 + odds)
+    odds: Vector = np.exp(eta)
+    slope: Vector = odds / np.square(1 + odds)
     slope[np.abs(eta) > _LOGIT_LIMIT] = EPSILON
     return slope
 
 
 def _probit(mu: Vector) -> Vector:
-    return special.ndtri(mu)
+    return np.asarray(special.ndtri(mu))
 
 
 def _probit_inverse(eta: Vector) -> Vector:
-    return special.ndtr(np.clip(eta, -_PROBIT_LIMIT, _PROBIT_LIMIT))
+    return np.asarray(special.ndtr(np.clip(eta, -_PROBIT_LIMIT, _PROBIT_LIMIT)))
 
 
 def _probit_slope(eta: Vector) -> Vector:
@@ -124,8 +124,8 @@ def _cloglog_inverse(eta: Vector) -> Vector:
 
 
 def _cloglog_slope(eta: Vector) -> Vector:
-    hazard = np.exp(np.minimum(eta, 700))
-    return np.maximum(hazard * np.exp(-hazard), EPSILON)
+    hazard: Vector = np.exp(np.minimum(eta, 700))
+    return np.asarray(np.maximum(hazard * np.exp(-hazard), EPSILON))
 
 
 def _reciprocal(mu: Vector) -> Vector:

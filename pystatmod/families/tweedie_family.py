@@ -47,7 +47,7 @@ def _not_negative(mu: Vector) -> bool:
 
 
 def _start_anywhere(y: Vector, weights: Vector) -> Vector:
-    return y + _ZERO_STANDS_FOR * (y == 0)
+    return np.where(y == 0, _ZERO_STANDS_FOR, y)
 
 
 def _power(value: float | str, names: dict[str, int], argument: str) -> float:

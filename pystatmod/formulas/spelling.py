@@ -9,8 +9,9 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.deparse import quote, quote_name
+from pystatmod.formulas.deparse import quote_name
 from pystatmod.rbase.caller import caller_variables, user_frame
+from pystatmod.rbase.cells import escape
 from pystatmod.rbase.formatting import number_text
 from pystatmod.rbase.rlist import RList
 
@@ -62,7 +63,7 @@ def _literal(value: Any) -> str:
         return "NULL"
     if isinstance(value, bool):
         return str(value).upper()
-    return number_text(float(value)) if isinstance(value, int | float) else quote(str(value))
+    return number_text(float(value)) if isinstance(value, int | float) else escape(str(value), True)
 
 
 def _call_text(function: str, args: Any, kwargs: Mapping[Any, Any]) -> str | None:

@@ -113,7 +113,7 @@ def shaped_like(values: np.ndarray[Any, Any], template: Any) -> Any:
 
 
 class BadValue(StatModError):
-    """A value that breaks a rule. Code that knows the row labels can restate it with ``in_rows``."""
+    """A value that breaks a rule. ``in_rows`` restates the error with the label of its row."""
 
     def __init__(self, rule: str, value: object, position: int) -> None:
         super().__init__(rule, value, position)

@@ -51,7 +51,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Step:
-    """One weighted least-squares fit. Its response is ``eta - offset + residuals`` at ``origin``."""
+    """One weighted least-squares fit, to the working response at ``origin``."""
 
     origin: Point
     weights: Vector
@@ -90,7 +90,7 @@ def evaluate(problem: Problem, coefficients: Vector | None, eta: Vector | None =
 def scoring_terms(
     kernel: Kernel, y: Vector, prior: Vector, eta: Vector, mu: Vector
 ) -> tuple[Vector, Vector]:
-    """Working residuals and Fisher-scoring weights. Both are 0 in rows that carry no information."""
+    """Working residuals and Fisher-scoring weights. Both are 0 in uninformative rows."""
     slope = mu if kernel.mu_eta is kernel.linkinv else kernel.mu_eta(eta)
     residuals, weights = (y - mu) / slope, prior * slope * slope / kernel.variance(mu)
     if np.count_nonzero(weights > 0) < weights.size:

@@ -40,7 +40,7 @@ def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
     Parameters
     ----------
     type
-        "deviance", "pearson", "working", "response", or "partial", which has a column for each term.
+        "deviance", "pearson", "working", "response", or "partial" (a column for each term).
 
     Examples
     --------

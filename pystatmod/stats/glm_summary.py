@@ -117,7 +117,7 @@ def residual_overview(summary: RList) -> "pd.Series[float]":
     residuals: pd.Series[float] = summary["deviance.resid"]
     if summary["df.residual"] <= _FEW_RESIDUAL_DF:
         return residuals
-    quartiles = sample_quantiles(residuals.dropna().to_numpy())
+    quartiles = sample_quantiles(residuals.dropna().to_numpy(dtype=np.float64))
     return pd.Series(quartiles, index=["Min", "1Q", "Median", "3Q", "Max"])
 
 
