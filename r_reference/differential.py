@@ -22,7 +22,8 @@ from r_reference.suite import Case
 
 AREAS = [module.name for module in pkgutil.iter_modules(generators.__path__)]
 VERDICTS = ("agree", "documented", "noise", "unexplained", "skipped")
-_SHUFFLES = 12
+_SHUFFLES = 30
+_SAME_ORDER = 10
 
 
 def make_case(area: str, seed: int) -> Case:
@@ -61,6 +62,10 @@ def _realigned(node: Snapshot | None, model: Snapshot | None) -> Snapshot | None
     return model | {"values": [node["values"][s + position[k]] for s in starts for k in wanted]}
 
 
+def _words(text: str) -> list[str]:
+    return sorted(text.split())
+
+
 def _is_noise(case: Case, answer: Answer, report: Report) -> bool:
     """Whether R disagrees with itself as much as with us, when only the order of rows changes."""
     ours = {row.component: row.difference for row in report.failures}
@@ -73,9 +78,10 @@ def _is_noise(case: Case, answer: Answer, report: Report) -> bool:
             continue
         if set(other.warnings) != set(answer.warnings):
             ours.pop("(warnings)", None)
-        if other.printed != answer.printed:
+        # Text may list the rows, so only its words count, not their order.
+        if _words(other.printed or "") != _words(answer.printed or ""):
             ours.pop("(printed)", None)
-        if other.output != answer.output:
+        if _words(" ".join(other.output)) != _words(" ".join(answer.output)):
             ours.pop("(output)", None)
         rows = comparer.compare(restore(_realigned(other.value, answer.value)), answer).rows
         for row in rows:
@@ -83,7 +89,7 @@ def _is_noise(case: Case, answer: Answer, report: Report) -> bool:
             if size is None or row.difference is None:
                 if row.problem:
                     ours.pop(row.component, None)
-            elif row.difference * 30 >= size:
+            elif row.difference * _SAME_ORDER >= size:
                 del ours[row.component]
         if not ours:
             return True
