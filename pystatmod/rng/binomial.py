@@ -1,14 +1,21 @@
 """Binomial variates by algorithm BTPE of Kachitvichyanukul and Schmeiser (1988)."""
 
 import bisect
+import functools
 import math
 
 from scipy.special import betainc
 
+from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rng.compiling import compilable
-from pystatmod.rng.twister import Source, uniform
+from pystatmod.rng.filling import draw_each, spread
+from pystatmod.rng.twister import Source, Twister, uniform
 
-HUGE_SIZE = 2.0**31 - 1
+_HUGE_SIZE = 2.0**31 - 1
+# R squares a candidate's distance from the mode in 32 bits, which wrap beyond 46340. Below
+# this variance, that spoils fewer than one draw in ten million.
+_OVERFLOWING_VARIANCE = 3e7
 
 
 @compilable
@@ -62,7 +69,7 @@ def _log_mass_ratio(count: int, mode: int, size: int, p: float) -> float:
 
 
 @compilable
-def _under_mass(height: float, count: int, mode: int, size: int, p: float) -> bool:
+def _under_mass(height: float, count: int, mode: int, size: int, p: float, wrap: bool) -> bool:
     """Whether ``height`` is at most P(count) / P(mode)."""
     variance = size * p * (1.0 - p)
     distance = abs(count - mode)
@@ -73,8 +80,8 @@ def _under_mass(height: float, count: int, mode: int, size: int, p: float) -> bo
             growth *= odds * (size + 1) / k - odds
         return height <= growth if count >= mode else height * growth <= 1.0
     log_height = math.log(height)
-    # R squares the distance in 32 bits. That wraps beyond 46340, and its stream depends on it.
-    normal = ((2**31 - distance * distance) % 2**32 - 2**31) / (2.0 * variance)
+    square = distance * distance
+    normal = ((2**31 - square) % 2**32 - 2**31 if wrap else -square) / (2.0 * variance)
     cubic = distance * (distance / 3.0 + 0.625) + 0.1666666666666
     margin = distance / variance * (cubic / variance + 0.5)
     if abs(log_height - normal) > margin:
@@ -83,7 +90,7 @@ def _under_mass(height: float, count: int, mode: int, size: int, p: float) -> bo
 
 
 @compilable
-def _by_rejection(source: Source, size: int, p: float) -> int:
+def _by_rejection(source: Source, size: int, p: float, wrap: bool) -> int:
     """The hat is a triangle, parallelograms above its sides, and two exponential tails."""
     q = 1.0 - p
     peak = size * p + p
@@ -113,7 +120,8 @@ def _by_rejection(source: Source, size: int, p: float) -> int:
             x = right - math.log(v) / right_rate
             height = v * (area - area_with_left_tail) * right_rate
         count = int(x)
-        if 0 <= count <= size and 0.0 < height <= 1.0 and _under_mass(height, count, mode, size, p):
+        possible = 0 <= count <= size and 0.0 < height <= 1.0
+        if possible and _under_mass(height, count, mode, size, p, wrap):
             return count
 
 
@@ -123,8 +131,7 @@ def _is_valid(size: float, prob: float) -> bool:
 
 
 @compilable
-def binomial(source: Source, size: float, prob: float) -> float:
-    """One variate, for a size below ``HUGE_SIZE``."""
+def _binomial(source: Source, size: float, prob: float, wrap: bool) -> float:
     if not _is_valid(size, prob):
         return math.nan
     if size == 0.0 or prob == 0.0 or prob == 1.0:
@@ -133,14 +140,24 @@ def binomial(source: Source, size: float, prob: float) -> float:
     if size * rarer < 30.0:
         count = _by_inversion(source, int(size), rarer)
     else:
-        count = _by_rejection(source, int(size), rarer)
+        count = _by_rejection(source, int(size), rarer, wrap)
     return size - count if prob > 0.5 else float(count)
 
 
-def binomial_of_any_size(source: Source, size: float, prob: float) -> float:
-    """One variate. Huge sizes invert the upper tail, which numba cannot compile."""
-    if not (size >= HUGE_SIZE and _is_valid(size, prob) and 0.0 < prob < 1.0):
-        return binomial(source, size, prob)
+@compilable
+def _as_in_r(source: Source, size: float, prob: float) -> float:
+    return _binomial(source, size, prob, True)
+
+
+@compilable
+def _without_overflow(source: Source, size: float, prob: float) -> float:
+    return _binomial(source, size, prob, False)
+
+
+def _of_any_size(wrap: bool, source: Source, size: float, prob: float) -> float:
+    """Huge sizes invert the upper tail, which numba cannot compile."""
+    if not (size >= _HUGE_SIZE and _is_valid(size, prob) and 0.0 < prob < 1.0):
+        return _binomial(source, size, prob, wrap)
     u = uniform(source)
     # Every count that a uniform can reach lies in this window, cut into at most 2^52 steps.
     reach = 10.0 * math.sqrt(size * prob * (1.0 - prob)) + 30.0
@@ -148,3 +165,21 @@ def binomial_of_any_size(source: Source, size: float, prob: float) -> float:
     counts = range(first, last, 1 + ((last - first) >> 52))
     passed = bisect.bisect_left(counts, -u, key=lambda k: -float(betainc(k + 1.0, size - k, prob)))
     return float(first + passed * counts.step)
+
+
+_OF_ANY_SIZE = {wrap: functools.partial(_of_any_size, wrap) for wrap in (False, True)}
+
+
+def binomials(twister: Twister, count: int, sizes: Vector, probs: Vector, compat: bool) -> Vector:
+    """``count`` variates, with R's overflow if ``compat``."""
+    if compat and (sizes > 4 * _OVERFLOWING_VARIANCE).any():
+        size, prob = spread(count, sizes), spread(count, probs)
+        if ((size < _HUGE_SIZE) & (size * prob * (1 - prob) > _OVERFLOWING_VARIANCE)).any():
+            warn(
+                "R's rbinom gives too many outlying counts when the variance is this large: "
+                "R's draws are returned. Use compat=False for binomial ones",
+                RDefectWarning,
+            )
+    if (sizes >= _HUGE_SIZE).any():
+        return draw_each(twister, _OF_ANY_SIZE[compat], count, sizes, probs, may_compile=False)
+    return draw_each(twister, _as_in_r if compat else _without_overflow, count, sizes, probs)

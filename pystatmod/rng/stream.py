@@ -1,9 +1,10 @@
 """A stream of random numbers equal to R's, and the one that the package shares."""
 
+import copy
 import functools
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,6 +62,9 @@ class RRandom:
         self.seeded = seed is not None
         self.rounding = False
         self.RNGkind(sample_kind=sample_kind)
+
+    def __copy__(self) -> Self:
+        return copy.deepcopy(self)
 
     def __repr__(self) -> str:
         return f"<RRandom: {', '.join(self.RNGkind())}>"
@@ -171,13 +175,11 @@ class RRandom:
                 return as_draws(poisson.by_table(self.twister, draw_count(n), float(means[0])))
         return as_counts(draw_each(self.twister, poisson.poisson, draw_count(n), means))
 
-    def rbinom(self, n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Any:
+    @quiet_floats
+    def rbinom(self, n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, compat: bool = True) -> Any:
         """Binomial variates."""
         sizes, probs = as_vector(size, "size"), as_vector(prob, "prob")
-        huge = (sizes >= binomial.HUGE_SIZE).any()
-        variate = binomial.binomial_of_any_size if huge else binomial.binomial
-        draws = draw_each(self.twister, variate, draw_count(n), sizes, probs, may_compile=not huge)
-        return as_counts(draws)
+        return as_counts(binomial.binomials(self.twister, draw_count(n), sizes, probs, compat))
 
     def rnbinom(
         self,

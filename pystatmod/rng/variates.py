@@ -210,7 +210,14 @@ def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: RRandom | None = None) -> An
     return resolve_rng(rng).rpois(n, lambda_)
 
 
-def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: RRandom | None = None) -> Any:
+def rbinom(
+    n: ArrayLike,
+    size: ArrayLike,
+    prob: ArrayLike,
+    *,
+    compat: bool = True,
+    rng: RRandom | None = None,
+) -> Any:
     """Binomial variates: R's ``rbinom``.
 
     Parameters
@@ -219,6 +226,9 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: RRandom | Non
         The number of draws, or a vector whose length gives it.
     size, prob : array_like
         The number of trials, and the chance of success in each.
+    compat : bool
+        For variances above 3e7, an integer overflow gives R too many outlying counts. True
+        draws as R does, with a warning; False draws from the binomial distribution.
     rng : RRandom, optional
         The stream to draw from, in place of the one that ``set_seed`` starts.
 
@@ -232,7 +242,7 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, rng: RRandom | Non
     >>> rbinom(5, 10, 0.3, rng=RRandom(1))
     array([2, 2, 3, 5, 2])
     """
-    return resolve_rng(rng).rbinom(n, size, prob)
+    return resolve_rng(rng).rbinom(n, size, prob, compat=compat)
 
 
 def rnbinom(

@@ -1,0 +1,166 @@
+"""The distribution function of the Tweedie family, whose variance is phi * mu^power."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pystatmod.families.stirling import count_normaliser
+from pystatmod.rbase.arguments import as_number, as_vector, recycle_to, refuse, shaped_like
+from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.statmod import tilted_stable
+from pystatmod.statmod.invgauss_tails import invgauss_log_tails
+from pystatmod.statmod.log_tails import log_gamma_tail
+from pystatmod.statmod.saddlepoint import count_divergence, exp_remainder, log_ratio
+
+__all__ = ["ptweedie"]
+
+_TERMS_AT_ONCE = 1 << 16
+
+
+def _log_complement(log_p: Vector) -> Vector:
+    return np.where(log_p > -math.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))
+
+
+def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: bool) -> Vector:
+    """One tail of a Poisson sum of gamma variates, as a series over their number.
+
+    The terms peak near the number that best explains ``y``, so this is for the tail on its side.
+    """
+    shape = (2 - power) / (power - 1)
+    rate = mu ** (2 - power) / (phi * (2 - power))
+    x = y / (phi * (power - 1) * mu ** (power - 1))
+    peak = y ** (2 - power) / (phi * (2 - power))
+    reach = 9 * np.sqrt(peak) + 12
+    first = np.maximum(np.floor(peak - reach), 1.0)
+    # Terms that vary slowly may be sampled: the error of the trapezoid rule is then negligible.
+    stride = np.where(first > 1, np.maximum(np.floor(0.7 * np.sqrt(peak / (1 + shape))), 1), 1)
+    lengths = np.ceil((peak + reach - first) / stride).astype(np.intp) + 1
+    sums = np.empty(len(y))
+    batch_ends = np.flatnonzero(np.diff(np.cumsum(lengths) // _TERMS_AT_ONCE)) + 1
+    for batch in np.split(np.arange(len(y)), batch_ends):
+        owner = np.repeat(batch, lengths[batch])
+        starts = np.cumsum(lengths[batch]) - lengths[batch]
+        advance = stride[owner] * (np.arange(len(owner)) - starts.repeat(lengths[batch]))
+        count = first[owner] + advance
+        terms = log_gamma_tail(x[owner], count * shape, upper) - count_normaliser(count)
+        terms -= count_divergence(count, rate[owner], first[owner] - rate[owner] + advance)
+        sums[batch] = np.logaddexp.reduceat(terms, starts)
+    sums += np.log(stride)
+    return sums if upper else np.logaddexp(sums, -rate)
+
+
+def _compound_poisson_tails(
+    y: Vector, mu: Vector, phi: Vector, power: float
+) -> tuple[Vector, Vector]:
+    mostly_zero = mu ** (2 - power) < 0.5 * phi * (2 - power)
+    is_upper = (y > mu) | mostly_zero
+    direct = np.empty(len(y))
+    for upper in (False, True):
+        if (at := is_upper == upper).any():
+            direct[at] = _log_mixture_tail(y[at], mu[at], phi[at], power, upper)
+    other = _log_complement(direct)
+    return np.where(is_upper, other, direct), np.where(is_upper, direct, other)
+
+
+def _positive_tails(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vector, Vector]:
+    if power == 1:
+        passed = np.floor(y / phi + 1e-7) + 1
+        return log_gamma_tail(mu / phi, passed, True), log_gamma_tail(mu / phi, passed, False)
+    if power < 2:
+        return _compound_poisson_tails(y, mu, phi, power)
+    if power == 2:
+        x = y / (mu * phi)
+        return log_gamma_tail(x, 1 / phi, False), log_gamma_tail(x, 1 / phi, True)
+    if power == 3:
+        return invgauss_log_tails(y, mu, phi)
+    t = log_ratio(y, mu)
+    bracket = exp_remainder(t) + exp_remainder((2 - power) * t) / (power - 2)
+    half_deviance = mu ** (2 - power) * bracket / (phi * (power - 1))
+    return tilted_stable.log_tails(y, mu, phi, power, half_deviance)
+
+
+@quiet_floats
+def tweedie_log_tails(q: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vector, Vector]:
+    """log P(Y <= q) and log P(Y > q), for vectors of one length and a power from 1 up."""
+    known = (mu > 0) & (mu < np.inf) & (phi > 0) & (phi < np.inf)
+    at_zero = -(mu ** (2 - power)) / (phi * (2 - power)) if power < 2 else -np.inf
+    lower = np.select([~known, q < 0, q == 0, q > 0], [np.nan, -np.inf, at_zero, 0.0], np.nan)
+    upper = _log_complement(lower)
+    inner = known & (q > 0) & (q < np.inf)
+    lower[inner], upper[inner] = _positive_tails(q[inner], mu[inner], phi[inner], power)
+    # The log of a tail near 1 is known best from the other tail.
+    return (
+        np.where(lower > upper, _log_complement(upper), lower),
+        np.where(upper > lower, _log_complement(lower), upper),
+    )
+
+
+def _parameter(value: ArrayLike | None, name: str, count: int) -> Vector:
+    if value is None:
+        raise StatModError(f"{name} must be given")
+    vector = as_vector(value, name)
+    refuse((vector <= 0) | (vector == np.inf), vector, f"{name} must be positive and finite")
+    if len(vector) not in (1, count):
+        raise StatModError(
+            f"{name} must be scalar, or the same length as q: found {len(vector)} for {count}"
+        )
+    return recycle_to(vector, count)
+
+
+def _index(xi: float | None, power: float | None) -> float:
+    if xi is None and power is None:
+        raise StatModError("Either xi or power must be given")
+    name, index = (
+        ("power", as_number(power, "power")) if xi is None else ("xi", as_number(xi, "xi"))
+    )
+    if power is not None and index != as_number(power, "power"):
+        print("Different values for xi and power given; the value of xi used.")
+    if not 1 <= index < math.inf:
+        raise StatModError(f"{name} must be at least 1, and finite: found {index:g}")
+    return index
+
+
+@quiet_floats
+def ptweedie(
+    q: ArrayLike,
+    xi: float | None = None,
+    mu: ArrayLike | None = None,
+    phi: ArrayLike | None = None,
+    power: float | None = None,
+    *,
+    compat: bool = True,
+) -> Any:
+    """Distribution function of the Tweedie family: ``ptweedie`` of R's tweedie package.
+
+    Parameters
+    ----------
+    q : array_like
+        The values. The result has their shape and labels.
+    xi, power : float
+        Two names for the index, from 1 up: the variance is ``phi * mu**power``. Give one.
+    mu, phi : array_like
+        The mean and the dispersion: one of each, or one for each value.
+    compat : bool
+        At power 1 the variable is ``phi`` times a Poisson count, but R takes ``q`` as the count
+        itself. True does the same, and warns when it matters; False gives the right probability.
+
+    Examples
+    --------
+    >>> ptweedie([0, 1, 5], power=1.5, mu=2, phi=1)
+    array([0.05910575, 0.33137552, 0.93959548])
+    """
+    index = _index(xi, power)
+    y = as_vector(q, "q")
+    mean, dispersion = _parameter(mu, "mu", len(y)), _parameter(phi, "phi", len(y))
+    if index == 1 and compat:
+        if (np.abs(np.floor(y + 1e-7) - np.floor(y / dispersion + 1e-7))[y > 0] > 0).any():
+            warn(
+                "at power 1, R does not divide q by phi: R's probabilities are returned. "
+                "Use compat=False for the right ones",
+                RDefectWarning,
+            )
+        y = y * dispersion
+    return shaped_like(np.exp(tweedie_log_tails(y, mean, dispersion, index)[0]), q)
