@@ -104,9 +104,7 @@ def dinvgauss(
     array([0.71476538, 0.44044657, 0.16202504])
     """
     arguments = recycle(as_vector(x, "x"), *_parameters(mean, shape, dispersion))
-    logs = _evaluate(
-        log_density, _limit_log_density, _is_regular, arguments
-    )
+    logs = _evaluate(log_density, _limit_log_density, _is_regular, arguments)
     return shaped_like(logs if log else np.exp(logs, out=logs), x)
 
 

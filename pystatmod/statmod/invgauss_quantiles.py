@@ -27,7 +27,9 @@ def _outer_bound(log_tail: Vector, upper: Mask, mean: Vector, dispersion: Vector
     # The upper tail is also at most erf(h), which is below 2 h / sqrt(pi).
     smaller = np.fmax(root_ch * (root_ch / larger), 0.5 * ROOT_PI * np.exp(log_tail))
     root = math.sqrt(0.5) / np.sqrt(dispersion) / np.where(upper, smaller, larger)
-    return np.clip(root * root, _SMALLEST, LARGEST)
+    # When the whole distribution is a few roundings wide, rounding must not cross it.
+    margin = 1 + 8 * EPSILON * (2.0 * upper - 1.0)
+    return np.clip(root * root * margin, _SMALLEST, LARGEST)
 
 
 def quantiles(log_p: Vector, upper_tail: bool, mean: Vector, dispersion: Vector) -> Vector:
@@ -49,7 +51,7 @@ def quantiles(log_p: Vector, upper_tail: bool, mean: Vector, dispersion: Vector)
         newton = miss / slope
         bend = -0.5 - point.score * (point.c + point.h) - slope
         step = newton / np.clip(1.0 + 0.5 * newton * bend, 0.5, 2.0)
-        step[np.isnan(step)] = 0.0  # the quantile lies beyond the range of floats
+        step[~np.isfinite(step)] = 0.0  # floats cannot come any closer
         result[places] = q = q + q * np.expm1(step)
         resolution = 4 * EPSILON + 2 * _SMALLEST / q
         going = np.flatnonzero((np.abs(miss) > _LAST_MISS) & (np.abs(step) > resolution))

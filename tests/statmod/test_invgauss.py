@@ -88,6 +88,12 @@ def test_extreme_scales_give_ordered_numbers():
         assert (q[1:] >= q[:-1] * (1 - 1e-14)).all(), (mean, dispersion)
 
 
+def test_quantiles_of_a_distribution_a_few_roundings_wide():
+    means, dispersion = np.linspace(1, 2, 500), np.geomspace(1e-40, 1e-30, 500)
+    for p in (0.01, 0.5, 0.99):
+        assert_allclose(qinvgauss(p, means, dispersion=dispersion), means, rtol=1e-14)
+
+
 def test_several_missing_parameters_give_missing_values():
     assert_array_equal(pinvgauss([1, 2], dispersion=np.nan), [np.nan, np.nan])
     assert_array_equal(pinvgauss([1, 2, np.inf], mean=[None, pd.NA, None]), [np.nan, np.nan, 1])
