@@ -184,7 +184,8 @@ def _read_atomic(
         node |= {"levels": texts_from_r(levels), "ordered": bool(ordered[0])}
     if kind in ("factor", "character"):
         return node | {"values": texts_from_r(values)}
-    array = np.array(values.memoryview()) if len(values) else np.zeros(0)
+    # Not through rpy2's memoryview(), which corrupts the reference count of None.
+    array = np.array(values) if len(values) else np.zeros(0)
     if kind == "double":
         is_nan = np.isnan(array) & (array.view(np.uint64) & np.uint64(0xFFFFFFFF) != _NA_PAYLOAD)
         pairs = zip(array.tolist(), is_nan.tolist(), strict=True)

@@ -82,7 +82,9 @@ class Comparer:
         elif ours is None:
             yield Row(label, None, f"None, where R has a {theirs['type']}")
         elif theirs["type"] == "language":
-            yield from self.text_rows(label, " ".join(str(ours).split()), theirs["text"])
+            # Where R keeps code to evaluate, as in a family's initialize, we keep a function.
+            if not callable(ours):
+                yield from self.text_rows(label, " ".join(str(ours).split()), theirs["text"])
         elif "components" in theirs:
             yield from self._list_rows(path, ours, theirs)
         else:
@@ -103,6 +105,7 @@ class Comparer:
 
         if isinstance(ours, pd.DataFrame):
             components = {name: _unlabelled(column) for name, column in components.items()}
+            theirs = theirs | {"components": _without_labels(theirs["components"])}
             rows = [str(row) for row in ours.index]
             if "row.names" in theirs and not self.ignores(inside("(rows)")):
                 problem = self._label_problem(rows, theirs["row.names"])
@@ -180,6 +183,13 @@ def _unlabelled(column: "pd.Series[Any]") -> Any:
     if len(column) and isinstance(column.iloc[0], np.ndarray):
         return np.stack(column.tolist())
     return column.array
+
+
+def _without_labels(columns: dict[str, Snapshot | None]) -> dict[str, Snapshot | None]:
+    return {
+        name: node and {key: item for key, item in node.items() if key not in ("names", "dimnames")}
+        for name, node in columns.items()
+    }
 
 
 def _lookup(path: str, patterns: Mapping[str, T]) -> T | None:
