@@ -40,6 +40,8 @@ from pystatmod.stats.glm_state import GlmState, Labels
 
 __all__ = ["glm"]
 
+IRLS_METHODS = ("glm.fit", "glm_fit", glm_fit)
+FRAME_METHODS = ("model.frame", "model_frame")
 _NEEDED_FROM_A_METHOD = ("coefficients", "linear.predictors", "weights", "deviance", "df.residual")
 
 
@@ -175,17 +177,32 @@ def glm(
     [frame] = build_frames(
         [formula], scope, extras=extras, subset=subset, na_action=na_action, drop_unused_levels=True
     )
-    if method in ("model.frame", "model_frame"):
+    if method in FRAME_METHODS:
         return frame.to_pandas()  # type: ignore[return-value]
     posed = pose_model(frame, family, contrasts)
     guess = guess_of(posed, start)
-    if method in ("glm.fit", "glm_fit", glm_fit):
+    if method in IRLS_METHODS:
         control = glm_control(**control_arguments(control, settings, "glm"))
         fit = _fit_by_irls(posed, guess, settings_of(control, singular_ok))
     else:
         control = RList(dict(control.items()) if control else {}, **settings)
-        fit = _fit_by_method(_find_method(method), posed, guess, control, singular_ok)
+        fit = fit_by_method(find_method(method), posed, guess, control, singular_ok)
+    wanted = {"model": model, "x": x, "y": y}
+    fit._components.update(describe(fit, posed, scope, control, method, wanted))
+    return fit
+
+
+def describe(
+    fit: GlmFit, model: Model, scope: Scope, control: RList, method: Any, wanted: Mapping[str, bool]
+) -> dict[str, Any]:
+    """Tie a fit to its scope, and give the components that tell how it was made.
+
+    ``wanted`` says whether the user asked for ``model``, ``x`` and ``y``.
+    """
+    frame = model.frame
     fit._scope = scope.frozen()
+    if not wanted["y"]:
+        fit._components.pop("y", None)
     described = {
         "model": Lazy(frame.to_pandas),
         "na.action": Lazy(na_action_of, frame),
@@ -197,14 +214,11 @@ def glm(
         "offset": None if frame.offset is None else Lazy(np.copy, frame.offset),
         "control": control,
         "method": method,
-        "contrasts": Lazy(contrasts_of, posed.design),
+        "contrasts": Lazy(contrasts_of, model.design),
         "xlevels": Lazy(xlevels_of, frame),
     }
-    fit._components.update(described)
-    for name, wanted in (("model", model), ("na.action", frame.omitted), ("x", x), ("y", y)):
-        if not wanted:
-            fit._components.pop(name, None)
-    return fit
+    present = {**wanted, "na.action": frame.omitted is not None}
+    return {name: value for name, value in described.items() if present.get(name, True)}
 
 
 def _fit_by_irls(model: Model, guess: Guess, settings: Settings) -> GlmFit:
@@ -215,7 +229,7 @@ def _fit_by_irls(model: Model, guess: Guess, settings: Settings) -> GlmFit:
     return fit
 
 
-def _find_method(method: Any) -> Callable[..., Any]:
+def find_method(method: Any) -> Callable[..., Any]:
     found = caller_variables().get(method.replace(".", "_")) if isinstance(method, str) else method
     if not callable(found):
         raise StatModError(
@@ -225,7 +239,7 @@ def _find_method(method: Any) -> Callable[..., Any]:
     return found  # type: ignore[no-any-return]
 
 
-def _fit_by_method(
+def fit_by_method(
     method: Callable[..., Any], model: Model, guess: Guess, control: RList, singular_ok: bool
 ) -> GlmFit:
     """Let the user's function fit, and rebuild from its answer what the methods of a glm need."""
