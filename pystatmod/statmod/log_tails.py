@@ -14,7 +14,7 @@ _TINY, _TERMS = 1e-280, 60
 def log_gamma_tail(x: Vector, shape: Vector, upper: bool) -> Vector:
     """The log probability that a gamma variate of scale 1 is above ``x``, or below it."""
     tail = special.gammaincc(shape, x) if upper else special.gammainc(shape, x)
-    result = np.log(tail)
+    result: Vector = np.log(tail)
     far = (tail < _TINY) & (x > 0) & (x < np.inf) & (shape > 0)
     if far.any():
         a, at = shape[far], x[far]
@@ -29,7 +29,7 @@ def log_gamma_tail(x: Vector, shape: Vector, upper: bool) -> Vector:
 def log_beta_tail(x: Vector, a: Vector, b: Vector) -> Vector:
     """The log probability that a beta variate is below ``x``."""
     tail = special.betainc(a, b, x)
-    result = np.log(tail)
+    result: Vector = np.log(tail)
     far = (tail < _TINY) & (x > 0) & (a > 0) & (b > 0)
     if far.any():
         x, a, b = x[far], a[far], b[far]
