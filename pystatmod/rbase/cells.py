@@ -29,7 +29,7 @@ def as_array(values: Any) -> np.ndarray[Any, Any]:
     dtype = getattr(values, "dtype", None)
     if isinstance(values, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(values), np.array(None), values.data)
-    if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
+    if isinstance(dtype, np.dtype) and dtype.kind in "biufU":
         return np.asarray(values)
     if isinstance(values, pd.Series) and values.dtype.kind == "M":
         values = values.astype(str).where(values.notna())
@@ -39,7 +39,7 @@ def as_array(values: Any) -> np.ndarray[Any, Any]:
 def mode_of(array: np.ndarray[Any, Any]) -> Mode:
     """The type of R vector that would hold these values."""
     if array.dtype != object:
-        return _MODES[pd.api.types.infer_dtype(np.zeros(1, array.dtype))]
+        return _MODES.get(pd.api.types.infer_dtype(np.zeros(1, array.dtype)), "character")
     return _MODES.get(pd.api.types.infer_dtype(array[~pd.isna(array)]), "character")
 
 

@@ -25,6 +25,7 @@ _SPELLINGS = {
     "æ": "a\u0336e",
     "œ": "o\u0336e",
     "ß": "s\u0336s",
+    "\u017f": "s\u0336",
     "ø": "o\u0338",
     "đ": "d\u0335",
     "ð": "d\u0336",
@@ -65,6 +66,8 @@ def _accent_weights(character: str) -> str:
 
 def _case_weights(character: str) -> str:
     parts = _parts(character)
+    if unicodedata.decomposition(character).startswith(("<super>", "<sub>")):
+        return "\5" * len(parts)
     is_variant = parts != character.lower()
     return chr(1 + 2 * (character != character.lower()) + is_variant) * len(parts)
 

@@ -1,6 +1,5 @@
 """R's factors, as pandas Categoricals whose levels are text."""
 
-from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,15 +26,19 @@ def _from_codes(codes: Any, names: list[str], is_ordered: bool) -> Factor:
 
 
 def _texts(values: Any) -> list[str]:
-    return [as_text(value) for value in as_array(values).ravel().tolist()]
+    array = as_array(values).ravel()
+    is_plain = pd.api.types.infer_dtype(array, skipna=False) in ("integer", "string")
+    return list(map(str if is_plain else as_text, array.tolist()))
 
 
-def _distinct(x: Any) -> tuple[Positions, list[str], Iterable[int]]:
+def _distinct(x: Any) -> tuple[Positions, list[str], list[int]]:
     """Each element's code (-1 if missing), each code's text, and the codes in use in R's order."""
     if _is_factor(x):
         given = pd.Categorical(x)
         codes = given.codes.astype(np.intp)
-        return codes, _texts(given.categories), np.flatnonzero(np.bincount(codes + 1)[1:])
+        return codes, _texts(given.categories), np.flatnonzero(np.bincount(codes + 1)[1:]).tolist()
+    if isinstance(x, pd.DataFrame):
+        raise StatModError("x must be a vector: found a table; pass one of its columns")
     if not isinstance(x, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
         x = as_array([] if x is None else x).ravel(order="F")
     try:
@@ -66,10 +69,10 @@ def _level_labels(labels: Any, count: int) -> list[str]:
 
 def _match_numbers(texts: list[str], x: Any, wanted: list[str]) -> list[str]:
     """Respell numbers as the levels spell them: Python's 100000 and 1e5 are both R's 1e+05."""
-    if _is_factor(x) or mode_of(as_array(x)) not in ("integer", "numeric"):
-        return texts
     numbers = pd.to_numeric(pd.Series(wanted, dtype=object), errors="coerce")
     spelling = {n: text for n, text in zip(numbers, wanted, strict=True) if abs(n) >= 1e5}
+    if not spelling or _is_factor(x) or mode_of(as_array(x)) not in ("integer", "numeric"):
+        return texts
     return [spelling.get(float(text), text) for text in texts]
 
 
@@ -107,7 +110,13 @@ def factor(
     [1] b a C a
     Levels: a b C
     """
+    is_ordered = bool(_is_factor(x) and x.dtype.ordered if ordered is None else ordered)
     codes, texts, order = _distinct(x)
+    if levels is None and labels is None and exclude is np.nan and len(set(texts)) == len(texts):
+        # The usual call only sorts the codes, which is quick even with a level for every row.
+        ranks = np.full(len(texts) + 1, -1, dtype=np.int32)
+        ranks[order] = np.arange(len(order))
+        return _from_codes(ranks[codes], [texts[code] for code in order], is_ordered)
     if levels is None:
         wanted = list(dict.fromkeys(texts[code] for code in order))
         has_missing_level = bool((codes < 0).any())
@@ -129,9 +138,7 @@ def factor(
     new_code = {old: position[new] for old, new in zip(wanted[::-1], names[::-1], strict=True)}
     missing_code = new_code["NA"] if has_missing_level else -1
     recoding = np.array([*(new_code.get(text, -1) for text in texts), missing_code], dtype=np.int32)
-    if ordered is None:
-        ordered = _is_factor(x) and x.dtype.ordered
-    return _from_codes(recoding[codes], list(position), bool(ordered))
+    return _from_codes(recoding[codes], list(position), is_ordered)
 
 
 def ordered(x: Any = (), levels: Any = None, labels: Any = None, exclude: Any = np.nan) -> Factor:

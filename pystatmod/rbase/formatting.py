@@ -11,7 +11,8 @@ from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
 # A plain nan stands for R's NA. Where R has NaN, store this nan instead: it differs only in its
-# spare bits, which copies and arithmetic carry along, and it prints as "NaN".
+# spare bits, which copies and arithmetic carry along, and it prints as "NaN". Put it in with NumPy:
+# pandas would assign a plain nan in its place.
 _NAN_BITS = struct.pack("<Q", 0x7FF8_0000_004E_614E)
 NOT_A_NUMBER: float = struct.unpack("<d", _NAN_BITS)[0]
 
@@ -45,8 +46,10 @@ def check_digits(digits: int | None, default: int = 7) -> int:
     """The number of significant digits that a user's ``digits=`` asks for."""
     if digits is None:
         return default
-    if not isinstance(digits, int | float | np.number) or not 0 <= digits <= _MOST_DIGITS:
-        raise StatModError(f"digits must be a number from 0 to {_MOST_DIGITS}: found {digits!r}")
+    if not isinstance(digits, int | float | np.number) or not 1 <= digits <= _MOST_DIGITS:
+        raise StatModError(
+            f"invalid printing digits {digits!r}: digits must be from 1 to {_MOST_DIGITS}"
+        )
     return int(digits)
 
 
@@ -71,10 +74,8 @@ def _common_notation(finite: Iterable[float], digits: int, nsmall: int) -> tuple
         decimals = max(decimals, needed - exponent - 1)
         mantissa = max(mantissa, needed - 1)
         sign |= x < 0
-        if not -99 < exponent < 100:
+        if abs(exponent) >= 100:
             exponent_width = 5
-    if digits == 0:
-        decimals = 0
     scientific_width = sign + 1 + (mantissa > 0) + mantissa + exponent_width
     if whole + (decimals > 0) + decimals > scientific_width:
         return scientific_width, f".{mantissa}e"
@@ -121,6 +122,8 @@ def format_number(x: float, digits: int = 7, nsmall: int = 0) -> str:
 
 def number_text(x: float) -> str:
     """R's ``as.character`` of a number: up to 15 significant digits."""
+    if 1e-3 <= abs(x) < 9e4:  # never scientific, so Python's quicker rule gives the same text
+        return f"{x:.15g}"
     return format_number(x, _DOUBLE_DIGITS)
 
 

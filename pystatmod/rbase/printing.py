@@ -93,7 +93,7 @@ def show_matrix(
     rows, columns = array.shape
     if not rows and not columns:
         return "<0 x 0 matrix>"
-    right = right or mode_of(array) != "character"
+    is_text = mode_of(array) == "character"
     shown = min(rows, MAX_PRINT // max(1, columns))
     if row_names is None:
         margin = len(f"[{rows + 1},]")
@@ -109,8 +109,12 @@ def show_matrix(
         [head, *format_cells(column, digits, quote, na_print)]
         for head, column in zip(heads, array.T, strict=True)
     ]
+    if column_names is None and is_text:
+        # R keeps these numbers on the left even when the text under them is on the right.
+        for column in body:
+            column[0] = pad(column[0], max(map(text_width, column)), right=False)
     stubs = [pad(stub, margin, right=False) for stub in ["", *stubs[:shown]]]
-    lines = list(_grid_lines(stubs, body, " " * print_gap, right))
+    lines = list(_grid_lines(stubs, body, " " * print_gap, right or not is_text))
     if omitted := rows - shown:
         noun = "row" if omitted == 1 else "rows"
         lines.append(f' [ reached getOption("max.print") -- omitted {omitted} {noun} ]')
@@ -122,7 +126,7 @@ def _grid_lines(stubs: list[str], body: list[list[str]], gap: str, right: bool) 
     lines, used = stubs, text_width(stubs[0])
     for column in body:
         width = max(map(text_width, column))
-        if lines is not stubs and used + len(gap) + width > LINE_WIDTH:
+        if lines is not stubs and used + len(gap) + width >= LINE_WIDTH:
             yield from lines
             lines, used = stubs, text_width(stubs[0])
         lines = [

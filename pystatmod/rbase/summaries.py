@@ -16,6 +16,7 @@ from pystatmod.rbase.formatting import (
     check_digits,
     format_number,
     format_numbers,
+    number_text,
     signif,
     zapsmall,
 )
@@ -81,7 +82,10 @@ class NumericSummary(RVector):
         values[finite] = zapsmall(values[finite])
         is_count = self.index == _MISSING
         cells = format_numbers(values[~is_count], check_digits(digits, 4))
-        cells += [format_number(count, 15) for count in values[is_count]]
+        if is_count.any():
+            cells += [number_text(count) for count in values[is_count]]
+        else:
+            cells = ["" if cell.strip() in ("NA", "NaN") else cell for cell in cells]
         return show_vector(cells, self.index, **{"quote": False, **options})
 
 
