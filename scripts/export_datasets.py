@@ -19,7 +19,11 @@ CLOTTING = """data.frame(u = c(5, 10, 15, 20, 30, 40, 60, 80, 100),
 
 # Name: (R package, title, source).
 DATA_SETS = {
-    "airquality": ("datasets", "Daily air quality in New York", "Chambers et al. (1983)"),
+    "airquality": (
+        "datasets",
+        "Daily air quality in New York",
+        "New York State Department of Conservation; National Weather Service",
+    ),
     "anorexia": ("MASS", "Weight before and after therapy", "Hand et al. (1993)"),
     "birthwt": ("MASS", "Risk factors for low birth weight", "Hosmer and Lemeshow (1989)"),
     "cars": ("datasets", "Speed and stopping distance", "Ezekiel (1930)"),
@@ -44,7 +48,7 @@ DATA_SETS = {
         "Ryan, Joiner and Ryan (1976)",
     ),
     "warpbreaks": ("datasets", "Breaks in yarn during weaving", "Tippett (1950)"),
-    "welding": ("statmod", "Tensile strength of welds", "Taguchi and Wu (1980); Smyth (2002)"),
+    "welding": ("statmod", "Tensile strength of welds", "Smyth (2002); statsci.org"),
 }
 
 

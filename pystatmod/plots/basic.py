@@ -1,11 +1,10 @@
-"""R's everyday plots of plain vectors: points and lines, straight lines, normal Q-Q plots."""
+"""R's everyday plots of plain vectors: points, lines and straight lines."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from pystatmod.plots.canvas import current_axes, label_axes, line_style, new_axes, point_style
 from pystatmod.rbase.arguments import as_floats, as_vector, match_arg
@@ -13,13 +12,11 @@ from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.caller import caller_variables
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.dispatch import Fit, dispatch, method_of
-from pystatmod.rbase.rlist import RList
-from pystatmod.rbase.summaries import quantile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["abline", "lines", "points", "qqline", "qqnorm"]
+__all__ = ["abline", "lines", "points"]
 
 # For each of R's plot types that draws a line, how matplotlib joins the points.
 _JOINS = {"l": "default", "b": "default", "o": "default", "s": "steps-post", "S": "steps-pre"}
@@ -179,12 +176,12 @@ def abline(
     >>> ax = abline(h=0, lty=2)  # doctest: +SKIP
     """
     ax, style = current_axes(ax), line_style(lty, col, lwd)
+    # As in R, a line must not change what part of the plane is in view.
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     line = next((given for given in (reg, coef, a) if given is not None), None)
     if line is not None:
         intercept, slope = _intercept_and_slope(line if b is None else [line, b])
-        # Through two points that are in view: axline would widen the plot to show others.
         first, second = ((x, intercept + slope * x) for x in ax.get_xlim())
-        ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         ax.axline(first, second, **style)
     for height in [] if h is None else as_vector(h, "h"):
         ax.axhline(height, **style)
@@ -201,102 +198,3 @@ def _intercept_and_slope(line: Any) -> Vector:
     if len(numbers) != 2 or not np.isfinite(numbers).all():
         raise StatModError(f"a line needs a finite intercept and slope: found {numbers}")
     return numbers
-
-
-def ppoints(n: int) -> Vector:
-    """R's probability points for a Q-Q plot of ``n`` values."""
-    shift = 3 / 8 if n <= 10 else 1 / 2
-    return (np.arange(1.0, n + 1) - shift) / (n + 1 - 2 * shift)
-
-
-def qqnorm(
-    y: Any,
-    ylim: Sequence[float] | None = None,
-    main: str = "Normal Q-Q Plot",
-    xlab: str = "Theoretical Quantiles",
-    ylab: str = "Sample Quantiles",
-    plot_it: bool = True,
-    datax: bool = False,
-    *,
-    ax: "Axes | None" = None,
-    **style: Any,
-) -> Any:
-    """R's ``qqnorm``: plot a sample against the quantiles of the normal distribution.
-
-    Parameters
-    ----------
-    y : array_like
-        The sample. Missing values are left out.
-    ylim, main, xlab, ylab
-        The limits of the sample's axis, and the titles.
-    plot_it : bool
-        With False, draw nothing and return the coordinates.
-    datax : bool
-        Put the sample on the horizontal axis.
-    **style
-        As for ``points``.
-
-    Returns
-    -------
-    Axes, or with ``plot_it=False`` a list of ``x`` and ``y`` in the order of the sample.
-
-    Examples
-    --------
-    >>> print_(qqnorm([5, 1, 3], plot_it=False).x)
-    [1]  0.8694238 -0.8694238  0.0000000
-    """
-    sample = as_vector(y, "y")
-    count = np.count_nonzero(~np.isnan(sample))
-    if not count:
-        raise StatModError("y is empty or has only NAs")
-    normal = np.full(len(sample), np.nan)
-    normal[np.argsort(sample, kind="stable")[:count]] = ndtri(ppoints(int(count)))
-    if not plot_it:
-        kept = pd.Series(sample, y.index, copy=True) if isinstance(y, pd.Series) else sample.copy()
-        return RList(x=kept, y=normal) if datax else RList(x=normal, y=kept)
-    if datax:
-        return plot_default(
-            sample, normal, xlim=ylim, main=main, xlab=ylab, ylab=xlab, ax=ax, **style
-        )
-    return plot_default(normal, sample, ylim=ylim, main=main, xlab=xlab, ylab=ylab, ax=ax, **style)
-
-
-def qqline(
-    y: Any,
-    datax: bool = False,
-    distribution: Callable[[Vector], Any] = ndtri,
-    probs: Sequence[float] = (0.25, 0.75),
-    *,
-    ax: "Axes | None" = None,
-    **style: Any,
-) -> "Axes":
-    """R's ``qqline``: add the line through the quartiles to a Q-Q plot, and return the Axes.
-
-    Parameters
-    ----------
-    y : array_like
-        The sample.
-    datax : bool
-        Whether the sample is on the horizontal axis.
-    distribution : callable
-        The theoretical quantile function; by default the normal one.
-    probs : pair of float
-        The probabilities whose quantiles the line joins.
-    **style
-        ``col``, ``lty`` and ``lwd``, as for ``abline``.
-
-    Examples
-    --------
-    >>> ax = qqline([5, 1, 3], col=2)  # doctest: +SKIP
-    """
-    shares = as_vector(probs, "probs")
-    if len(shares) != 2:
-        raise StatModError(f"probs must hold two probabilities: found {len(shares)}")
-    across = as_vector(distribution(shares), "distribution(probs)")
-    up = quantile(y, shares, na_rm=True, names=False)
-    if datax:
-        across, up = up, across
-    if across[0] == across[1]:
-        return abline(v=across[0], ax=ax, **style)
-    slope = (up[1] - up[0]) / (across[1] - across[0])
-    return abline(up[0] - slope * across[0], slope, ax=ax, **style)

@@ -1,0 +1,88 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from scipy.special import ndtri
+
+from pystatmod import StatModError, abline, data, lines, plot, qqline, qqnorm
+from pystatmod.plots.canvas import PALETTE, colour, legend_location, line_style, panels
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def slope_and_intercept(line):
+    return np.polyfit(*np.transpose([line.get_xy1(), line.get_xy2()]), 1)
+
+
+def test_axes_are_labelled_from_variables_and_columns():
+    cars = data("cars")
+    stopping = cars["dist"].to_numpy()
+    ax = plot(cars["speed"], stopping, log="y")
+    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_yscale()) == ("speed", "stopping", "log")
+    np.testing.assert_array_equal(ax.lines[0].get_xydata(), cars)
+
+
+def test_one_vector_is_drawn_against_its_positions():
+    ax = plot([5, 7], type="l")
+    assert (ax.get_xlabel(), ax.lines[0].get_xydata().tolist()) == ("Index", [[1, 5], [2, 7]])
+
+
+def test_a_factor_colours_the_points():
+    plants = data("PlantGrowth")
+    ax = plot(plants["weight"], col=plants["group"], pch=16)
+    assert [line.get_markerfacecolor() for line in ax.lines] == list(PALETTE[:3])
+    assert [len(line.get_xdata()) for line in ax.lines] == [10, 10, 10]
+
+
+@pytest.mark.parametrize(("type", "artists"), [("b", 2), ("s", 1), ("h", 1), ("n", 1)])
+def test_plot_types_render(type, artists):
+    ax = plot([1, 3, 2], type=type, lty="dashed", pch="a", xlab="d$x_$")
+    ax.figure.canvas.draw()
+    assert len(ax.lines) + len(ax.collections) == artists
+
+
+def test_additions_go_to_the_latest_plot_and_straight_lines_keep_its_limits():
+    ax = plot([10, 20], [1, 2])
+    limits = ax.get_xlim(), ax.get_ylim()
+    assert abline(100, -2) is ax
+    assert abline(h=[1.5, 50], v=0) is ax
+    assert (ax.get_xlim(), ax.get_ylim()) == limits
+    np.testing.assert_allclose(slope_and_intercept(ax.lines[1]), [-2, 100])
+    assert len(lines([12, 13], [1, 1]).lines) == 6
+
+
+@pytest.mark.parametrize("datax", [False, True])
+def test_qqline_joins_the_quartiles(datax):
+    sample = [5, 1, 3, 9, 7, None]
+    _, (_, ax) = panels(2)
+    assert qqnorm(sample, datax=datax, ax=ax) is ax
+    line = slope_and_intercept(qqline(sample, datax=datax, ax=ax).lines[-1])
+    across, up = [ndtri([0.25, 0.75]), [3, 7]][:: -1 if datax else 1]
+    np.testing.assert_allclose(np.polyval(line, across), up)
+
+
+def test_r_styles():
+    assert (colour(9), colour("2"), colour("grey50")) == ("black", PALETTE[1], "0.5")
+    assert line_style(2) == line_style(8) == line_style("dashed")
+    assert legend_location("topl") == "upper left"
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: plot([1, 2], [1]), "lengths differ"),
+        (lambda: plot([1], type="z"), "type should be one of"),
+        (lambda: plot([1], pch=26), "pch must be"),
+        (lambda: plot([1], ax="left"), "ax must hold 1 matplotlib Axes"),
+        (lambda: abline(h=0), "draw a plot first"),
+        (lambda: abline(1, ax=plot([1])), "intercept and slope"),
+        (lambda: qqnorm([None]), "only NAs"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(StatModError, match=message):
+        call()
