@@ -16,7 +16,7 @@ import pandas as pd
 from pystatmod.crosscheck.bridge import RNotAvailable
 from pystatmod.crosscheck.report import Report
 from pystatmod.crosscheck.session import Answer
-from pystatmod.crosscheck.snapshots import Snapshot, restore, unpack_labels
+from pystatmod.crosscheck.snapshots import Snapshot, numbers, restore, unpack_labels
 from r_reference import generators
 from r_reference.suite import Case
 
@@ -53,13 +53,28 @@ def _realigned(node: Snapshot | None, model: Snapshot | None) -> Snapshot | None
     found, wanted = (
         unpack_labels(n.get("names") or n.get("dimnames", [None])[0]) for n in (node, model)
     )
-    if not found or not wanted or found == wanted:
+    if not found or not wanted:
+        return _in_rank_order(node, model)
+    if found == wanted:
         return node
     if sorted(found) != sorted(wanted) or len(node["values"]) != len(model["values"]):
         return model
     position = {label: i for i, label in enumerate(found)}
     starts = range(0, len(node["values"]), len(found))
     return model | {"values": [node["values"][s + position[k]] for s in starts for k in wanted]}
+
+
+def _in_rank_order(node: Snapshot, model: Snapshot) -> Snapshot:
+    """Unlabelled numbers in the order that brings them closest to ``model``'s."""
+    if not (
+        node["type"] == model["type"] == "double" and len(node["values"]) == len(model["values"])
+    ):
+        return node
+    values = np.empty(len(node["values"]), dtype=object)
+    values[numbers(model).argsort()] = np.array(node["values"], dtype=object)[
+        numbers(node).argsort()
+    ]
+    return node | {"values": values.tolist()}
 
 
 def _words(text: str) -> list[str]:

@@ -84,7 +84,9 @@ def _covariates(rng: np.random.Generator, n: int) -> pd.DataFrame:
             "x1": rng.normal(size=n),
             "x2": rng.uniform(-1, 1, n),
             "t": rng.uniform(1, 10, n),
-            "g": pd.Categorical(rng.choice(levels, n), [*levels, *["unused"] * (rng.random() < 0.1)]),
+            "g": pd.Categorical(
+                rng.choice(levels, n), [*levels, *["unused"] * (rng.random() < 0.1)]
+            ),
             "h": rng.choice(["b", "A", "c"], n, p=[0.45, 0.4, 0.15]),
             "b": rng.random(n) < 0.5,
             "o": pd.Categorical(rng.choice(["S", "M", "L"], n), ["S", "M", "L"], ordered=True),
@@ -102,7 +104,9 @@ def _add_response(rng: np.random.Generator, table: pd.DataFrame, kind: str) -> s
     signal = strength * table.x1.to_numpy() + 0.2 * table.x2.to_numpy() + 0.2 * table.b.to_numpy()
     spread = np.exp(0.4 * table.x2.to_numpy())
     if kind == "real":
-        table["y"] = 10.0 ** pick(rng, [0, 0, 0, -5, 6]) * (2 + signal + spread * rng.normal(size=n))
+        table["y"] = 10.0 ** pick(rng, [0, 0, 0, -5, 6]) * (
+            2 + signal + spread * rng.normal(size=n)
+        )
     elif kind == "positive":
         shape = pick(rng, [3, 10, 40]) / spread
         table["y"] = np.exp(1 + signal) * rng.gamma(shape) / shape

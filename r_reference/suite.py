@@ -57,7 +57,7 @@ class Case:
         components. A looser tolerance gives its ``reason``, and ``ignore`` needs a comment.
     explained
         Components on which a documented difference from R may show, with that difference.
-        ``(error)`` allows one side to fail alone. For random cases.
+        ``(error)$R`` allows R to fail alone, and ``(error)`` either side. For random cases.
     warns
         Phrases of warnings that pystatmod must give although R is silent.
     may_warn
@@ -148,7 +148,7 @@ class Case:
         if outcome.error is not None:
             expected = answer.error is not None and (self.fails or "") in str(outcome.error)
             problem = f"pystatmod failed: {outcome.error}; R's error: {answer.error}"
-            return comparer.report([Row("(error)", None, "" if expected else problem)])
+            return comparer.report([Row("(error)$pystatmod", None, "" if expected else problem)])
         rows = comparer.compare(outcome.value, answer).rows
         if answer.error is None:
             if outcome.output or answer.output:

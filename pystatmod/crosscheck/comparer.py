@@ -50,7 +50,7 @@ class Comparer:
     @quiet_floats
     def compare(self, result: Any, answer: Answer) -> Report:
         if answer.error is not None:
-            return self.report([Row("(error)", None, f"R failed: {answer.error}")])
+            return self.report([Row("(error)$R", None, f"R failed: {answer.error}")])
         rows = list(self._rows("", result, answer.value))
         if answer.printed is not None and hasattr(type(result), "to_text"):
             rows += self.text_rows("(printed)", str(result), answer.printed)
@@ -152,6 +152,11 @@ class Comparer:
         for extent, found, expected in zip(shapes[0], *axes, strict=False):
             if found is None and expected is not None and self.strict and self.zero_based:
                 found = [str(i) for i in range(extent)]
+            # A per-observation result has the labels of the data's rows even where R's has none.
+            if expected is None and all(
+                str(label).isdecimal() for label in unpack_labels(found) or ()
+            ):
+                continue
             if (found and expected) or (self.strict and (found or expected)):
                 problem = self._label_problem(found, expected)
                 if problem:

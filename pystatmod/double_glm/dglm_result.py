@@ -12,7 +12,7 @@ from pystatmod.double_glm.problem import DoubleProblem, Submodel, with_offset
 from pystatmod.families.family import Family
 from pystatmod.formulas.calls import Call
 from pystatmod.formulas.spelling import spelling
-from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import Lazy
 from pystatmod.solvers.irls import Problem, Settings
@@ -118,13 +118,12 @@ def _scaled(problem: Problem, phi: Vector) -> Problem:
 
 
 def _halved(problem: Problem) -> Problem:
-    """The rows with a unit deviance to speak of, weighted for the dispersion's own scale of 2."""
-    return replace(problem, y=np.where(problem.prior > 0, problem.y, 1.0), prior=problem.prior / 2)
+    """The problem weighted for the dispersion model's own scale of 2."""
+    return replace(problem, prior=problem.prior / 2)
 
 
 def _deviance_contributions(problem: Problem, phi: Vector) -> Vector:
-    halved = _halved(problem)
-    return problem.kernel.dev_resids(halved.y, phi, halved.prior)
+    return problem.kernel.dev_resids(problem.y, phi, problem.prior / 2)
 
 
 def _total(values: Lazy) -> float:
@@ -149,6 +148,9 @@ def _dispersion_fit(
     prior, phi = whole.mean.prior, estimate.dispersion.fitted
     ones = np.broadcast_to(1.0, len(prior)) if observations == len(prior) else np.sign(prior)
     d, offset = estimate.unit_deviances, whole.dispersion_offset
+    if d.min() <= 0:
+        # A row that is fitted exactly has a unit deviance of rounding error, whatever its sign.
+        d = np.where(d > 0, d, EPSILON * phi)
     problem = Problem(whole.z, d, ones, offset, whole.submodels.dispersion)
     halved = Lazy(_halved, problem)
     contributions = Lazy(_deviance_contributions, problem, phi)

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from pystatmod.families.digamma import Digamma
-from pystatmod.families.family import Family, Kernel, kernel_of
+from pystatmod.families.digamma import digamma_family
+from pystatmod.families.family import STATMOD_ORDER, Family, Kernel, kernel_of
 from pystatmod.families.links import Link, floored_exp
 from pystatmod.families.standard import Gamma, binomial_normaliser
 from pystatmod.families.stirling import (
@@ -25,6 +25,7 @@ from pystatmod.rbase.arrays import Vector
 # Minus the mean of the logarithm of a chi-square on one degree of freedom, to R's five decimals.
 _LOG_CHI_SQUARE_BIAS = 1.27036
 _STAND_IN_FOR_ZERO = 1 / 6
+_DIGAMMA_ORDER = (*STATMOD_ORDER, "initialize", "validmu", "valideta")
 
 
 def has_gamma_response(family: Family) -> bool:
@@ -33,9 +34,9 @@ def has_gamma_response(family: Family) -> bool:
 
 def dispersion_family(family: Family, link: Link) -> Family:
     """The family of the unit deviances: exactly Digamma for a gamma response, otherwise Gamma."""
-    made = (Digamma if has_gamma_response(family) else Gamma)(link)
-    made["link"] = link["name"]
-    return made
+    if has_gamma_response(family):
+        return digamma_family(link, _DIGAMMA_ORDER)
+    return Gamma(link)
 
 
 def constant_terms(family: Family, y: Vector, prior: Vector) -> Vector:
@@ -90,7 +91,7 @@ class Submodels:
 
     def first_dispersion_response(self, d: Vector) -> Vector:
         """What is regressed on the dispersion's design to start from."""
-        return self.dispersion.linkfun(d + (d == 0) * _STAND_IN_FOR_ZERO)
+        return self.dispersion.linkfun(np.where(d <= 0, _STAND_IN_FOR_ZERO, d))
 
     @property
     def first_dispersion_shift(self) -> float:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from pystatmod.families.elementwise import Elementwise
-from pystatmod.families.family import Family, assemble
-from pystatmod.families.links import as_link
+from pystatmod.families.family import STATMOD_ORDER, Family, assemble
+from pystatmod.families.links import Link, as_link
 from pystatmod.families.standard import start_if_positive
 from pystatmod.families.stirling import gamma_normaliser, log_minus_digamma, trigamma_minus_inverse
 from pystatmod.families.variances import positive_mean
@@ -30,10 +30,7 @@ __all__ = [
     "varfun_digamma",
 ]
 
-_ORDER = (
-    "family", "variance", "dev.resids", "aic", "link", "linkfun", "linkinv", "mu.eta", "valideta",
-    "validmu", "initialize", "class",
-)  # fmt: skip
+_ORDER = (*STATMOD_ORDER, "valideta", "validmu", "initialize", "class")
 _NEWTON_STEPS = 3  # enough for 14 digits, since the mean is nearly linear on the log scale
 
 
@@ -75,6 +72,19 @@ def _apply(function: Callable[..., Vector], *arguments: Any) -> Any:
     return result
 
 
+def digamma_family(link: Link, order: tuple[str, ...]) -> Family:
+    rule = "Non-positive values not allowed for the Digamma family"
+    return assemble(
+        "Digamma",
+        link,
+        variance=_variance,
+        dev_resids=_deviance,
+        validmu=positive_mean,
+        initialize=partial(start_if_positive, rule),
+        order=order,
+    )
+
+
 @remembers_spelling
 def Digamma(link: Any = "log") -> Family:
     """The family for modelling the dispersion of a gamma response from its unit deviances.
@@ -86,16 +96,7 @@ def Digamma(link: Any = "log") -> Family:
     >>> Digamma().link
     'log'
     """
-    rule = "Non-positive values not allowed for the Digamma family"
-    family = assemble(
-        "Digamma",
-        as_link(link),
-        variance=_variance,
-        dev_resids=_deviance,
-        validmu=positive_mean,
-        initialize=partial(start_if_positive, rule),
-        order=_ORDER,
-    )
+    family = digamma_family(as_link(link), _ORDER)
     if not isinstance(link, str):
         is_number = isinstance(link, int | float)
         family["link"] = f"power({link:g})" if is_number else spelling(link) or family["link"]

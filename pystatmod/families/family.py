@@ -22,6 +22,8 @@ COMPONENT_ORDER = (
     "family", "link", "linkfun", "linkinv", "variance", "dev.resids", "aic", "mu.eta",
     "initialize", "validmu", "valideta",
 )  # fmt: skip
+# The order in which statmod's families begin.
+STATMOD_ORDER = ("family", "variance", "dev.resids", "aic", "link", "linkfun", "linkinv", "mu.eta")
 _REQUIRED = ("linkfun", "linkinv", "mu.eta", "variance", "dev.resids", "initialize")
 
 

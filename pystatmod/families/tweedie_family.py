@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from pystatmod.families import variances
-from pystatmod.families.family import Family, assemble
+from pystatmod.families.family import STATMOD_ORDER, Family, assemble
 from pystatmod.families.links import raise_to, unrestricted_power
 from pystatmod.families.standard import start_off_zero
 from pystatmod.formulas.spelling import remembers_spelling
@@ -18,10 +18,7 @@ __all__ = ["tweedie"]
 
 _VARIANCE_POWERS = {"gaussian": 0, "poisson": 1, "Gamma": 2, "gamma": 2, "inverse.gaussian": 3}
 _LINK_POWERS = {"identity": 1, "log": 0, "inverse": -1}
-_ORDER = (
-    "family", "variance", "dev.resids", "aic", "link", "linkfun", "linkinv", "mu.eta",
-    "initialize", "validmu", "valideta",
-)  # fmt: skip
+_ORDER = (*STATMOD_ORDER, "initialize", "validmu", "valideta")
 _ZERO_STANDS_FOR = 0.1
 _CANCELLING_EXPONENT = 0.01
 

@@ -193,7 +193,7 @@ def _advance(
             raise StatModError(
                 "no valid set of coefficients has been found: please supply starting values"
             )
-        warn(message, ConvergenceWarning)
+        warn(message + " (NaNs produced)" * math.isnan(point.deviance), ConvergenceWarning)
         for _ in range(settings.maxit):
             assert point.coefficients is not None
             point = evaluate(problem, (point.coefficients + previous) / 2)
