@@ -39,7 +39,9 @@ def _distinct(x: Any) -> tuple[Positions, list[str], list[int]]:
         return codes, _texts(given.categories), np.flatnonzero(np.bincount(codes + 1)[1:]).tolist()
     if isinstance(x, pd.DataFrame):
         raise StatModError("x must be a vector: found a table; pass one of its columns")
-    if not isinstance(x, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+    if isinstance(x, pd.api.extensions.ExtensionArray):
+        x = pd.Series(x, copy=False)
+    elif not isinstance(x, pd.Series | pd.Index):
         x = as_array([] if x is None else x).ravel(order="F")
     try:
         codes, found = pd.factorize(x)
