@@ -107,10 +107,8 @@ class Expansion:
 
     def _products(self, left: TermSet, right: TermSet | list[int], node: Node) -> TermSet:
         self._spend(len(left) * len(right), node)
-        products: TermSet = {}
-        for first in left:
-            products.update(dict.fromkeys([first | second for second in right]))
-            self._check_count(products, node)
+        products = dict.fromkeys([first | second for first in left for second in right])
+        self._check_count(products, node)
         return products
 
     def _union(self, terms: TermSet, node: Node) -> int:
@@ -118,8 +116,8 @@ class Expansion:
         return functools.reduce(operator.or_, terms, 0)
 
     def _spend(self, steps: int, node: Node) -> None:
-        # A step takes longer as the variables, and so the integers, grow.
-        self._steps += steps * (1 + len(self.variables) // 1000)
+        # A step takes longer, and more memory, as the variables and so the integers grow.
+        self._steps += steps * (1 + len(self.variables) // 2000)
         if self._steps > MAX_TERM_STEPS or len(self.variables) > MAX_TERMS:
             raise node.error(f"the formula expands to too many terms; the limit is {MAX_TERMS}")
 

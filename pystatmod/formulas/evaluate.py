@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pystatmod.formulas import contrasts, maths, splines, strings, vectors
+from pystatmod.formulas import contrasts, maths, sequences, splines, strings, vectors
 from pystatmod.formulas.columns import read_value
 from pystatmod.formulas.deparse import deparse
 from pystatmod.formulas.indexing import member_name, subscript
@@ -43,7 +43,7 @@ from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
 Result: TypeAlias = Value | Table | None
 
 # Importing these fills the table of built-in functions.
-_LIBRARIES = (contrasts, maths, splines, strings, vectors)
+_LIBRARIES = (contrasts, maths, sequences, splines, strings, vectors)
 _PACKAGES = ("base", "stats", "splines")
 _CONSTANTS: dict[str, Array | None] = {
     "TRUE": np.array([True]),

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pystatmod.formulas.evaluate import Evaluator
+from pystatmod.formulas.model_table import model_table
+from pystatmod.formulas.newdata import conformed, labels_only, with_training_levels
 from pystatmod.formulas.rows import (
     Omitted,
     Rows,
@@ -29,8 +30,6 @@ from pystatmod.formulas.values import (
     Factor,
     LabelledMatrix,
     Value,
-    cells,
-    is_logical,
     missing_rows,
     numbers,
     take,
@@ -38,7 +37,6 @@ from pystatmod.formulas.values import (
     to_python,
 )
 from pystatmod.formulas.variables import (
-    conformed,
     evaluate_extras,
     evaluate_variables,
     is_all_finite,
@@ -119,9 +117,16 @@ class Frame:
         return {name: list(to_factor(self.values[name]).levels) for name in factors}
 
     def require_finite(self) -> None:
-        """Refuse NA and Inf in any variable, naming it and the row."""
-        for name in self.suspect:
-            value = (self.extra_values | self.values).get(name)
+        """Refuse NA and Inf in any variable that the model uses, naming it and the row."""
+        if not self.suspect:
+            return
+        terms, suspect = self.terms, set(self.suspect)
+        used = {position for coding in terms.codings for position, _ in coding}
+        used.update(terms.offsets, range(terms.response))
+        names = [terms.variable_names[position] for position in sorted(used)]
+        for name, value in [*((k, self.values[k]) for k in names), *self.extra_values.items()]:
+            if name not in suspect:
+                continue
             if isinstance(value, Factor):
                 bad, shown = missing_rows(value), np.broadcast_to(np.array("NA"), self.n)
             else:
@@ -135,15 +140,21 @@ class Frame:
         """The same rows and extras under other terms. New variables are looked up in ``scope``."""
         terms, scope = as_terms(formula), scope or Scope().frozen()
         evaluator = Evaluator(scope)
-        terms = terms.remembering({**self.terms.remembered, **terms.remembered})
-        terms, added = evaluate_variables(terms, evaluator, known=self.values)
+        # Variables are matched by label, since update() respells 2L as 2.
+        own_name = dict(zip(self.terms.variable_labels, self.terms.variable_names, strict=True))
+        labels = zip(terms.variable_names, terms.variable_labels, strict=True)
+        same = {name: own_name[label] for name, label in labels if label in own_name}
+        known = {name: self.values[own] for name, own in same.items()}
+        earlier = self.terms.remembered
+        terms = terms.remembering({k: earlier[own] for k, own in same.items() if own in earlier})
+        terms, added = evaluate_variables(terms, evaluator, known)
         if self.rows.labels is not None:
             require_aligned(evaluator.labelled, self.rows.labels, "the data")
         require_lengths(added, self.rows.total, "the model's data")
         for name, value in added.items():
             kept = value if self.rows.positions is None else take(value, self.rows.positions)
             added[name] = settled(kept, name, self.drops_unused_levels)
-        every = self.values | added
+        every = known | added
         return replace(
             self,
             terms=terms,
@@ -155,26 +166,7 @@ class Frame:
     def to_pandas(self) -> RTable:
         """R's model frame. A matrix variable is a column of arrays, one for each row."""
         named = self.values | {f"({name})": value for name, value in self.extra_values.items()}
-        table = RTable({name: _as_column(value) for name, value in named.items()}, index=self.index)
-        # A column has no place for a factor's contrast or a matrix's names; the first 0 rows do.
-        shells = {
-            name: take(value, np.arange(0))
-            for name, value in self.values.items()
-            if not isinstance(value, np.ndarray)
-        }
-        table.attrs = {"terms": self.terms, "shells": shells}
-        return table
-
-
-def _as_column(value: Value) -> Any:
-    if isinstance(value, LabelledMatrix):
-        return list(to_python(value))
-    if isinstance(value, Factor):
-        return cells(value) if value.is_text else to_python(value)
-    column = to_python(value)
-    return (
-        pd.array(column, dtype="boolean") if is_logical(value) and column.dtype != bool else column
-    )
+        return model_table(named, self.terms, self.index)
 
 
 @quiet_floats
@@ -226,9 +218,10 @@ def prediction_frame(
     na_action: object = na_pass,
 ) -> Frame:
     """The right side of ``frame`` on new data, with the training levels, contrasts and bases."""
-    [new] = build_frames(
-        [frame.terms.without_response()], scope, extras=extras, na_action=na_action
-    )
+    terms = frame.terms.without_response()
+    recipe = terms.with_variables([labels_only(node) for node in terms.variables])
+    scope = with_training_levels(scope, recipe, frame.snapshots[0])
+    [new] = build_frames([recipe], scope, extras=extras, na_action=na_action)
     expected = None if scope.table is None else scope.table.rows
     if expected not in (None, new.rows.total):
         warn(
@@ -238,4 +231,4 @@ def prediction_frame(
     values = {
         name: conformed(value, frame.values[name], name) for name, value in new.values.items()
     }
-    return replace(new, values=values, suspect=())
+    return replace(new, terms=terms, values=values, suspect=())

@@ -259,7 +259,7 @@ def _reorder(x: object, X: object, FUN: object = "mean") -> Factor:
     factor = to_factor(x)
     scores = np.full(len(factor.levels) + 1, np.nan)
     scores[factor.codes] = _by_group(X, factor, FUN)
-    return factor.recoded([factor.levels[code] for code in np.argsort(scores[:-1], kind="stable")])
+    return factor.picked(np.argsort(scores[:-1], kind="stable"))
 
 
 def _levels(x: object) -> Array:

@@ -8,10 +8,10 @@ import numpy as np
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.tables import Table
 from pystatmod.formulas.values import (
-    Factor,
     LabelledMatrix,
     Value,
     cells,
+    elements,
     is_logical,
     is_text,
     missing,
@@ -95,5 +95,5 @@ def subscript(target: object, indices: Sequence[object], budget: Budget) -> Valu
         return LabelledMatrix(values, target.names and [target.names[i] for i in columns])
     if len(indices) != 1:
         raise StatModError("incorrect number of dimensions")
-    vector = target if isinstance(target, Factor) else cells(target)
+    vector = elements(target)
     return take(vector, *select(indices[0], len(vector)))

@@ -12,7 +12,7 @@ MAX_NESTING = 100
 MAX_TERMS = 20_000
 MAX_COLUMNS = 1_000_000
 # Pairs of terms that the operators of one formula may combine, repeats included.
-MAX_TERM_STEPS = 1_000_000
+MAX_TERM_STEPS = 500_000
 
 # Below this many bytes, asking the system costs more than it saves.
 _ALWAYS_FITS = 2**26

@@ -9,14 +9,15 @@ import pandas as pd
 from pystatmod.formulas.design import Design, build_design
 from pystatmod.formulas.formula import Formula, as_formula
 from pystatmod.formulas.frame import Frame, build_frames
+from pystatmod.formulas.model_table import restored
+from pystatmod.formulas.newdata import on_levels
 from pystatmod.formulas.rows import na_omit, na_pass
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.syntax import Name, Number, join
 from pystatmod.formulas.tables import Index, Table
 from pystatmod.formulas.terms import Terms, as_terms
 from pystatmod.formulas.update import update_formula
-from pystatmod.formulas.values import Factor, LabelledMatrix, kind_of
-from pystatmod.formulas.variables import on_levels
+from pystatmod.formulas.values import Factor
 from pystatmod.rbase.cells import as_text
 from pystatmod.rbase.conditions import warn
 from pystatmod.rbase.dispatch import method_of
@@ -185,15 +186,6 @@ def _from_model_frame(terms: Terms, table: pd.DataFrame, scope: Scope) -> Frame:
     [frame] = build_frames(
         [Formula(None, join("+", [Number(1.0), *names]))], scope, na_action=na_pass
     )
-    values = dict(frame.values)
-    for name, shell in table.attrs.get("shells", {}).items():
-        value = values.get(name)
-        if isinstance(value, LabelledMatrix) and kind_of(value) == kind_of(shell):
-            values[name] = replace(shell, values=value.values)
-        elif (
-            isinstance(value, Factor)
-            and isinstance(shell, Factor)
-            and value.levels == list(shell.levels)
-        ):
-            values[name] = replace(value, contrasts=shell.contrasts)
+    shells = table.attrs.get("shells", {})
+    values = {name: restored(value, shells.get(name)) for name, value in frame.values.items()}
     return replace(frame, terms=terms, values=values)

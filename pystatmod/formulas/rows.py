@@ -167,7 +167,7 @@ def require_aligned(labelled: Mapping[str, Index], labels: Index, owner: str) ->
     for name, index in labelled.items():
         if index is not labels and len(index) == len(labels) and not index.equals(labels):
             # Indexes of different types can hold the same labels and still not be equal.
-            pairs = zip(index, labels, strict=True)
+            pairs = zip(index.astype(object), labels.astype(object), strict=True)
             clash = next((pair for pair in pairs if repr(pair[0]) != repr(pair[1])), None)
             if clash is not None:
                 raise StatModError(

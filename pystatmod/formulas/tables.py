@@ -2,7 +2,8 @@
 
 import copy
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
+import sys
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,10 +39,36 @@ def is_data(value: object) -> bool:
     return plain or hasattr(value, "__array__") or is_table(value)
 
 
+def _is_shared(data: pd.DataFrame) -> bool:
+    """Whether a snapshot of this table leaves it to pandas to copy before an edit."""
+    return _COPY_ON_WRITE and len(data) * len(data.columns) >= _LARGE
+
+
+def _exposed_columns(data: pd.DataFrame) -> set[int]:
+    """The columns whose memory may also be reached other than through pandas.
+
+    ``DataFrame(array, copy=False)`` makes such columns. They are safe only where nothing but the
+    table's block refers to the array that owns the memory.
+    """
+    exposed = set(range(len(data.columns)))
+    for block in getattr(getattr(data, "_mgr", None), "blocks", ()):
+        values = block.values
+        if type(values) is np.ndarray and (
+            values.flags.owndata
+            or (
+                type(values.base) is np.ndarray
+                and values.base.flags.owndata
+                and sys.getrefcount(values.base) <= 2
+            )
+        ):
+            exposed.difference_update(block.mgr_locs)
+    return exposed
+
+
 def _snapshot(data: Any, depth: int = 0) -> Any:
     """A copy that later edits of ``data`` cannot reach."""
     if isinstance(data, pd.DataFrame):
-        return data.copy(deep=not (_COPY_ON_WRITE and len(data) * len(data.columns) >= _LARGE))
+        return data.copy(deep=depth > 0 or not _is_shared(data))
     if isinstance(data, Mapping | RList):
         # The depth stops at a mapping that holds itself, as globals() can.
         items = data.items() if depth < 3 else ()
@@ -66,8 +93,12 @@ class Table:
         self.index: Index | None = None
         self.rows: int | None = None
         self._read: dict[str, Value | Table] = {}
+        self._exposed: Container[int] = ()
         if isinstance(data, pd.DataFrame):
-            self._data = _snapshot(data)
+            shared = _is_shared(data)
+            if shared:
+                self._exposed = _exposed_columns(data)
+            self._data: Any = data.copy(deep=not shared)
             self._keys: list[Any] = data.columns.tolist()
             self.index = self._data.index
             self.rows = len(self._data.index)
@@ -112,7 +143,8 @@ class Table:
         value = self._read.get(name)
         if value is None:
             raw = self._raw(name)
-            value = Table(raw) if is_table(raw) else read_value(raw, name, copy=False)
+            exposed = self._positions[name] in self._exposed
+            value = Table(raw) if is_table(raw) else read_value(raw, name, copy=exposed)
             self._read[name] = value
         return value
 

@@ -109,6 +109,12 @@ class Terms:
         twin.formula = formula
         return twin
 
+    def with_variables(self, variables: Iterable[Node]) -> Self:
+        """These terms with other expressions for working out the variables."""
+        twin = copy.copy(self)
+        twin.variables = tuple(variables)
+        return twin
+
     def without_response(self) -> "Terms":
         """R's ``delete.response``. The other variables and the terms keep their order."""
         if not self.response:

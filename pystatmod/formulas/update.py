@@ -1,7 +1,10 @@
 """Changing a formula: R's ``update.formula``."""
 
+from dataclasses import replace
+
 from pystatmod.formulas.formula import Formula, as_formula
 from pystatmod.formulas.parser import check_nesting
+from pystatmod.formulas.syntax import Node, Number, map_children
 from pystatmod.formulas.terms import as_terms, substitute_dot
 
 __all__ = ["update_formula"]
@@ -23,4 +26,14 @@ def update_formula(old: object, new: object) -> Formula:
         lhs = substitute_dot(change.lhs, before.lhs)
     updated = Formula(lhs, substitute_dot(change.rhs, before.rhs))
     check_nesting(updated.node)
-    return as_terms(updated).simplified()
+    simplified = as_terms(updated).simplified()
+    return Formula(lhs, _as_in_labels(simplified.rhs))
+
+
+def _as_in_labels(node: Node) -> Node:
+    """R rebuilds the right side from the labels of its terms, in which ``2L`` is ``2``."""
+    return (
+        replace(node, integer=False)
+        if isinstance(node, Number)
+        else map_children(node, _as_in_labels)
+    )

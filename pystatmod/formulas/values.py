@@ -5,13 +5,14 @@ object for text (None is NA), bool for logical values, and ``LOGICAL_WITH_NA`` f
 values of which some are missing. A scalar is a vector of length one. No value is ever written to.
 """
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from pystatmod.rbase.arrays import Mask, Positions, Vector
 from pystatmod.rbase.conditions import StatModError
@@ -56,20 +57,23 @@ class Factor:
     def recoded(self, levels: Sequence[str]) -> "Factor":
         """The same labels on other levels. A label that is not among them becomes NA."""
         position = {level: code for code, level in enumerate(levels)}
-        mapping = [position.get(level, -1) for level in self.levels]
-        codes = np.array([*mapping, -1], dtype=np.min_scalar_type(-len(levels) - 1))[self.codes]
-        return Factor(codes, levels, self.ordered)
+        return self._mapped([position.get(level, -1) for level in self.levels], levels)
 
-    def used_levels(self) -> list[str]:
-        """The levels that occur, in order."""
-        used = np.zeros(len(self.levels) + 1, dtype=bool)
-        used[self.codes] = True
-        return [self.levels[code] for code in np.flatnonzero(used[:-1]).tolist()]
+    def picked(self, kept: Positions) -> "Factor":
+        """The same labels on the levels at these positions, in that order."""
+        mapping = np.full(len(self.levels), -1)
+        mapping[kept] = np.arange(len(kept))
+        return self._mapped(mapping, [self.levels[code] for code in kept.tolist()])
+
+    def _mapped(self, mapping: ArrayLike, levels: Sequence[str]) -> "Factor":
+        table = np.append(mapping, -1).astype(np.min_scalar_type(-len(levels) - 1))
+        return Factor(table[self.codes], levels, self.ordered)
 
     def without_unused(self) -> "Factor":
         """R's ``droplevels``; this very factor if every level occurs."""
-        used = self.used_levels()
-        return self if len(used) == len(self.levels) else self.recoded(used)
+        used = np.zeros(len(self.levels) + 1, dtype=bool)
+        used[self.codes] = True
+        return self if used[:-1].all() else self.picked(np.flatnonzero(used[:-1]))
 
 
 Value: TypeAlias = Array | Factor | LabelledMatrix
@@ -89,6 +93,11 @@ def cells(value: object) -> Array:
     if value is None:
         return np.empty(0, dtype=bool)
     raise StatModError("a vector is needed here, not a table, list or function")
+
+
+def elements(value: object) -> Array | Factor:
+    """Like ``cells``, but a factor stays a factor."""
+    return value if isinstance(value, Factor) else cells(value)
 
 
 def text_vector(texts: Sequence[str | None]) -> Array:
@@ -163,10 +172,13 @@ def _labels(distinct: Array) -> list[str]:
         return ["TRUE" if item else "FALSE" for item in distinct]
     if distinct.dtype.kind == "i":
         return list(map(str, distinct.tolist()))
-    # Whole numbers are written in full unless they end in enough zeros for a shorter power of ten.
-    whole = (distinct == np.floor(distinct)) & (np.abs(distinct) < 1e15) & (distinct % 1e5 != 0)
-    pairs = zip(distinct.tolist(), whole.tolist(), strict=True)
-    return [f"{item:.0f}" if is_whole else number_text(item) for item, is_whole in pairs]
+    # Python's quick format is R's too, except where R may prefer a power of ten.
+    ordinary = (np.abs(distinct) >= 1e-3) & (np.abs(distinct) < 1e14)
+    labels = [f"{item:.15g}" for item in distinct.tolist()]
+    return [
+        label if is_ordinary and not label.endswith("00000") else number_text(distinct[position])
+        for position, (label, is_ordinary) in enumerate(zip(labels, ordinary.tolist(), strict=True))
+    ]
 
 
 def texts(value: object) -> Array:
@@ -187,18 +199,19 @@ def compact_text(vector: Any) -> Factor:
 
 def to_factor(value: object) -> Factor:
     """R's ``as.factor``."""
-    if is_text(value):
-        value = compact_text(value)
+    if not isinstance(value, Factor) and is_text(cells(value)):
+        value = compact_text(cells(value))
     if isinstance(value, Factor):
-        return (
-            value.recoded(sorted(value.used_levels(), key=collation_key))
-            if value.is_text
-            else value
-        )
+        if not value.is_text:
+            return value
+        used = value.without_unused()
+        keys = list(map(collation_key, used.levels))
+        return used.picked(np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp))
     codes, distinct = pd.factorize(cells(value), sort=True)
-    labels = _labels(distinct)
+    factor = Factor(codes, _labels(distinct))
     # Numbers that agree to 15 digits share a label, and so a level.
-    return Factor(codes, labels).recoded(list(dict.fromkeys(labels)))
+    merging = any(map(operator.eq, factor.levels, factor.levels[1:]))
+    return factor.recoded(list(dict.fromkeys(factor.levels))) if merging else factor
 
 
 def like(vector: Array, *templates: object) -> Value:

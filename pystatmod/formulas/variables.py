@@ -1,6 +1,6 @@
-"""Evaluating the variables of a model, and making new data conform to the training data."""
+"""Evaluating the variables of a model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -21,10 +21,7 @@ from pystatmod.formulas.values import (
     compact_text,
     is_logical,
     is_text,
-    kind_of,
-    missing,
     numbers,
-    to_factor,
 )
 from pystatmod.rbase.conditions import StatModError, warn
 
@@ -112,51 +109,3 @@ def settled(value: Value, name: str, drop_unused_levels: bool) -> Value:
     if value.contrasts is not None:
         warn(f"contrasts dropped from factor {name} due to missing levels")
     return replace(dropped, is_text=value.is_text)
-
-
-def on_levels(value: Value, levels: Sequence[str], name: str) -> Factor:
-    """Text or a factor on the given levels, refusing any label that is not among them."""
-    if not isinstance(value, Factor):
-        if not missing(value).all():
-            raise _changed_type(name, "factor", kind_of(value))
-        return Factor(np.full(len(value), -1), levels)
-    known = set(levels)
-    if not known.issuperset(value.levels):
-        # A whole number is spelt 100000 or 1e+05 according to its type, which may have changed.
-        respelt = {_as_number(level): level for level in levels}
-        labels = [
-            old if old in known else respelt.get(_as_number(old), old) for old in value.levels
-        ]
-        value = replace(value, levels=labels)
-    new = [level for level in value.used_levels() if level not in known]
-    if new:
-        raise StatModError(
-            f"factor {name} has new level{'s' * (len(new) > 1)} {', '.join(new[:20])}; "
-            f"its levels are {', '.join(levels[:20])}{', ...' * (len(levels) > 20)}"
-        )
-    return value.recoded(levels)
-
-
-def _as_number(label: str) -> float | str:
-    mantissa, _, exponent = label.removeprefix("-").partition("e+")
-    spelt_by_r = mantissa.replace(".", "", 1).isdecimal() and exponent.isdecimal()
-    whole = label.removeprefix("-").isdecimal() and label.endswith("00000")
-    return float(label) if spelt_by_r or whole else label
-
-
-def conformed(value: Value, trained: Value, name: str) -> Value:
-    """New data for a variable, with the type, levels and contrasts that it had in training."""
-    if isinstance(trained, Factor):
-        factor = on_levels(value, to_factor(trained).levels, name)
-        return replace(factor, ordered=trained.ordered, contrasts=trained.contrasts)
-    if kind_of(value) == kind_of(trained):
-        return value
-    if is_logical(value) and kind_of(trained) == "numeric" and missing(value).all():
-        return numbers(value)
-    raise _changed_type(name, kind_of(trained), kind_of(value))
-
-
-def _changed_type(name: str, fitted: str, supplied: str) -> StatModError:
-    return StatModError(
-        f'variable \'{name}\' was fitted with type "{fitted}" but type "{supplied}" was supplied'
-    )

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.limits import Budget
-from pystatmod.formulas.operators import counting
 from pystatmod.formulas.registry import BUILTINS, builtin
 from pystatmod.formulas.tables import Table
 from pystatmod.formulas.values import (
@@ -15,6 +14,7 @@ from pystatmod.formulas.values import (
     LabelledMatrix,
     Value,
     cells,
+    elements,
     is_logical,
     is_text,
     like,
@@ -23,7 +23,6 @@ from pystatmod.formulas.values import (
     numbers,
     one_count,
     one_flag,
-    one_number,
     take,
     text_vector,
     texts,
@@ -37,10 +36,6 @@ from pystatmod.rbase.conditions import StatModError, warn
 
 _TRUTH_WORDS = dict.fromkeys(["TRUE", "true", "True", "T"], 1.0)
 _TRUTH_WORDS |= dict.fromkeys(["FALSE", "false", "False", "F"], 0.0)
-
-
-def _vector(x: object) -> Array | Factor:
-    return x if isinstance(x, Factor) else cells(x)
 
 
 def _common_type(values: Sequence[object]) -> list[Array]:
@@ -65,7 +60,7 @@ def _offset(object: object) -> object:
 
 @builtin("c")
 def _combine(*values: object, budget: Budget) -> Value | None:
-    budget.reserve(sum(len(_vector(value)) for value in values))
+    budget.reserve(sum(len(elements(value)) for value in values))
     factors = [value for value in values if isinstance(value, Factor)]
     if values and len(factors) == len(values):
         levels = list(dict.fromkeys(level for factor in factors for level in factor.levels))
@@ -120,81 +115,6 @@ def _ifelse(test: object, yes: object, no: object) -> Value:
     return like(
         cells(take(chosen, np.arange(len(truth)), unknown if unknown.any() else None)), test
     )
-
-
-@builtin("rep", "rep.int")
-def _rep(
-    x: object, times: object = 1, length_out: object = None, each: object = 1, *, budget: Budget
-) -> Value:
-    vector, repeats, counts = _vector(x), one_count(each, "each"), np.trunc(numbers(times))
-    budget.reserve(len(vector) * repeats)
-    positions = np.arange(len(vector)).repeat(repeats)
-    if length_out is not None:
-        length = one_count(length_out, "length.out")
-        budget.reserve(length)
-        if length and not len(positions):
-            raise StatModError("attempt to replicate an empty vector")
-        return take(vector, np.resize(positions, length))
-    if len(counts) not in (1, len(positions)) or not (counts >= 0).all():
-        raise StatModError("invalid 'times' argument")
-    budget.reserve(counts.sum() * (max(1, len(positions)) if len(counts) == 1 else 1))
-    whole = counts.astype(np.intp)
-    return take(
-        vector, np.tile(positions, whole[0]) if len(whole) == 1 else positions.repeat(whole)
-    )
-
-
-@builtin("rep_len")
-def _rep_len(x: object, length_out: object, *, budget: Budget) -> Value:
-    return _rep(x, length_out=one_count(length_out, "length.out"), budget=budget)
-
-
-@builtin("seq_len")
-def _seq_len(length_out: object, *, budget: Budget) -> Array:
-    count = one_count(length_out, "length.out")
-    budget.reserve(count)
-    return np.arange(1, count + 1)
-
-
-@builtin("seq_along")
-def _seq_along(along_with: object) -> Array:
-    return np.arange(1, len(_vector(along_with)) + 1)
-
-
-@builtin("seq", "seq.int")
-def _seq(
-    from_: object = None,
-    to: object = None,
-    by: object = None,
-    length_out: object = None,
-    along_with: object = None,
-    *,
-    budget: Budget,
-) -> Array:
-    if along_with is not None:
-        length_out = len(_vector(along_with))
-    if to is None and by is None and length_out is None:
-        if len(_vector(from_)) != 1:
-            return _seq_along(from_)
-        from_, to = 1, from_
-    start = 1.0 if from_ is None else one_number(from_, "from")
-    stop = 1.0 if to is None else one_number(to, "to")
-    step = 1.0 if by is None else one_number(by, "by")
-    if length_out is not None:
-        steps: Vector = numbers(_seq_len(np.ceil(numbers(length_out)), budget=budget) - 1)
-        if to is None:
-            return start + step * steps
-        if from_ is None:
-            return stop - step * steps[::-1]
-        if by is not None:
-            raise StatModError("too many arguments")
-        return np.linspace(start, stop, len(steps))
-    if by is None or start == stop:
-        return counting(start, stop, budget)
-    if step == 0 or (stop - start) / step < 0:
-        raise StatModError("wrong sign in 'by' argument")
-    values = start + step * counting(0.0, (stop - start) / step, budget)
-    return values.clip(min(start, stop), max(start, stop))
 
 
 @builtin("matrix")
@@ -270,7 +190,7 @@ def _order(*values: object, decreasing: object = False) -> Array:
 
 @builtin("sort")
 def _sort(x: object, decreasing: object = False) -> Value:
-    return take(_vector(x), _order(x, decreasing=decreasing)[: np.sum(~missing(x))] - 1)
+    return take(elements(x), _order(x, decreasing=decreasing)[: np.sum(~missing(x))] - 1)
 
 
 @builtin("duplicated")
@@ -305,9 +225,9 @@ BUILTINS.update(
         "as.vector": lambda x: cells(x),
         "unclass": lambda x: unclass(x),
         "drop": lambda x: cells(x) if isinstance(x, LabelledMatrix) and 1 in x.values.shape else x,
-        "length": lambda x: np.array([len(_vector(x))]),
+        "length": lambda x: np.array([len(elements(x))]),
         "ncol": lambda x: np.array([_as_matrix(x).values.shape[1]]),
-        "rev": lambda x: take(_vector(x), _seq_along(x)[::-1] - 1),
-        "unique": lambda x: take(_vector(x), np.flatnonzero(~_duplicated(x))),
+        "rev": lambda x: take(elements(x), np.arange(len(elements(x)))[::-1]),
+        "unique": lambda x: take(elements(x), np.flatnonzero(~_duplicated(x))),
     }
 )

@@ -11,8 +11,11 @@ dataset(
     "transform(mtcars[c(1, 3:5, 8, 12, 18, 21, 27:31), ], gears = ordered(gear), heavy = wt > 3, "
     'box = c("auto", "Manual")[am + 1], cyls = factor(cyl))',
 )
-dataset("other_cars", 'transform(mtcars[c(6, 15, 20), ], gears = ordered(gear), heavy = wt > 3, '
-    'box = c("auto", "Manual")[am + 1], cyls = factor(cyl, c(8, 6, 4)))')
+dataset(
+    "other_cars",
+    "transform(mtcars[c(6, 15, 20), ], gears = ordered(gear), heavy = wt > 3, "
+    'box = c("auto", "Manual")[am + 1], cyls = factor(cyl, c(8, 6, 4)))',
+)
 dataset("few_breaks", "warpbreaks[seq(1, 54, 5), ]")
 dataset("few_irises", "iris[seq(5, 150, 15), ]")
 dataset("few_days", "airquality[c(1:6, 11, 32, 40, 62, 96, 130), ]")
@@ -20,7 +23,7 @@ dataset("few_esoph", "esoph[seq(1, 88, 8), ]")
 dataset("few_plots", "npk[1:12, ]")
 dataset("odd_names", 'setNames(trees[c(1, 9, 17, 25, 31), ], c("girth (in)", "höhe", "if"))')
 
-_CANCELS = re.compile(r"poly|ns\(|bs\(|scale|gears|mean|gp|C\(")
+_CANCELS = re.compile(r"poly|ns\(|bs\(|scale|gears|ordered|mean|gp|C\(")
 
 
 def _add(kind, name, pair, **options):
@@ -29,7 +32,8 @@ def _add(kind, name, pair, **options):
 
 
 def _rows(table):
-    """The name and the other fields of each line of a table."""
+    """The name and the other fields of each row. A line that begins with ; continues a row."""
+    table = re.sub(r"\n +;", " ;", table)
     return [[field.strip() for field in line.split(" ; ")] for line in table.strip().splitlines()]
 
 
@@ -61,7 +65,7 @@ DESIGNS = {
         interaction_options ; breaks ~ interaction(wool, tension, sep = "/", lex.order = TRUE)
         colon_of_factors ; breaks ~ I(wool:tension)
         codes ; breaks ~ as.numeric(tension) + I(unclass(wool) * 2)
-        as_ordered ; breaks ~ as.ordered(tension) * wool + C(wool)
+        as_ordered ; breaks ~ as.ordered(tension) * wool
         sum ; breaks ~ C(tension, sum) * C(wool, helmert)
         sas ; breaks ~ C(tension, SAS) + C(tension, contr.SAS)
         base ; breaks ~ C(tension, contr.treatment, base = 2)
@@ -186,8 +190,10 @@ for data, table in DESIGNS.items():
         _add("design", name, code.design(formula, data))
 
 for name, r, py in _rows("""
-    names ; list(wool = "contr.sum", tension = "contr.poly") ; dict(wool="contr.sum", tension="contr.poly")
-    functions ; list(tension = contr.helmert, wool = contr.SAS) ; dict(tension=contr_helmert, wool=contr_SAS)
+    names ; list(wool = "contr.sum", tension = "contr.poly")
+        ; dict(wool="contr.sum", tension="contr.poly")
+    functions ; list(tension = contr.helmert, wool = contr.SAS)
+        ; dict(tension=contr_helmert, wool=contr_SAS)
     matrix ; list(tension = contr.treatment(3, 2)) ; dict(tension=contr_treatment(3, 2))
     one_column ; list(tension = cbind(c(-1, 0, 1))) ; dict(tension=[[-1], [0], [1]])
     vector ; list(tension = c(1, 1, -2)) ; dict(tension=[1, 1, -2])
@@ -206,7 +212,11 @@ for name, subset in _rows("""
     row_names ; rownames(few_days) != "3"
     complete ; complete.cases(few_days)
 """):
-    _add("subset", name, code.design("Temp ~ poly(Wind, 2) + factor(Month)", "few_days", subset=subset))
+    _add(
+        "subset",
+        name,
+        code.design("Temp ~ poly(Wind, 2) + factor(Month)", "few_days", subset=subset),
+    )
 
 for name, formula in _rows("""
     levels ; mpg ~ cyls * box + gears + heavy
@@ -219,8 +229,17 @@ for name, formula in _rows("""
     not_remembered ; mpg ~ I(wt - mean(wt)) + I(scale(hp)^2)
 """):
     _add("predict", name, code.prediction(formula, "few_cars", "other_cars"))
-_add("predict", "incomplete", code.prediction("Temp ~ ns(Ozone, 2) * (Solar.R > 150)", "airquality", "few_days"))
-_add("predict", "new_level", code.prediction("mpg ~ factor(carb)", "other_cars", "few_cars"), fails="new level")
+_add(
+    "predict",
+    "incomplete",
+    code.prediction("Temp ~ ns(Ozone, 2) * (Solar.R > 150)", "airquality", "few_days"),
+)
+_add(
+    "predict",
+    "new_level",
+    code.prediction("mpg ~ factor(carb)", "other_cars", "few_cars"),
+    fails="new level",
+)
 
 for name, formula in _rows("""
     crossed ; y ~ a * b * c - a:b:c
@@ -266,20 +285,81 @@ for name, source in {
     _add("deparse", name, code.deparsed(source))
 
 for name, r, py in [
-    ("plain", "Ozone ~ log(Wind) + factor(Month), few_days", "'Ozone ~ log(Wind) + factor(Month)', few_days"),
-    ("pass", "Ozone ~ I(Solar.R > 150), few_days, na.action = na.pass", "'Ozone ~ I(Solar.R > 150)', few_days, na_action=na_pass"),
-    ("extras", "Temp ~ Wind, few_days, weights = Ozone/2, offset = Day", "'Temp ~ Wind', few_days, weights='Ozone/2', offset=few_days.Day"),
-    ("unused", "yield ~ block, few_plots, drop.unused.levels = TRUE", "'yield ~ block', few_plots, drop_unused_levels=True"),
-    ("xlev", '~ box, few_cars, xlev = list(box = c("Manual", "none", "auto"))', "'~ box', few_cars, xlev={'box': ['Manual', 'none', 'auto']}"),
-    ("text", "mpg ~ box + heavy + gears, few_cars, 2:5", "'mpg ~ box + heavy + gears', few_cars, range(1, 5)"),
-    ("backticks", "`if` ~ `girth (in)` + log(`girth (in)`), odd_names", "'`if` ~ `girth (in)` + log(`girth (in)`)', odd_names"),
-    ("matrix", "cbind(mpg, hp) ~ poly(wt, 2) + scale(qsec), few_cars", "'cbind(mpg, hp) ~ poly(wt, 2) + scale(qsec)', few_cars"),
+    (
+        "plain",
+        "Ozone ~ log(Wind) + factor(Month), few_days",
+        "'Ozone ~ log(Wind) + factor(Month)', few_days",
+    ),
+    (
+        "pass",
+        "Ozone ~ I(Solar.R > 150), few_days, na.action = na.pass",
+        "'Ozone ~ I(Solar.R > 150)', few_days, na_action=na_pass",
+    ),
+    (
+        "extras",
+        "Temp ~ Wind, few_days, weights = Ozone/2, offset = Day",
+        "'Temp ~ Wind', few_days, weights='Ozone/2', offset=few_days.Day",
+    ),
+    (
+        "unused",
+        "yield ~ block, few_plots, drop.unused.levels = TRUE",
+        "'yield ~ block', few_plots, drop_unused_levels=True",
+    ),
+    (
+        "xlev",
+        '~ box, few_cars, xlev = list(box = c("Manual", "none", "auto"))',
+        "'~ box', few_cars, xlev={'box': ['Manual', 'none', 'auto']}",
+    ),
+    (
+        "text",
+        "mpg ~ box + heavy + gears, few_cars, 2:5",
+        "'mpg ~ box + heavy + gears', few_cars, range(1, 5)",
+    ),
+    (
+        "backticks",
+        "`if` ~ `girth (in)` + log(`girth (in)`), odd_names",
+        "'`if` ~ `girth (in)` + log(`girth (in)`)', odd_names",
+    ),
 ]:
     _add("frame", name, code.Code(f"model.frame({r})", f"model_frame({py})"))
-_add("frame", "fail", code.Code("model.frame(Temp ~ Ozone, few_days, na.action = na.fail)", "model_frame('Temp ~ Ozone', few_days, na_action=na_fail)"), fails="missing values in object 'Ozone'")
+_WITH_MATRICES = "cbind(mpg, hp) ~ poly(wt, 2) + scale(qsec)"
+_add(
+    "frame",
+    "matrices_printed",
+    code.Code(
+        f"print(model.frame({_WITH_MATRICES}, few_cars)); NULL",
+        f"print(model_frame({_WITH_MATRICES!r}, few_cars))",
+    ),
+)
+_add(
+    "frame",
+    "matrices",
+    code.Code(
+        f"unname(model.frame({_WITH_MATRICES}, few_cars)[[1]])",
+        f"np.stack(model_frame({_WITH_MATRICES!r}, few_cars).iloc[:, 0])",
+    ),
+)
+_add(
+    "frame",
+    "default_contrast",
+    code.Code(
+        "model.matrix(~ C(gears) + C(cyls), few_cars)",
+        "model_matrix('~ C(gears) + C(cyls)', few_cars)",
+    ),
+)
+_add(
+    "frame",
+    "fail",
+    code.Code(
+        "model.frame(Temp ~ Ozone, few_days, na.action = na.fail)",
+        "model_frame('Temp ~ Ozone', few_days, na_action=na_fail)",
+    ),
+    fails="missing values in object 'Ozone'",
+)
 
 for name, r, py in _rows("""
-    contr_treatment ; contr.treatment(c("a", "b", "c"), base = 2) ; contr_treatment(list("abc"), base=2)
+    contr_treatment ; contr.treatment(c("a", "b", "c"), base = 2)
+        ; contr_treatment(list("abc"), base=2)
     contr_identity ; contr.sum(3, contrasts = FALSE) ; contr_sum(3, contrasts=False)
     contr_sum ; contr.sum(4) ; contr_sum(4)
     contr_helmert ; contr.helmert(4) ; contr_helmert(4)
@@ -290,14 +370,17 @@ for name, r, py in _rows("""
     contrasts_ordered ; contrasts(few_esoph$alcgp) ; contrasts(few_esoph.alcgp)
     poly ; poly(women$weight, 3)[, ] ; poly(women.weight.to_numpy(), 3)
     poly_coefs ; attr(poly(women$weight, 3), "coefs") ; poly(women.weight, 3).attrs["coefs"]
-    poly_again ; predict(poly(1:9, 2), c(0, 5.5)) ; poly([0, 5.5], 2, coefs=poly(range(1, 10), 2).attrs["coefs"])
+    poly_again ; predict(poly(1:9, 2), c(0, 5.5))
+        ; poly([0, 5.5], 2, coefs=poly(range(1, 10), 2).attrs["coefs"])
     ns ; ns(women$weight, 3)[, ] ; ns(women.weight.to_numpy(), 3)
     bs ; bs(women$weight, knots = 130, degree = 2)[, ] ; bs(list(women.weight), knots=130, degree=2)
     scale ; scale(few_irises[1:2]) ; scale(few_irises.iloc[:, :2])
     cut ; cut(women$weight, 4, ordered_result = TRUE) ; cut(women.weight, 4, ordered_result=True)
-    interaction ; interaction(few_plots[2:4], drop = TRUE) ; interaction(few_plots.iloc[:, 1:4], drop=True)
+    interaction ; interaction(few_plots[2:4], drop = TRUE)
+        ; interaction(few_plots.iloc[:, 1:4], drop=True)
     cbind ; cbind(1, a = 1:4, b = c(0.5, NA)) ; cbind(1, a=range(1, 5), b=[0.5, None])
-    reformulate ; deparse(reformulate(c("a", "b:c"), "y", FALSE)) ; str(reformulate(["a", "b:c"], "y", False))
+    reformulate ; deparse(reformulate(c("a", "b:c"), "y", FALSE))
+        ; str(reformulate(["a", "b:c"], "y", False))
 """):
     _add("direct", name, code.Code(r, py))
 

@@ -33,7 +33,8 @@ _GRAMMAR = {
     "test": (
         'l | x > 0 | k == 3 | gap <= 0 | f != "b" | o >= "mid" | s < "b" | is.na(gap) | k == "2"',
         """{test} & {test} | ({test}) OR ({test}) | !{test} | xor({test}, {test}) | k %in% 2:4
-        | f %in% c("a", "c") | ({num}) > k/7 + 0.0123 | duplicated(k) | grepl("[ab]", s) | any({test})
+        | f %in% c("a", "c") | ({num}) > k/7 + 0.0123 | duplicated(k) | grepl("[ab]", s)
+        | any({test})
         | complete.cases(gap, x) | is.finite({num}) | as.logical(k - 2) | all({test}, na.rm = T)""",
     ),
     "group": (
