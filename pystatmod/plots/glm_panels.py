@@ -1,0 +1,226 @@
+"""The six diagnostic panels of a glm."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pystatmod.formulas.values import to_factor
+from pystatmod.plots.basic import abline, lines, points
+from pystatmod.plots.canvas import colour, label_axes, line_style
+from pystatmod.plots.lowess import lowess
+from pystatmod.plots.qq import qqline, qqnorm
+from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.formatting import format_number, number_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pystatmod.formulas.frame import Frame
+
+_PREDICTED = "Predicted values"
+_STANDARDISED = "Std. Pearson resid."
+_COOK = "Cook's distance"
+_GUIDE: dict[str, Any] = {"lty": 3, "col": "gray"}
+
+
+@dataclass(frozen=True)
+class Cases:
+    """What is plotted of each row that has a weight. ``rows`` are their places in the frame."""
+
+    predicted: Vector
+    pearson: Vector
+    standardised: Vector
+    hat: Vector
+    cook: Vector
+    labels: Sequence[Any]
+    rank: int
+    frame: "Frame"
+    rows: Any
+
+    @property
+    def has_constant_leverage(self) -> bool:
+        return bool(np.ptp(self.hat) <= 1e-10 * self.hat.mean())
+
+
+@dataclass(frozen=True)
+class Look:
+    """The user's choices, under R's names. ``style`` is for the points."""
+
+    id_n: int
+    cex_id: float
+    panel: Callable[..., Any] | None
+    add_smooth: bool
+    iter_smooth: int
+    qqline: bool
+    cook_levels: Vector
+    cook_line: Mapping[str, Any]
+    style: Mapping[str, Any]
+
+
+def _scatter(ax: "Axes", x: Vector, y: Vector, look: Look) -> None:
+    if look.panel is not None:
+        look.panel(x, y, ax=ax, **look.style)
+        return
+    points(x, y, ax=ax, **look.style)
+    finite = np.isfinite(x) & np.isfinite(y)
+    if look.add_smooth and finite.any():
+        lines(*lowess(x[finite], y[finite], look.iter_smooth), col=2, ax=ax)
+
+
+def _name_extremes(
+    ax: "Axes", x: Vector, y: Vector, sizes: Vector, cases: Cases, look: Look, above: bool = False
+) -> None:
+    """Label the points of the largest ``sizes``, on the side that faces the middle."""
+    middle = np.mean(ax.get_xlim())
+    for case in np.argsort(-np.abs(sizes), kind="stable")[: look.id_n]:
+        if not math.isfinite(x[case] + y[case]):
+            continue
+        side, shift = ("right", (-4, 0)) if x[case] > middle else ("left", (4, 0))
+        ax.annotate(
+            str(cases.labels[case]),
+            (x[case], y[case]),
+            xytext=(0, 6) if above else shift,
+            textcoords="offset points",
+            horizontalalignment="center" if above else side,
+            verticalalignment="center",
+            fontsize=10 * look.cex_id,
+            parse_math=False,
+        )
+
+
+def _from_zero(values: Vector, room: float = 1.0) -> tuple[float, float]:
+    return 0.0, room * float(values[np.isfinite(values)].max(initial=0.0)) or 1.0
+
+
+def _margin_note(ax: "Axes", text: str, height: float, look: Look, col: Any = 1) -> None:
+    if ax.get_ylim()[0] <= height <= ax.get_ylim()[1]:
+        where = ax.get_yaxis_transform()
+        size = 10 * look.cex_id
+        ax.text(1.01, height, text, transform=where, va="center", size=size, color=colour(col))
+
+
+def residuals_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    _scatter(ax, cases.predicted, cases.pearson, look)
+    abline(h=0, ax=ax, **_GUIDE)
+    ax.margins(y=0.1)
+    label_axes(ax, xlab=_PREDICTED, ylab="Residuals")
+    _name_extremes(ax, cases.predicted, cases.pearson, cases.pearson, cases, look)
+
+
+def quantile_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    values = cases.standardised
+    qqnorm(values, main="", ylab=_STANDARDISED, ax=ax, **look.style)
+    if look.qqline:
+        qqline(values, lty=3, col="gray50", ax=ax)
+    _name_extremes(ax, qqnorm(values, plot_it=False)["x"], values, values, cases, look)
+
+
+def scale_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    roots = np.sqrt(np.abs(cases.standardised))
+    _scatter(ax, cases.predicted, roots, look)
+    label_axes(ax, xlab=_PREDICTED, ylim=_from_zero(roots))
+    ax.set_ylabel(r"$\sqrt{|\mathrm{Std.\ Pearson\ resid.}|}$")
+    _name_extremes(ax, cases.predicted, roots, roots, cases, look)
+
+
+def cook_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    numbers = np.arange(1.0, len(cases.cook) + 1)
+    points(numbers, cases.cook, "h", ax=ax, **look.style)
+    label_axes(ax, xlab="Obs. number", ylab=_COOK, ylim=_from_zero(cases.cook, 1.075))
+    _name_extremes(ax, numbers, cases.cook, cases.cook, cases, look, above=True)
+
+
+def _level_combinations(ax: "Axes", cases: Cases) -> Vector:
+    """Number the cells of the factors, the first changing slowest, and mark off its levels."""
+    levels = cases.frame.xlevels
+    codes = [to_factor(cases.frame.values[name]).codes[cases.rows] for name in levels]
+    counts = [len(names) for names in levels.values()]
+    (first, names), width = next(iter(levels.items())), math.prod(counts[1:])
+    edges = width * np.arange(len(names) + 1) - 0.5
+    abline(v=edges, lty="longdash", col="gray", ax=ax)
+    ax.set_xticks(edges[1:] - width / 2, names, parse_math=False)
+    ax.text(0, -0.035, f"{first} :", transform=ax.transAxes, ha="right", va="top", parse_math=False)
+    label_axes(ax, xlab="Factor Level Combinations", xlim=(edges[0], edges[-1]))
+    return np.asarray(np.ravel_multi_index(codes, counts), dtype=np.float64)
+
+
+def _cook_contours(ax: "Axes", cases: Cases, look: Look) -> None:
+    ax.set_ylim(ax.get_ylim())
+    hat = np.linspace(
+        max(min(cases.hat.min(), cases.hat.max() / 100), 1e-6), min(ax.get_xlim()[1], 1), 101
+    )
+    style = line_style(**look.cook_line)
+    for level in look.cook_levels:
+        heights = np.sqrt(level * cases.rank * (1 - hat) / hat)
+        for sign in (1, -1):
+            [contour] = ax.plot(hat, sign * heights, **style)
+            _margin_note(ax, number_text(level), sign * heights[-1], look, look.cook_line["col"])
+    ax.legend([contour], [_COOK], loc="lower left", frameon=False, labelcolor=style["color"])
+
+
+def leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    if not cases.has_constant_leverage:
+        across = np.where(cases.hat < 1, cases.hat, np.nan)
+        label_axes(ax, xlab="Leverage", xlim=_from_zero(across))
+        abline(v=0, ax=ax, **_GUIDE)
+    elif cases.frame.xlevels:
+        across = _level_combinations(ax, cases)
+    else:
+        note = f"All leverages are {format_number(cases.hat.mean())},\nand there are no factors"
+        ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center")
+        ax.set_axis_off()
+        return
+    _scatter(ax, across, cases.standardised, look)
+    abline(h=0, ax=ax, **_GUIDE)
+    ax.margins(y=0.1)
+    label_axes(ax, ylab=_STANDARDISED)
+    if len(look.cook_levels) and not cases.has_constant_leverage:
+        _cook_contours(ax, cases, look)
+    _name_extremes(ax, across, cases.standardised, cases.cook, cases, look)
+
+
+def _round_values(values: Vector) -> Vector:
+    """A few round numbers that span the finite values."""
+    from matplotlib.ticker import MaxNLocator
+
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return finite
+    ticks = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(finite.min(), finite.max())
+    return np.asarray(ticks, dtype=np.float64).round(12)
+
+
+def cook_leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    """Against h / (1 - h), the rows of one standardised residual lie on a line through 0."""
+    odds = np.where(cases.hat < 1, cases.hat / (1 - cases.hat), np.nan)
+    _scatter(ax, odds, cases.cook, look)
+    ticks = np.array([tick for tick in _round_values(cases.hat) if 0 <= tick < 1])
+    ax.set_xticks(ticks / (1 - ticks), [format_number(tick) for tick in ticks])
+    label_axes(ax, ylab=_COOK, xlim=_from_zero(odds), ylim=_from_zero(cases.cook, 1.025))
+    ax.set_xlabel("Leverage $h_{ii}$")
+    right, top = ax.get_xlim()[1], ax.get_ylim()[1]
+    style = line_style(look.cook_line["lty"])
+    for size in _round_values(np.abs(cases.standardised)):
+        slope = size**2 / cases.rank
+        end = right if slope * right < top else 0.94 * top / slope
+        ax.plot([0, end], [0, slope * end], **style)
+        if end == right:
+            _margin_note(ax, number_text(size), slope * end, look)
+        else:
+            ax.text(
+                end, slope * end, number_text(size), ha="center", va="bottom", size=10 * look.cex_id
+            )
+    _name_extremes(ax, odds, cases.cook, cases.cook, cases, look)
+
+
+PANELS = (
+    residuals_panel,
+    quantile_panel,
+    scale_panel,
+    cook_panel,
+    leverage_panel,
+    cook_leverage_panel,
+)

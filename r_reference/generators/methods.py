@@ -1,0 +1,207 @@
+"""Random uses of the methods of a glm, a negative binomial fit and a double glm."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pystatmod.crosscheck.report import Report, Row
+from r_reference.calls import Code, call
+from r_reference.problems import TERMS, pick, random_problem
+from r_reference.suite import Case
+
+CASES = 2000
+
+FIT = Code("fit", "fit")
+TESTS = [None, "Chisq", "LRT", "F", "Rao"]
+R_IS_WRONG = "these are R's numbers"
+# The errors of R's on which pystatmod carries on, as the page of differences says.
+REPAIRED = {
+    "no valid set of coefficients": "a safer iteration makes the refit",
+    "cannot correct step size": "a safer iteration makes the refit",
+    "cannot find valid starting values": "a safer iteration makes the refit",
+    "NA/NaN/Inf in 'x'": "a safer iteration makes the refit",
+    "singular matrix 'a' in solve": "standard errors need no second test of rank",
+}
+
+
+class MethodCase(Case):
+    def judge(self, outcome, answer):
+        for phrase, reason in REPAIRED.items():
+            if outcome.error is None and phrase in (answer.error or ""):
+                return Report([Row("(error)", None, f"R failed: {answer.error}", reason)])
+        return super().judge(outcome, answer)
+
+
+def _formula(text):
+    return Code(text, repr(text))
+
+
+def _sometimes(rng, value, share=0.25):
+    return value if rng.random() < share else None
+
+
+def _more_terms(rng):
+    return " + ".join(rng.choice(TERMS, rng.integers(1, 4), replace=False))
+
+
+def _predict(rng, problem):
+    has_terms = set(problem.terms) - {"0", "offset(log(e))"}
+    kind = pick(rng, ["link", "response", *["terms"] * bool(has_terms)])
+    newdata, se_fit = _sometimes(rng, "new", 0.6), _sometimes(rng, True, 0.6)
+    code = call(
+        "predict",
+        FIT,
+        newdata=newdata,
+        type=kind,
+        se_fit=se_fit if has_terms or "0" not in problem.terms else None,
+        dispersion=_sometimes(rng, 1.5),
+        na_action=newdata and _sometimes(rng, "na.omit"),
+    )
+    if kind == "terms":
+        # Under na.exclude R loses the constant, which is printed.
+        return code, {"ignore": () if newdata else ("(printed)",)}
+    # With one coefficient R loses the labels of the standard errors.
+    relabelled = "if (is.list(p)) names(p$se.fit) <- names(p$fit)"
+    return Code(f"p <- {code.r}; {relabelled}; p", code.py), {}
+
+
+def _extract(rng, problem):
+    codes = [
+        *(call(name, FIT) for name in ("vcov", "nobs", "deviance", "df_residual", "formula")),
+        call("vcov", FIT, complete=False),
+        call("weights", FIT, type=pick(rng, ["prior", "working"])),
+        call("extractAIC", FIT, k=pick(rng, [2, 3.5])),
+        call("model_matrix", FIT),
+        call("residuals", FIT, type="partial"),
+        call("confint_default", FIT, level=pick(rng, [0.95, 0.9, 0.999, 0.6827])),
+    ]
+    return pick(rng, codes), {}
+
+
+def _anova(rng, problem):
+    others = []
+    if rng.random() < 0.4:
+        changes = [f". ~ . + {_more_terms(rng)}", ". ~ 1"][: rng.integers(1, 3)]
+        others = [call("update", FIT, _formula(change)) for change in changes]
+    test, dispersion = pick(rng, [*TESTS, "Cp"]), _sometimes(rng, 2)
+    if problem.family.r.startswith("negative"):
+        return call("anova", FIT, *others, test=test), {}
+    return call("anova", FIT, *others, dispersion=dispersion, test=test), {}
+
+
+def _single_terms(rng, problem):
+    options = {"scale": _sometimes(rng, 1.5), "test": pick(rng, TESTS), "k": _sometimes(rng, 4)}
+    if rng.random() < 0.5:
+        code = call("drop1", FIT, scope=_sometimes(rng, _formula("~ .")), **options)
+    else:
+        scope = pick(rng, [f"~ . + {_more_terms(rng)}", "~ (. + b + t)^2"])
+        code = call("add1", FIT, _formula(scope), **options)
+    return code, {"may_warn": (R_IS_WRONG,)}
+
+
+def _step(rng, problem):
+    scope = _sometimes(rng, _formula(f"~ . + {_more_terms(rng)}"), 0.6)
+    direction = _sometimes(rng, pick(rng, ["both", "forward", "backward"]))
+    code = call("step", FIT, scope=scope, direction=direction, k=_sometimes(rng, 4))
+    return Code(f"{code.r}$anova", f'{code.py}["anova"]'), {"may_warn": (R_IS_WRONG,)}
+
+
+def _update(rng, problem):
+    changes = pick(rng, [{}, {"weights": "e"}, {"subset": "t > 1.5"}, {"data": "new"}])
+    change = pick(rng, [f". ~ . + {_more_terms(rng)}", "~ . - x1", ". ~ 1", ". ~ . * b"])
+    code = call("update", FIT, _formula(change), **changes)
+    return Code(
+        f"new <- {code.r}; list(call = new$call, coef = coef(new))",
+        f"new = {code.py}; RList(call=new.call, coef=coef(new))",
+    ), {"ignore": ("(printed)",)}
+
+
+def _confint(rng, problem):
+    return call("confint", FIT, level=_sometimes(rng, pick(rng, [0.9, 0.99]))), {}
+
+
+def _influence(rng, problem):
+    names = "hatvalues rstandard rstudent cooks_distance dfbeta dfbetas dffits influence_measures"
+    name = pick(rng, names.split())
+    kind = _sometimes(rng, "pearson", 0.5) if name == "rstandard" else None
+    code = call(name, FIT, type=kind)
+    if name == "influence_measures":
+        # R's NA, for a measure that is undefined, is False here.
+        code = Code(f"m <- {code.r}; m$is.inf[is.na(m$is.inf)] <- FALSE; m", code.py)
+    return code, {"may_warn": (R_IS_WRONG,)}
+
+
+def _simulate(rng, problem):
+    code = call("simulate", FIT, nsim=int(rng.integers(1, 3)), seed=int(rng.integers(1000)))
+    if problem.response.startswith("cbind"):
+        code = Code(f"unname({code.r}$sim_1)", f'{code.py}["sim_1"].to_numpy()')
+    return code, {}
+
+
+METHODS = [
+    _predict, _predict, _extract, _anova, _anova, _single_terms, _single_terms, _step, _update,
+    _confint, _influence, _influence, _simulate,
+]  # fmt: skip
+SIMULATED = ("gaussian", "Gamma", "poisson", "binomial", "negative")
+
+
+def _glm(rng, method):
+    problem = random_problem(rng, (20, 60))
+    if method is _simulate:
+        while not problem.family.r.startswith(SIMULATED):
+            problem = random_problem(rng, (20, 60))
+        # A cell mean can be exactly 1/2 or 10, where rounding picks the sampler's branch.
+        problem = replace(problem, terms=["x1", *problem.terms])
+    options = dict(problem.arguments, formula=problem.formula, data="d")
+    # R misaligns padded rows with their weights in these.
+    if method is _simulate:
+        may_pad = "weights" not in options and not problem.response.startswith("cbind")
+    else:
+        may_pad = method is not _influence or (problem.table.w > 0).all()
+    if may_pad and rng.random() < 0.3:
+        options["na_action"] = "na.exclude"
+    if problem.family.r.startswith("negative") and rng.random() < 0.8:
+        counts = problem.table.y * rng.integers(0, 6, len(problem.table))
+        return replace(problem, table=problem.table.assign(y=counts)), call("glm_nb", **options)
+    offset = _sometimes(rng, "e / 10", 0.1)
+    return problem, call("glm", family=problem.family, offset=offset, **options)
+
+
+def _submodel(rng):
+    """Either half of a double glm that R fits soundly."""
+    problem = random_problem(rng, (40, 80))
+    while problem.family.r not in ("gaussian", "Gamma", "poisson"):
+        problem = random_problem(rng, (40, 80))
+    table = problem.table.dropna().assign(w=lambda t: t.w.clip(1), x2=lambda t: np.sin(t.t))
+    table["g"] = table.g.cat.remove_unused_categories()
+    problem = replace(problem, table=table, terms=[pick(rng, ["x1", "x1 + g", "x1 + twin + b"])])
+    code = call(
+        "dglm",
+        formula=problem.formula,
+        dformula=pick(rng, ["~ x2", "~ b + t"]),
+        family=problem.family,
+        data="d",
+        weights=problem.arguments.get("weights"),
+    )
+    if rng.random() < 0.5:
+        code = Code(f"{code.r}$dispersion.fit", f"{code.py}.dispersion_fit")
+    return problem, code
+
+
+def generate(rng):
+    if rng.random() < 0.1:
+        # R's other methods fail on a double glm.
+        method = pick(rng, [_predict, _influence])
+        problem, fit = _submodel(rng)
+    else:
+        method = pick(rng, METHODS)
+        problem, fit = _glm(rng, method)
+    code, allowances = method(rng, problem)
+    new = problem.table.iloc[np.sort(rng.permutation(len(problem.table))[2:])]
+    return MethodCase(
+        "methods",
+        f"fit <- {fit.r}\n{code.r}",
+        f"fit = {fit.py}\n{code.py}",
+        variables={"d": problem.table, "new": new.assign(x1=new.x1 + 0.1)},
+        **allowances,
+    )
