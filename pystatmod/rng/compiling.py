@@ -55,10 +55,14 @@ def _interpret(loop: Callable[..., R], *arguments: Any) -> R:
     return loop(*(item.data if isinstance(item, np.ndarray) else item for item in arguments))
 
 
+def compiled_if_worthwhile(loop: Callable[..., R], work: float) -> Callable[..., R] | None:
+    """``loop`` in machine code, once its jobs so far add up to enough draws' worth of ``work``."""
+    if work < _SMALLEST_COMPILED_CALL:
+        return None
+    _work_seen[loop] += int(work)
+    return _compile(loop) if _work_seen[loop] >= WORK_BEFORE_COMPILING else None
+
+
 def runner(loop: Callable[..., R], work: float) -> Callable[..., R]:
     """The quickest way to run ``loop`` for a job that is worth ``work`` draws."""
-    if work >= _SMALLEST_COMPILED_CALL:
-        _work_seen[loop] += int(work)
-        if _work_seen[loop] >= WORK_BEFORE_COMPILING and (compiled := _compile(loop)):
-            return compiled
-    return functools.partial(_interpret, loop)
+    return compiled_if_worthwhile(loop, work) or functools.partial(_interpret, loop)

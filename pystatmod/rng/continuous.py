@@ -9,7 +9,7 @@ import math
 import sys
 
 from pystatmod.rng.compiling import compilable
-from pystatmod.rng.normal import septic, standard_normal
+from pystatmod.rng.normal import fine_uniform, normal_quantile, septic
 from pystatmod.rng.twister import Source, uniform
 
 _LOG_2 = math.log(2.0)
@@ -115,14 +115,17 @@ def _gamma_excess(source: Source, shape: float, root: float) -> float:
 def _gamma_from_one(source: Source, shape: float, scale: float) -> float:
     """Algorithm GD of Ahrens and Dieter (1982): the square of a nearly normal variate."""
     root = math.sqrt(shape - 0.5)
-    t = standard_normal(source)
+    p = fine_uniform(source)
+    if p >= 0.5:
+        x = root + 0.5 * normal_quantile(p)
+        return scale * (x * x)
+    u = uniform(source)
+    t = normal_quantile(p)
     x = root + 0.5 * t
-    if t < 0.0:
-        u = uniform(source)
-        squeezed = (5.656854 - 12.0 * root) * u <= t * t * t
-        if not (squeezed or (x > 0.0 and math.log(1.0 - u) <= _log_quotient(t, shape, root))):
-            x = root + 0.5 * _gamma_excess(source, shape, root)
-            return scale * x * x
+    squeezed = (5.656854 - 12.0 * root) * u <= t * t * t
+    if not (squeezed or (x > 0.0 and math.log(1.0 - u) <= _log_quotient(t, shape, root))):
+        x = root + 0.5 * _gamma_excess(source, shape, root)
+        return scale * x * x
     return scale * (x * x)
 
 

@@ -33,7 +33,13 @@ def spread(count: int, parameter: Vector) -> Vector:
 
 
 @functools.cache
-def _loop_over(variate: Callable[..., float], parameter_count: int) -> Callable[..., None]:
+def _loop_over(variate: Callable[..., float], vector_count: int) -> Callable[..., None]:
+    """A loop whose parameters are constants, or are one or two vectors."""
+
+    def fill_from_constants(source: Source, out: Vector, *constants: float) -> None:
+        for i in range(len(out)):
+            out[i] = variate(source, *constants)
+
     def fill_from_one(source: Source, out: Vector, first: Vector) -> None:
         for i in range(len(out)):
             out[i] = variate(source, first[i])
@@ -42,7 +48,8 @@ def _loop_over(variate: Callable[..., float], parameter_count: int) -> Callable[
         for i in range(len(out)):
             out[i] = variate(source, first[i], second[i])
 
-    return fill_from_one if parameter_count == 1 else fill_from_two
+    loops: list[Callable[..., None]] = [fill_from_constants, fill_from_one, fill_from_two]
+    return loops[vector_count]
 
 
 def draw_each(
@@ -54,13 +61,16 @@ def draw_each(
 ) -> Vector:
     """Call a sequential sampler ``count`` times, recycling its one or two parameters."""
     values = np.empty(count)
-    columns = [spread(count, parameter) for parameter in parameters]
+    constant = all(len(parameter) == 1 for parameter in parameters)
+    columns = [] if constant else [spread(count, parameter) for parameter in parameters]
+    constants = [float(parameter[0]) for parameter in parameters] if constant else []
     fill = runner(_loop_over(variate, len(columns)), count if may_compile else 0)
     with twister.lock:
         for start in range(0, count, _BLOCK):
             block = slice(start, start + _BLOCK)
             # Copies give the loop one array type, and so one compilation.
-            fill(twister.source, values[block], *(column[block].copy() for column in columns))
+            varying = [column[block].copy() for column in columns]
+            fill(twister.source, values[block], *constants, *varying)
     return _warn_if_missing(values)
 
 
@@ -71,8 +81,9 @@ def draw_scaled(
     random = valid & (scale > 0) & np.isfinite(location)
     if random.all():
         values = standard(count)
-        values *= scale
-        values += location
+        if (scale != 1).any() or location.any():
+            values *= scale
+            values += location
         return values
     values = np.broadcast_to(np.where(valid, location, np.nan), count).copy()
     where = np.flatnonzero(np.broadcast_to(random, count))

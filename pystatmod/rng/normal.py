@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from pystatmod.rbase.arrays import Vector
-from pystatmod.rng.compiling import compilable
+from pystatmod.rng.compiling import compilable, compiled_if_worthwhile
 from pystatmod.rng.twister import Source, Twister, uniform
 
 Real = TypeVar("Real", float, Vector)
@@ -49,7 +49,11 @@ _FAR_TAIL = (
 def septic(coefficients: Octet, x: Real) -> Real:
     """A polynomial of degree 7 by Horner's rule, highest power first."""
     c7, c6, c5, c4, c3, c2, c1, c0 = coefficients
-    return ((((((c7 * x + c6) * x + c5) * x + c4) * x + c3) * x + c2) * x + c1) * x + c0
+    total = c7 * x
+    for coefficient in (c6, c5, c4, c3, c2, c1):
+        total += coefficient
+        total *= x
+    return total + c0
 
 
 @compilable
@@ -64,10 +68,15 @@ def _central_quantile(offset: Real) -> Real:
 
 
 @compilable
-def standard_normal(source: Source) -> float:
-    """One standard normal variate, from two uniforms."""
+def fine_uniform(source: Source) -> float:
+    """The probability behind one normal variate, from two uniforms."""
     cell = int(_CELLS * uniform(source))
-    p = (cell + uniform(source)) / _CELLS
+    return (cell + uniform(source)) / _CELLS
+
+
+@compilable
+def normal_quantile(p: float) -> float:
+    """Samplers branch on ``p`` before they call this: the processor then need not wait for it."""
     offset = p - 0.5
     if abs(offset) <= 0.425:
         return _central_quantile(offset)
@@ -78,7 +87,7 @@ def standard_normal(source: Source) -> float:
 
 
 def normal_quantiles(p: Vector) -> Vector:
-    """The quantiles that ``standard_normal`` computes one by one, to the last bit."""
+    """The quantiles that ``normal_quantile`` computes one by one, to the last bit."""
     offset = p - 0.5
     quantiles = _central_quantile(offset)
     outer = np.flatnonzero(np.abs(offset) > 0.425)
@@ -91,14 +100,21 @@ def normal_quantiles(p: Vector) -> Vector:
     return quantiles
 
 
+def _fill_one_by_one(source: Source, out: Vector) -> None:
+    for i in range(len(out)):
+        out[i] = normal_quantile(fine_uniform(source))
+
+
 def standard_normals(twister: Twister, count: int) -> Vector:
     """The next ``count`` standard normal variates."""
-    if count < 24:
-        source = twister.source
-        return np.array([standard_normal(source) for _ in range(count)])
+    # NumPy is nearly as quick as compiled code, so only repeated large draws pay for compiling.
+    fill = _fill_one_by_one if count < 24 else compiled_if_worthwhile(_fill_one_by_one, count / 10)
     values = np.empty(count)
     for start in range(0, count, _BLOCK):
         block = values[start : start + _BLOCK]
-        pairs = twister.uniforms(2 * len(block))
-        block[:] = normal_quantiles((np.floor(_CELLS * pairs[::2]) + pairs[1::2]) / _CELLS)
+        if fill:
+            fill(twister.source, block)
+        else:
+            pairs = twister.uniforms(2 * len(block))
+            block[:] = normal_quantiles((np.floor(_CELLS * pairs[::2]) + pairs[1::2]) / _CELLS)
     return values

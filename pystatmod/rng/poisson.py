@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from pystatmod.rng.compiling import compilable
 from pystatmod.rng.continuous import gamma, standard_exponential
-from pystatmod.rng.normal import septic, standard_normal
+from pystatmod.rng.normal import fine_uniform, normal_quantile, septic
 from pystatmod.rng.twister import Source, Twister, uniform
 
 INVERSION_BELOW = 10.0
 
+_GUIDE_CELLS = 1024
 _NORMAL_PEAK = 1.0 / math.sqrt(2.0 * math.pi)
 _HALF_LARGEST = sys.float_info.max / 2.0
 _FACTORIALS = tuple(float(math.factorial(k)) for k in range(10))
@@ -44,7 +45,15 @@ def by_table(twister: Twister, count: int, mean: float) -> NDArray[np.int64]:
     """Many variates with one mean below ``INVERSION_BELOW``, as ``poisson`` would draw them."""
     # No uniform is large enough to pass 35.
     masses = np.concatenate([[math.exp(-mean)], mean / np.arange(1, 36)]).cumprod()
-    return masses.cumsum().searchsorted(twister.uniforms(count))
+    cumulative, u = masses.cumsum(), twister.uniforms(count)
+    if count < _GUIDE_CELLS:
+        return cumulative.searchsorted(u)
+    # Most cells of the unit interval lie within one count, and need no search.
+    edges = cumulative.searchsorted(np.arange(_GUIDE_CELLS + 1) / _GUIDE_CELLS)
+    counts = np.where(edges[1:] == edges[:-1], edges[1:], -1)[(u * _GUIDE_CELLS).astype(np.int16)]
+    straddling = np.flatnonzero(counts < 0)
+    counts[straddling] = cumulative.searchsorted(u[straddling])
+    return counts
 
 
 @compilable
@@ -100,7 +109,10 @@ def _poisson_excess(source: Source, mean: float, sd: float) -> float:
 @compilable
 def _by_normal(source: Source, mean: float) -> float:
     sd = math.sqrt(mean)
-    candidate = mean + sd * standard_normal(source)
+    p = fine_uniform(source)
+    if p >= 0.5:
+        return _floor(mean + sd * normal_quantile(p))
+    candidate = mean + sd * normal_quantile(p)
     if candidate >= 0.0:
         count = _floor(candidate)
         if count >= _floor(mean - 1.1484):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rng.compiling import runner
 from pystatmod.rng.sampling import Integers
 from pystatmod.rng.twister import Source, Twister, uniform
@@ -96,13 +96,19 @@ def without_replacement(twister: Twister, prob: Vector, size: int) -> Integers:
     """``size`` distinct positions, each drawn in proportion to ``prob`` among those left."""
     order = _falling_order(prob)
     masses = prob[order]
+    cumulative = masses.cumsum()
+    rounding_error = 4 * EPSILON * len(prob)
     mass_left = 1.0
-    picks = np.empty(size, dtype=np.int64)
+    taken = np.zeros(len(prob), dtype=bool)
+    places = np.empty(size, dtype=np.int64)
     for i, u in enumerate(twister.uniforms(size).tolist()):
-        last = len(masses) - 1 - i
-        place = masses[:last].cumsum().searchsorted(mass_left * u)
-        picks[i] = order[place]
+        target = mass_left * u
+        place, limit = cumulative.searchsorted((target - rounding_error, target + rounding_error))
+        if place != limit or place == len(prob):
+            # Too close to call: add up afresh over the items left, as R does for every draw.
+            left = np.flatnonzero(~taken)
+            place = left[masses[left[:-1]].cumsum().searchsorted(target)]
+        places[i], taken[place] = place, True
         mass_left -= masses[place]
-        for items in (order, masses):
-            items[place:last] = items[place + 1 : last + 1]
-    return picks
+        cumulative[place:] -= masses[place]
+    return order[places]

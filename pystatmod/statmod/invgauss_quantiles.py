@@ -52,7 +52,7 @@ def quantiles(log_p: Vector, upper_tail: bool, mean: Vector, dispersion: Vector)
         bend = -0.5 - point.score * (point.c + point.h) - slope
         step = newton / np.clip(1.0 + 0.5 * newton * bend, 0.5, 2.0)
         step[~np.isfinite(step)] = 0.0  # floats cannot come any closer
-        result[places] = q = q + q * np.expm1(step)
+        result[places] = q = q * np.exp(step)
         resolution = 4 * EPSILON + 2 * _SMALLEST / q
         going = np.flatnonzero((np.abs(miss) > _LAST_MISS) & (np.abs(step) > resolution))
         if not len(going):

@@ -16,11 +16,15 @@ __all__ = ["permp"]
 
 _MOST_FOR_AUTO_EXACT = 10_000
 _MOST_FOR_EXACT = 1e9
+# betainc is quicker than betaincc, but multiplies the rounding error of 1 - p by the trials.
+_MOST_FOR_COMPLEMENT = 1000
 _BLOCK = 1 << 16
 
 
 def _at_most(count: Vector | float, trials: float, p: Vector | float) -> Vector:
     """The binomial distribution function."""
+    if trials <= _MOST_FOR_COMPLEMENT:
+        return np.where(count >= trials, 1.0, special.betainc(trials - count, count + 1, 1 - p))
     return np.where(count >= trials, 1.0, special.betaincc(count + 1, trials - count, p))
 
 

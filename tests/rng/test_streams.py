@@ -71,15 +71,17 @@ def test_rng_argument_leaves_the_shared_stream_alone(name):
 def test_single_and_bulk_draws_agree():
     for name, arguments in [("rnorm", ()), ("rpois", (4,))]:
         stream = RRandom(1)
-        singles = [getattr(stream, name)(1, *arguments) for _ in range(500)]
-        assert_array_equal(singles, getattr(RRandom(1), name)(500, *arguments))
+        singles = [getattr(stream, name)(1, *arguments) for _ in range(1500)]
+        assert_array_equal(singles, getattr(RRandom(1), name)(1500, *arguments))
 
 
 def test_far_normal_tails():
     words = [0, 1000, 2**32 - 1, 2**32 - 1000]
     source = (lambda _: words.pop(0), 0)
     p = np.array([1000 / 2**59, 1 - 1000 / 2**59])
-    assert_array_equal([normal.standard_normal(source) for _ in p], normal.normal_quantiles(p))
+    assert_array_equal(
+        [normal.normal_quantile(normal.fine_uniform(source)) for _ in p], normal.normal_quantiles(p)
+    )
     assert_allclose(normal.normal_quantiles(p), ndtri(p), rtol=1e-15)
 
 
