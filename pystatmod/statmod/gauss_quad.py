@@ -8,6 +8,7 @@ from scipy.special import gammaln
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.formatting import NOT_A_NUMBER
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.golub_welsch import MOST_NODES, standard_rule
 
@@ -90,4 +91,7 @@ def gauss_quad(n: int, kind: str = "legendre", alpha: float = 0, beta: float = 0
         log_integral = (left + right - 1) * math.log(2) + float(log_beta)
     else:
         rule, log_integral = standard_rule(count, kind), _LOG_INTEGRALS[kind]
-    return QuadratureRule(nodes=rule[0].copy(), weights=np.exp(log_integral + rule[1]))
+    weights = np.exp(log_integral + rule[1])
+    if math.isinf(log_integral):  # an exponent of -1, which R lets through
+        weights[np.isnan(weights)] = NOT_A_NUMBER
+    return QuadratureRule(nodes=rule[0].copy(), weights=weights)

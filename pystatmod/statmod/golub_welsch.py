@@ -48,7 +48,7 @@ def _beta(k: Vector, left: float, right: float) -> Recurrence:
     """For the weight (1 + x)^(left - 1) (1 - x)^(right - 1)."""
     total = np.float64(left + right)
     span = 2 * (k - 1) + total
-    diagonal = (left - right) * (total - 2) / (span - 2) / span
+    diagonal = ((left - 1) ** 2 - (right - 1) ** 2) / (span - 2) / span
     squares = 4 * k * (k - 1 + right) * (k - 1 + left) * (k - 2 + total) / (span**2 - 1) / span**2
     # The general terms can be 0 / 0 at k = 1.
     diagonal[0] = (left - right) / total

@@ -147,7 +147,12 @@ def pinvgauss(
         values = _by_side(x, mu, phi, float(upper), 1.0, float(not upper))
         return np.log(values) if log_p else values
 
-    arguments = recycle(as_vector(q, "q"), *_parameters(mean, shape, dispersion))
+    parameters = _parameters(mean, shape, dispersion)
+    # Of the four functions, R gives these warnings only in this one.
+    recycle(*parameters, warn_uneven=True)
+    if any((parameter < 0).any() for parameter in parameters):
+        warn("NaNs produced: mean and dispersion must not be negative")
+    arguments = recycle(as_vector(q, "q"), *parameters)
     return shaped_like(_evaluate(regular, limit, _is_regular, arguments), q)
 
 

@@ -3,12 +3,17 @@
 from r_reference.spelling import in_python, same_call
 from r_reference.suite import DRAWS, EXACT, case
 
+ROUNDING = 'set.seed(1, sample.kind="Rounding")'
+# The kind outlives a case, and would change those that follow.
+RESTORE = 'RNGkind(sample.kind="default")'
+
 
 def draws(name, call, tolerance=DRAWS, seeding="set.seed(1)", **options):
+    code = f"{seeding}; x = {call}; {RESTORE}; list(x=x, then=runif(1))"
     case(
         name,
-        r=f"{seeding}; list(x = {call}, then = runif(1))",
-        py=f"{in_python(seeding)}; dict(x={in_python(call)}, then=runif(1))",
+        r=code,
+        py=in_python(code),
         tolerance=tolerance,
         tolerances={"then": EXACT},
         **options,
@@ -27,11 +32,11 @@ def digest(name, call, bits=None, seeding="set.seed(20)", **options):
     case(
         f"digest_{name}",
         r=f"""
-        {seeding}; x <- {call}
+        {seeding}; x <- {call}; {RESTORE}
         list(digest = sum(({whole_r} %% 99999989) * seq_along(x) %% 499),
              some = x[seq(1, length(x), by = length(x) / 20)], then = runif(1))""",
         py=f"""
-        {in_python(seeding)}; x = {in_python(call)}
+        {in_python(seeding)}; x = {in_python(call)}; {in_python(RESTORE)}
         dict(digest=({whole_py} % 99999989) @ (np.arange(1, len(x) + 1) % 499),
              some=x[:: len(x) // 20], then=runif(1))""",
         tolerance=EXACT,
@@ -39,8 +44,6 @@ def digest(name, call, bits=None, seeding="set.seed(20)", **options):
         **options,
     )
 
-
-ROUNDING = 'set.seed(1, sample.kind="Rounding")'
 
 # 30 bits leave room for another C library's exp and log, which may differ in the last bit.
 for name, call in {

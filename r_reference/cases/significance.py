@@ -58,12 +58,12 @@ case(
     r="""
     m <- matrix(0:3, 2, dimnames = list(c("a", "b"), c("x", "y")))
     list(permp = permp(m, 99, 6, 6), hommel = hommel.test(m / 40), named = p.adjust(m[, 2] / 40),
-         flat = p.adjust(m / 40), sage = sage.test(m, m + 3))
+         flat = p.adjust(m / 40), sage = sage.test(m, m + 3, 70, 101))
     """,
     py="""
     m = pd.DataFrame([[0, 2], [1, 3]], list("ab"), list("xy"))
     dict(permp=permp(m, 99, 6, 6), hommel=hommel_test(m / 40), named=p_adjust(m.y / 40),
-         flat=p_adjust(m / 40), sage=sage_test(m, m + 3))
+         flat=p_adjust(m / 40), sage=sage_test(m, m + 3, 70, 101))
     """,
     tolerance=CLOSED_FORM,
 )
@@ -112,7 +112,9 @@ curves(
     "compareTwoGrowthCurves(two, y, fun=lambda a, b: a.max() - b.max() + runif(1))",
 )
 curves("groups", "compareGrowthCurves(group, y)")
-curves("groups_quiet", 'compareGrowthCurves(group, tied, nsim=40, verbose=FALSE, adjust="BH", n0=1)')
+curves(
+    "groups_quiet", 'compareGrowthCurves(group, tied, nsim=40, verbose=FALSE, adjust="BH", n0=1)'
+)
 curves("groups_levels", 'compareGrowthCurves(group, y, levels=c("b", "a"))')
 curves("groups_numbers", "compareGrowthCurves(c(1, 1, 1, 10, 10, 10, 2, 2, 2, 5, NA, 1), y)")
 curves("groups_factor", 'compareGrowthCurves(factor(group, c("b", "z", "a", "B")), y)')
@@ -125,11 +127,13 @@ case(
     "groups_rounding",
     r="""
     set.seed(1, sample.kind = "Rounding")
-    compareGrowthCurves(PlantGrowth$group, PlantGrowth["weight"])
+    out <- compareGrowthCurves(PlantGrowth$group, PlantGrowth["weight"])
+    RNGkind(sample.kind = "default"); out
     """,
     py="""
     set_seed(1, sample_kind="Rounding")
-    compareGrowthCurves(PlantGrowth.group, PlantGrowth[["weight"]])
+    out = compareGrowthCurves(PlantGrowth.group, PlantGrowth[["weight"]])
+    RNGkind(sample_kind="default"); out
     """,
     tolerance=CLOSED_FORM,
 )
