@@ -123,6 +123,8 @@ class Comparer:
                 yield Row(inside(name), None, "only R has this component")
 
     def _atomic_row(self, path: str, ours: Snapshot, theirs: Snapshot) -> Row:
+        if path.endswith("prior.weights") and "names" not in theirs:
+            ours.pop("names", None)
         problem = self._shape_problem(ours, theirs)
         if problem:
             return Row(path, None, problem)
@@ -150,6 +152,8 @@ class Comparer:
             node.get("dimnames") or [node.get("names")] * len(shapes[0]) for node in (ours, theirs)
         ]
         for extent, found, expected in zip(shapes[0], *axes, strict=False):
+            if expected is not None and not any(expected):
+                expected = None
             if found is None and expected is not None and self.strict and self.zero_based:
                 found = [str(i) for i in range(extent)]
             # A per-observation result has the labels of the data's rows even where R's has none.

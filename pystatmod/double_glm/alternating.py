@@ -12,7 +12,7 @@ from pystatmod.double_glm.problem import (
     with_offset,
     without_offset,
 )
-from pystatmod.double_glm.submodels import has_settled
+from pystatmod.double_glm.submodels import has_settled, snap_exact_fits
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.formatting import format_number
 from pystatmod.rbase.progress import progress
@@ -61,8 +61,8 @@ class _Alternation:
                 without_offset(mean.kernel.linkfun(starts.mu), mean.offset)
             ), starts.mu.copy()
         else:
-            linked = mean.kernel.linkfun(starts.default_mu)
-            eta = _regression_fit(mean.x, without_offset(linked, mean.offset))
+            linked = without_offset(mean.kernel.linkfun(starts.default_mu), mean.offset)
+            eta = snap_exact_fits(_regression_fit(mean.x, linked), linked)
         return eta, np.array(mean.kernel.linkinv(with_offset(eta, mean.offset)))
 
     def _first_dispersion(self) -> tuple[Vector, Vector]:

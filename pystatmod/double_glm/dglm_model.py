@@ -227,8 +227,9 @@ def dglm(
     scope = open_scope(data, env)
     starts = {"mustart": mustart, "etastart": etastart, "phistart": phistart}
     extras = {"weights": weights} | {k: v for k, v in starts.items() if isinstance(v, str)}
+    formulas = formula_pair(formula, dformula, scope)
     frames = build_frames(
-        formula_pair(formula, dformula, scope),
+        formulas,
         scope,
         extras=extras,
         subset=subset,
@@ -243,6 +244,7 @@ def dglm(
     recipe = Recipe(problem, family, options, compat)
     fit = assemble_fit(recipe, outcome, dfamily, model.labels, dispersion_labels)
     fit._scope = scope.frozen()
+    fit["formula"] = as_formula(formulas[0])
     for part, wanted in ((fit, {"x": xkeep}), (fit["dispersion.fit"], {"z": zkeep})):
         for name, keep in (wanted | {"y": ykeep}).items():
             if not keep:

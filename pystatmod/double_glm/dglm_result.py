@@ -192,7 +192,7 @@ def assemble_fit(
         _least_squares_components(state, observations)
         | {
             "call": None,
-            "formula": frame.terms.formula,
+            "formula": None,
             "terms": frame.terms,
             "model": Lazy(frame.to_pandas),
             "family": recipe.family,

@@ -34,7 +34,7 @@ __all__ = [
 
 
 def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
-    """Summarise a fit, a vector or a table."""
+    """Summarise a fit, a vector or a factor."""
     return dispatch("summary", object, *args, **kwargs)
 
 

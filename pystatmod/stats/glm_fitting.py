@@ -227,7 +227,8 @@ def state_of(
         point.eta,
         point.mu,
         step.weights,
-        step.solution,
+        # After step halving, the coefficients are not those of the last least-squares fit.
+        replace(step.solution, coefficients=np.asarray(point.coefficients)),
         settings.rank_tolerance,
         make_working_response=Lazy(working_response, problem, step.origin.eta, step.origin.mu),
         make_residuals=Lazy(working_residuals, problem, point.eta, point.mu),

@@ -14,6 +14,8 @@ from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.design import Design, build_design
 from pystatmod.formulas.frame import Frame, build_frames
 from pystatmod.formulas.scope import Scope
+from pystatmod.formulas.terms import Terms
+from pystatmod.formulas.formula import as_formula
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.caller import caller_variables
@@ -208,7 +210,7 @@ def describe(
         "na.action": Lazy(na_action_of, frame),
         "x": Lazy(fit._state.model_matrix),
         "call": None,
-        "formula": frame.terms.formula,
+        "formula": formula if isinstance(formula, Terms) else as_formula(formula),
         "terms": frame.terms,
         "data": Lazy(_data_of, fit._scope),
         "offset": None if frame.offset is None else Lazy(np.copy, frame.offset),

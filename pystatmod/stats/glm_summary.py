@@ -73,10 +73,12 @@ class GlmSummary(RList):
         digits = check_digits(digits, PRINT_DIGITS)
         residuals = residual_overview(self)
         shown = zapsmall(residuals, digits + 1)
+        # The residuals of a saturated fit are plain zeros in R.
+        labels = residuals.index if self["df.residual"] > 0 else None
         lines = [
             f"\nCall:\n{self['call'].to_text()}\n",
             "Deviance Residuals: ",
-            show_vector(shown, residuals.index, digits, print_gap=2, na_print=""),
+            show_vector(shown, labels, digits, print_gap=2, na_print=""),
             *self._coefficient_lines(digits, signif_stars=signif_stars, **options),
             f"\n(Dispersion parameter for {self['family']['family']} family taken to be "
             f"{format_number(self['dispersion'])})\n",

@@ -1,6 +1,7 @@
 """Random double glms, with their summaries and anovas."""
 
 from r_reference.calls import Code, call
+from r_reference.dglm_in_r import NOT_IN_BOTH, QUIETLY
 from r_reference.generators.glm import ROW_ORDER_DEPENDENT
 from r_reference.problems import pick, random_problem
 from r_reference.suite import Case
@@ -9,27 +10,24 @@ CASES = 2000
 
 DISPERSION_TERMS = ["1", "x2", "x2", "x1", "b", "h", "x1 + x2", "b * x2", "log(t)", "x1 + twin"]
 
-# The page of differences lists these; the rest of R's warnings and output must match.
-_R_SIDE = """
-refit <- function(expression) withCallingHandlers(expression,
-  message = function(m) if (startsWith(conditionMessage(m), "p:")) invokeRestart("muffleMessage"),
-  warning = function(w) {
-    text <- conditionMessage(w)
-    if (grepl("attempt to continue", text)) stop(text)
-    in_glm_fit <- any(vapply(sys.calls(), function(f) identical(f[[1]], quote(glm.fit)), NA))
-    if (in_glm_fit || grepl("factor response|not meaningful", text)) invokeRestart("muffleWarning")
-  })
+# Where R's answer is one that pystatmod repairs, R is made to fail.
+_R_SIDE = (
+    QUIETLY
+    + """
+refit <- function(code) withCallingHandlers(quietly(code), warning = function(w)
+  if (grepl("attempt to continue", conditionMessage(w))) stop(conditionMessage(w)))
 fit <- refit(%s)
 if (min(fitted(fit$dispersion.fit)) < 1e-14 * max(1, fitted(fit$dispersion.fit)) &&
     min(abs(fit$y - fitted(fit))) < 1e-9 * max(abs(fit$y)) ||
     any(fitted(fit$dispersion.fit) == .Machine$double.eps)) stop("dispersions fall to zero")
 if (!fit$family$validmu(fitted(fit))) stop("impossible means")
+empty_mean <- fit$rank == 0 || %s && !attr(fit$terms, "intercept")
+if (fit$method == "reml" && empty_mean) stop("leverages of 1 in an empty mean model")
 refit(%s)
 """
-# The dispersion family of a gamma fit lacks valideta in R.
+)
 IGNORED = (
-    "converged",
-    "*family$valideta",
+    *NOT_IN_BOTH,
     *ROW_ORDER_DEPENDENT,
     *(f"dispersion.fit${name}" for name in ROW_ORDER_DEPENDENT),
 )
@@ -67,7 +65,7 @@ def generate(rng):
         table = table.dropna().query("w > 0")
     return Case(
         "dglm",
-        _R_SIDE % (fit.r, view.r),
+        _R_SIDE % (fit.r, str(view.r == "anova(fit)").upper(), view.r),
         f"fit = {fit.py}\n{view.py}",
         variables={"d": table},
         ignore=IGNORED,
