@@ -1,5 +1,6 @@
 """The result of dglm: the glm of the mean, which holds the glm of the dispersion."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -52,6 +53,9 @@ class DispersionFit(SubmodelFit):
 
     z: pd.DataFrame
 
+    # The fit that holds this one, less this one, so that no cycle delays freeing large arrays.
+    _mean_fit: "DglmFit"
+
 
 class DglmFit(SubmodelFit):
     """A fitted double glm. Its own components describe the mean submodel."""
@@ -66,6 +70,8 @@ class DglmFit(SubmodelFit):
         self["call"] = call
         dispersion = self["dispersion.fit"]
         dispersion._scope = self._scope
+        dispersion._mean_fit = copy.copy(self)
+        del dispersion._mean_fit["dispersion.fit"]
         dispersion["call"] = Lazy(_dispersion_call, call, dispersion["family"])
 
 

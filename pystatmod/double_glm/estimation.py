@@ -10,7 +10,7 @@ from pystatmod.double_glm.exact import maximise
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, Submodel, with_offset
 from pystatmod.families.family import Family, Kernel
 from pystatmod.rbase.arrays import Mask, Matrix, Vector
-from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModWarning, warn
+from pystatmod.rbase.conditions import ConvergenceWarning, Notice, RDefectWarning, warn
 from pystatmod.solvers.irls import Settings
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
@@ -25,7 +25,7 @@ class Outcome:
 
     estimate: Estimate
     exact: bool
-    warnings: list[tuple[str, type[StatModWarning]]]
+    warnings: list[Notice]
 
     def warn(self) -> None:
         for message, category in self.warnings:
@@ -41,7 +41,7 @@ def estimate_double_glm(
         used = prior > 0
         outcome = estimate_double_glm(problem.in_rows(used), family, settings, compat)
         return replace(outcome, estimate=_in_all_rows(problem, outcome.estimate, used))
-    warnings: list[tuple[str, type[StatModWarning]]] = []
+    warnings: list[Notice] = []
     if compat:
         try:
             return _fit_as_r(problem, family, settings)
@@ -66,7 +66,7 @@ def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings) -> Out
         raise Breakdown("some dispersions fall to zero")
     if not problem.mean.kernel.validmu(mu):
         raise Breakdown("it ends with means outside the range of the family")
-    warnings: list[tuple[str, type[StatModWarning]]] = []
+    warnings: list[Notice] = []
     if had_negative_weights:
         warnings.append((_NEGATIVE_WEIGHTS, ConvergenceWarning))
     if estimate.trouble:

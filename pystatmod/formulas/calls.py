@@ -63,7 +63,8 @@ class Call:
     def run(self, scope: Scope) -> Any:
         """Fit again, on the variables of ``scope``."""
         bare = inspect.unwrap(self.function)
-        return _run(bare, (), {**self.arguments, "data": scope}, lambda: self)
+        matched = replace(self, arguments=_in_signature_order(bare, self.arguments))
+        return _run(bare, (), {**self.arguments, "data": scope}, lambda: matched)
 
     def _argument_text(self, name: str, value: Any) -> str:
         if name in self.spellings:
@@ -107,19 +108,27 @@ def open_scope(data: Any, env: Mapping[str, Any] | None) -> Scope:
 
 def records_call(function: Callable[P, R]) -> Callable[P, R]:
     """Give the fit that ``function`` returns its ``call``, and keep NumPy's warnings quiet."""
-    parameters = list(inspect.signature(function).parameters)
-    order = {name: position for position, name in enumerate(parameters)}
+    parameters = _positions(function)
 
     @functools.wraps(function)
     def recording(*args: P.args, **kwargs: P.kwargs) -> R:
         def call() -> Call:
             given = dict(zip(parameters, args, strict=False), **kwargs)
-            names = sorted(given, key=lambda name: order.get(name, len(order)))
-            return Call(recording, {}, {}).updated({name: given[name] for name in names})
+            return Call(recording, {}, {}).updated(_in_signature_order(function, given))
 
         return _run(function, args, kwargs, call)
 
     return recording
+
+
+@functools.cache
+def _positions(function: Callable[..., Any]) -> dict[str, int]:
+    return {name: i for i, name in enumerate(inspect.signature(function).parameters)}
+
+
+def _in_signature_order(function: Callable[..., Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    order = _positions(function)
+    return dict(sorted(given.items(), key=lambda item: order.get(item[0], len(order))))
 
 
 def _run(

@@ -1,11 +1,13 @@
 """Errors and warnings: R's stop() and warning()."""
 
+import contextlib
 import functools
 import importlib
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from types import ModuleType
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -60,8 +62,27 @@ class RDefectWarning(StatModWarning):
     """R is wrong for this call. The message says what was returned and how to get it right."""
 
 
+Notice: TypeAlias = tuple[str, type[StatModWarning]]
+
+_GATHERED: ContextVar[list[Notice] | None] = ContextVar("gathered_warnings", default=None)
+
+
+@contextlib.contextmanager
+def gathered_warnings() -> Iterator[list[Notice]]:
+    """Collect our warnings instead of raising them. ``catch_warnings`` is not thread-safe."""
+    notices: list[Notice] = []
+    token = _GATHERED.set(notices)
+    try:
+        yield notices
+    finally:
+        _GATHERED.reset(token)
+
+
 def warn(message: str, category: type[StatModWarning] = DataWarning) -> None:
     """Raise a warning that is attributed to the user's line."""
+    if (gathered := _GATHERED.get()) is not None:
+        gathered.append((message, category))
+        return
     _, depth = user_frame()
     warnings.warn(message, category, stacklevel=depth + 1)
 

@@ -191,6 +191,7 @@ def glm(
         fit = fit_by_method(find_method(method), posed, guess, control, singular_ok)
     wanted = {"model": model, "x": x, "y": y}
     fit._components.update(describe(fit, posed, scope, control, method, wanted))
+    fit["formula"] = formula if isinstance(formula, Terms) else as_formula(formula)
     return fit
 
 
@@ -210,7 +211,7 @@ def describe(
         "na.action": Lazy(na_action_of, frame),
         "x": Lazy(fit._state.model_matrix),
         "call": None,
-        "formula": formula if isinstance(formula, Terms) else as_formula(formula),
+        "formula": frame.terms.formula,
         "terms": frame.terms,
         "data": Lazy(_data_of, fit._scope),
         "offset": None if frame.offset is None else Lazy(np.copy, frame.offset),
