@@ -1,0 +1,98 @@
+"""The few matrix operations that smooths and their fits share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh, lapack
+
+from pystatmod.rbase.arrays import Matrix, Vector
+
+
+def descending_eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
+    """Eigenvalues of a symmetric matrix, largest first, and their vectors.
+
+    The LAPACK driver is the one behind R's ``eigen``, so the vectors tend to have R's signs.
+    """
+    values, vectors = eigh(matrix, driver="evr", check_finite=False)
+    return values[::-1], vectors[:, ::-1]
+
+
+def symmetric(matrix: Matrix) -> Matrix:
+    """A matrix that is symmetric but for rounding, made exactly so."""
+    return (matrix + matrix.T) / 2
+
+
+def square_root(matrix: Matrix) -> Matrix:
+    """A square B with B'B equal to ``matrix`` once its negative eigenvalues are set to zero."""
+    values, vectors = descending_eigen(matrix)
+    return np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
+
+
+def numerical_rank(eigenvalues: Vector, tolerance: float) -> int:
+    """How many eigenvalues exceed ``tolerance`` times the largest."""
+    return int(np.sum(eigenvalues > tolerance * eigenvalues.max(initial=0)))
+
+
+def triangular_factor(matrix: Matrix) -> Matrix:
+    """The R of a QR decomposition without pivoting."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
+def reflector(vector: Vector, axis: int) -> Matrix:
+    """The Householder reflection that takes ``vector`` onto one coordinate axis."""
+    normal = vector / np.linalg.norm(vector)
+    normal[axis] += -1 if normal[axis] < 0 else 1
+    mirror: Matrix = np.eye(len(vector)) - np.outer(normal, normal / abs(normal[axis]))
+    return mirror
+
+
+def row_products(left: Matrix, right: Matrix) -> Matrix:
+    """The Kronecker product of each pair of rows: the columns of ``right`` vary fastest."""
+    product = left[:, :, None] * right[:, None, :]
+    return product.reshape(len(left), left.shape[1] * right.shape[1])
+
+
+def row_dots(left: Matrix, right: Matrix) -> Vector:
+    """The inner product of each pair of rows."""
+    dots: Vector = np.einsum("ij,ij->i", left, right)
+    return dots
+
+
+def standard_errors(design: Matrix, covariance: Matrix) -> Vector:
+    """The standard error of each element of ``design @ coefficients``."""
+    return np.sqrt(np.maximum(row_dots(design @ covariance, design), 0))
+
+
+def diagonal_scale(matrix: Matrix) -> Vector:
+    """The row and column multipliers that give a symmetric matrix a diagonal of size one."""
+    size = np.abs(np.diag(matrix))
+    return 1 / np.sqrt(np.where(size > 0, size, 1))
+
+
+@dataclass(frozen=True)
+class Inverse:
+    """The inverse and log-determinant of a symmetric matrix, or of a definite stand-in for it."""
+
+    matrix: Matrix
+    log_determinant: float
+    negative_curvature: float
+    """The size of the scaled matrix's most negative eigenvalue: zero if it is definite."""
+
+
+def invert(matrix: Matrix, floor: float = 1e-12) -> Inverse:
+    """Invert a symmetric matrix, turning any eigenvalue below ``floor`` into a positive one."""
+    scale = diagonal_scale(matrix)
+    scales = np.outer(scale, scale)
+    log_scale = -2 * float(np.log(scale).sum())
+    factor, failed = lapack.dpotrf(matrix * scales, clean=True)
+    if not failed and np.diag(factor).min() ** 2 > floor:
+        root, _ = lapack.dtrtri(factor)
+        log_determinant = 2 * float(np.log(np.diag(factor)).sum())
+        return Inverse(root @ root.T * scales, log_determinant + log_scale, 0.0)
+    values, vectors = np.linalg.eigh(matrix * scales)
+    positive = np.maximum(np.abs(values), floor)
+    return Inverse(
+        (vectors / positive) @ vectors.T * scales,
+        float(np.log(positive).sum()) + log_scale,
+        max(0.0, -float(values[0])),
+    )

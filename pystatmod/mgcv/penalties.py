@@ -1,0 +1,131 @@
+"""The total penalty, in coordinates that keep it accurate whatever the smoothing parameters.
+
+A smooth's coefficients are changed once, to working coordinates that part its penalised functions
+from the free ones. Overlapping penalties also need a rotation that depends on their smoothing
+parameters (Wood 2011, appendix B).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pystatmod.mgcv.linalg import descending_eigen, invert, numerical_rank, square_root
+from pystatmod.rbase.arrays import EPSILON, Matrix, Positions, Vector
+
+_DOMINANT = EPSILON**0.3
+
+
+@dataclass(frozen=True)
+class Penalty:
+    """One penalty of a model, on the smooth's own coefficients."""
+
+    columns: slice
+    matrix: Matrix
+    rank: int
+
+
+@dataclass(frozen=True)
+class PenaltyBlock:
+    """Penalties B'B that act on the same working coefficients, and together on all of them."""
+
+    columns: Positions
+    roots: tuple[Matrix, ...]
+
+
+def working_coordinates(
+    penalties: Sequence[Matrix], ranks: Sequence[int], first: int
+) -> tuple[Matrix, list[PenaltyBlock]]:
+    """The map from one smooth's working coefficients to its own, and the penalties on the former.
+
+    ``first`` is the position of the smooth's first coefficient in the model.
+    """
+    diagonals = np.array([np.diag(penalty) for penalty in penalties])
+    if sum(map(np.count_nonzero, penalties)) == np.count_nonzero(diagonals.sum(axis=0)):
+        vectors, sizes = np.eye(diagonals.shape[1]), diagonals.sum(axis=0)
+        supports = [np.flatnonzero(diagonal) for diagonal in diagonals]
+    else:
+        sizes, vectors = descending_eigen(np.sum(penalties, axis=0))
+        if len(penalties) > 1:
+            span = vectors[:, : numerical_rank(sizes, EPSILON**0.8)]
+            roots = (square_root(p)[:rank] @ span for p, rank in zip(penalties, ranks, strict=True))
+            return vectors, [PenaltyBlock(first + np.arange(span.shape[1]), tuple(roots))]
+        supports = [np.flatnonzero(sizes[: ranks[0]] > 0)]
+    scales = np.ones(len(sizes))
+    for support in supports:
+        scales[support] = sizes[support] ** -0.5
+    return vectors * scales, [PenaltyBlock(first + at, (np.eye(len(at)),)) for at in supports]
+
+
+@dataclass(frozen=True)
+class TotalPenalty:
+    """The penalty at given smoothing parameters, on coefficients rotated to suit them."""
+
+    rotation: Matrix
+    """Takes rotated coefficients to working ones. It has no column for a dropped coefficient."""
+    terms: list[tuple[Positions, Matrix]]
+    """Each penalty times its smoothing parameter, with the rotated coefficients it acts on."""
+    matrix: Matrix
+    log_determinant: float
+    gradient: Vector
+    hessian: Matrix
+    """Derivatives of the log-determinant in the log smoothing parameters."""
+
+
+def total_penalty(
+    blocks: Sequence[PenaltyBlock], log_sp: Vector, size: int, kept: Positions
+) -> TotalPenalty:
+    """Sum the penalties of a model with ``size`` coefficients, of which ``kept`` are estimated."""
+    rotation, matrix = np.eye(size), np.zeros((len(kept), len(kept)))
+    terms: list[tuple[Positions, Matrix]] = []
+    log_determinant, gradient, hessian = 0.0, np.zeros(len(log_sp)), np.zeros((len(log_sp),) * 2)
+    for block in blocks:
+        own = slice(len(terms), len(terms) + len(block.roots))
+        columns = np.searchsorted(kept, block.columns)
+        if len(block.roots) == 1:
+            penalties = [np.exp(log_sp[own.start]) * block.roots[0]]
+            log_determinant += len(columns) * log_sp[own.start]
+            gradient[own] = len(columns)
+        else:
+            scaled = [np.exp(rho / 2) * b for rho, b in zip(log_sp[own], block.roots, strict=True)]
+            rotation[np.ix_(block.columns, block.columns)], roots = _separate_scales(scaled)
+            penalties = [root.T @ root for root in roots]
+            inverse = invert(np.sum(penalties, axis=0), floor=EPSILON)
+            shares = np.array([inverse.matrix @ penalty for penalty in penalties])
+            log_determinant += inverse.log_determinant
+            gradient[own] = np.einsum("iaa->i", shares)
+            hessian[own, own] = np.diag(gradient[own]) - product_traces(shares)
+        matrix[np.ix_(columns, columns)] = np.sum(penalties, axis=0)
+        terms += [(columns, penalty) for penalty in penalties]
+    return TotalPenalty(rotation[:, kept], terms, matrix, log_determinant, gradient, hessian)
+
+
+def product_traces(matrices: Matrix) -> Matrix:
+    """The trace of the product of each pair from a stack of square matrices."""
+    count = len(matrices)
+    return matrices.reshape(count, -1) @ matrices.transpose(0, 2, 1).reshape(count, -1).T
+
+
+def _separate_scales(roots: list[Matrix]) -> tuple[Matrix, list[Matrix]]:
+    """Rotate penalties so that a large one is exactly zero wherever only smaller ones act."""
+    size = roots[0].shape[1]
+    rotation = np.eye(size)
+    waiting, done = list(range(len(roots))), 0
+    while len(waiting) > 1:
+        tails = {i: roots[i][:, done:].T @ roots[i][:, done:] for i in waiting}
+        norms = {i: float(np.linalg.norm(tail)) for i, tail in tails.items()}
+        largest = [i for i in waiting if norms[i] >= _DOMINANT * max(norms.values())]
+        if len(largest) == len(waiting):
+            break
+        balanced = np.sum([tails[i] / norms[i] for i in largest], axis=0)
+        rank = numerical_rank(np.linalg.eigvalsh(balanced), EPSILON**0.75)
+        if done + rank == size:
+            break
+        _, vectors = descending_eigen(np.sum([tails[i] for i in largest], axis=0))
+        for matrix in (rotation, *roots):
+            matrix[:, done:] = matrix[:, done:] @ vectors
+        done += rank
+        for i in largest:
+            roots[i][:, done:] = 0
+            waiting.remove(i)
+    return rotation, roots

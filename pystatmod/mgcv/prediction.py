@@ -1,0 +1,183 @@
+"""``predict`` and ``model_matrix`` of a ``gam``."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.design import build_design
+from pystatmod.formulas.frame import Frame, build_frames
+from pystatmod.formulas.rows import na_pass
+from pystatmod.formulas.scope import Scope
+from pystatmod.formulas.values import Factor, Value, missing_rows, to_factor
+from pystatmod.formulas.variables import conformed
+from pystatmod.mgcv.gam_fit import GamFit, covariance_of
+from pystatmod.mgcv.linalg import standard_errors
+from pystatmod.mgcv.model import Model, smooth_columns
+from pystatmod.rbase.arguments import match_arg
+from pystatmod.rbase.arrays import Mask, Matrix
+from pystatmod.rbase.conditions import quiet_floats, warn
+from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.rlist import RList
+
+__all__ = ["predict_gam"]
+
+Labels = str | Sequence[str] | None
+
+
+@method_of("predict", GamFit)
+@quiet_floats
+def predict_gam(
+    object: GamFit,
+    newdata: Any = None,
+    type: str = "link",
+    se_fit: bool = False,
+    terms: Labels = None,
+    exclude: Labels = None,
+    *,
+    na_action: Any = na_pass,
+    unconditional: bool = False,
+    env: Mapping[str, Any] | None = None,
+) -> Any:
+    """Predict from a ``gam`` (mgcv's ``predict.gam``).
+
+    Parameters
+    ----------
+    object : GamFit
+    newdata : table, optional
+        By default the rows that were fitted. A level that a random effect has not seen counts as
+        zero, with a warning.
+    type : {"link", "response", "terms", "lpmatrix"}
+        The two linear predictors; the two columns of fitted values; each term's share of its
+        predictor; or the matrix that gives the predictors from the coefficients, whose
+        ``attrs["lpi"]`` holds the positions of each predictor's columns.
+    se_fit : bool
+        Whether to return standard errors too.
+    terms, exclude : str or list of str, optional
+        The only terms to count, or terms to leave out, labelled as ``summary`` labels them.
+    na_action
+        By default a row of ``newdata`` with a missing value gives missing predictions.
+    unconditional : bool
+        Let the standard errors allow for the estimation of the smoothing parameters.
+    env : dict, optional
+        Further variables and functions for the formulas.
+
+    Returns
+    -------
+    DataFrame, or with ``se_fit`` a list of ``fit`` and ``se_fit``
+
+    Examples
+    --------
+    >>> fit = gam(["accel ~ s(times, k=20)", "~ s(times)"], gaulss, data("mcycle"))
+    >>> predict_gam(fit, {"times": [10, 20]}, se_fit=True).se_fit.shape
+    (2, 2)
+    """
+    type = match_arg(type, ["link", "response", "terms", "lpmatrix"], "type")
+    model = object._model
+    frames, incomplete = model.frames, np.zeros(len(object.y), dtype=bool)
+    if newdata is not None:
+        frames, incomplete = _new_frames(model, object._scope.reopened(newdata, env), na_action)
+    wanted = _wanted_terms(model, terms, exclude)
+    matrix = _model_matrix(model, frames, wanted)
+    matrix[incomplete] = np.nan
+
+    def labelled(values: Matrix, columns: Any = None) -> pd.DataFrame:
+        table = pd.DataFrame(values, frames[0].index, columns, copy=False)
+        return model.padded(table) if newdata is None else table
+
+    if type == "lpmatrix":
+        table = labelled(matrix, object.coefficients.index)
+        table.attrs["lpi"] = [list(range(at.start, at.stop)) for at in model.columns]
+        return table
+    groups, names = model.columns, None
+    if type == "terms":
+        shown = [t for t in (*model.parametric_terms, *model.smooths) if t.label in wanted]
+        groups, names = [term.columns for term in shown], [term.label for term in shown]
+    values, errors = np.zeros((2, len(matrix), len(groups)))
+    covariance = covariance_of(object, unconditional)
+    for place, at in enumerate(groups):
+        values[:, place] = matrix[:, at] @ object.coefficients.to_numpy()[at]
+        if se_fit:
+            errors[:, place] = standard_errors(matrix[:, at], covariance[at, at])
+    if type != "terms":
+        values += model.offsets(frames).T
+    if type == "response":
+        values, slopes = object.family.fitted(values)
+        errors *= np.abs(slopes)
+    table = labelled(values, names)
+    if type == "terms" and model.predictors[0].frame.terms.intercept:
+        table.attrs["constant"] = float(object.coefficients.iloc[0])
+    return RList({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
+
+
+@method_of("model_matrix", GamFit)
+def model_matrix_gam(object: GamFit) -> Any:
+    """The model matrices of both predictors, side by side."""
+    return predict_gam(object, type="lpmatrix")
+
+
+def _new_frames(model: Model, scope: Scope, na_action: Any) -> tuple[list[Frame], Mask]:
+    """The model's frames on new data, and which of their rows have a missing value."""
+    formulas = [frame.terms.without_response() for frame in model.frames]
+    frames = build_frames(formulas, scope, na_action=na_action)
+    incomplete = np.zeros(frames[0].n, dtype=bool)
+    for place, (frame, trained) in enumerate(zip(frames, model.frames, strict=True)):
+        values = {}
+        for name, value in frame.values.items():
+            incomplete |= missing_rows(value)
+            old = trained.values[name]
+            if isinstance(old, Factor):
+                value = to_factor(value)
+                if trained is model.smooth_frame:
+                    value = _without_new_levels(value, old)
+            values[name] = conformed(value, old, name)
+        frames[place] = replace(frame, values=values, suspect=())
+    return frames, incomplete
+
+
+def _without_new_levels(factor: Factor, trained: Factor) -> Value:
+    levels = to_factor(trained).levels
+    new = sorted(set(factor.used_levels()).difference(levels))
+    if new:
+        warn(f"factor levels {', '.join(new)} not in original fit")
+    return factor.recoded(levels)
+
+
+def _wanted_terms(model: Model, terms: Labels, exclude: Labels) -> set[str]:
+    """The labels of the terms that count. A name without its suffix means it in both formulas."""
+    spellings = {t.label: {t.name, t.label} for part in model.predictors for t in part.terms}
+    spellings |= {smooth.label: {smooth.label} for smooth in model.smooths}
+
+    def meant(labels: str | Sequence[str], kind: str) -> set[str]:
+        given = {labels} if isinstance(labels, str) else set(labels)
+        unknown = given.difference(*spellings.values())
+        if unknown:
+            warn(
+                f"non-existent {kind} requested - ignoring {', '.join(sorted(unknown))}; "
+                f"the terms are {', '.join(spellings)}"
+            )
+        return {label for label, names in spellings.items() if names & given}
+
+    wanted = set(spellings) if terms is None else meant(terms, "terms")
+    return wanted if exclude is None else wanted - meant(exclude, "exclude terms")
+
+
+def _model_matrix(model: Model, frames: Sequence[Frame], wanted: set[str]) -> Matrix:
+    matrix = np.zeros((frames[0].n, model.columns[1].stop), order="F")
+    for predictor, frame in zip(model.predictors, frames, strict=False):
+        design = build_design(frame, predictor.contrasts).matrix
+        matrix[:, predictor.start : predictor.start + design.shape[1]] = design
+        for term in predictor.terms:
+            if term.label not in wanted:
+                matrix[:, term.columns] = 0
+    data = smooth_columns(frames[-1])
+    for smooth in model.smooths:
+        if smooth.label in wanted:
+            matrix[:, smooth.columns] = smooth.evaluate(data)
+            # A random effect has mean zero at a new level. Other smooths have no value there.
+            for column in map(data.get, smooth.spec.all_variables):
+                if isinstance(column, pd.Categorical) and smooth.basis.kind != "effect":
+                    matrix[column.codes < 0, smooth.columns] = np.nan
+    return matrix
