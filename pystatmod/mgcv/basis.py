@@ -103,7 +103,8 @@ class Basis:
 
     def centred(self, design: Matrix) -> tuple[Self, Matrix]:
         """The basis, one function smaller, whose functions sum to zero over the data."""
-        mixing = reflector(design.mean(axis=0), 0)[:, 1:]
+        means = design.mean(axis=0, dtype=np.longdouble).astype(float)
+        mixing = reflector(means, 0)[:, 1:]
         basis = replace(
             self.mixed(mixing),
             ranks=tuple(min(rank, mixing.shape[1]) for rank in self.ranks),

@@ -70,6 +70,9 @@ def k_check(
             points = np.column_stack([np.asarray(column)[rows] for column in columns])
             pairs = _neighbours(_rescaled(points, smooth, b._posterior.coefficients))
             observed = _roughness(residuals, *pairs)
+            if points.shape[1] == 1:
+                # mgcv's shuffles stand for the residuals after sorting, not before.
+                pairs = _neighbours(np.sort(points, axis=0))
             shuffled = [_roughness(stream.sample(residuals), *pairs) for _ in range(int(n_rep))]
             row[2:] = observed / np.mean(residuals**2), np.mean(np.less(shuffled, observed))
     labels = [smooth.label for smooth in smooths]
@@ -111,6 +114,8 @@ def _rescaled(points: Matrix, smooth: Smooth, coefficients: Vector) -> Matrix:
         return smooth.basis.evaluate(data) @ coefficients[smooth.columns]
 
     ranges, base = np.ptp(points, axis=0), height(points)
-    slopes = [np.abs(height(points + step) - base).mean() / step.max() for step in np.diag(ranges / 1000)]
+    slopes = [
+        np.abs(height(points + step) - base).mean() / step.max() for step in np.diag(ranges / 1000)
+    ]
     rescaled: Matrix = (points - points.min(axis=0)) * slopes / ranges
     return rescaled

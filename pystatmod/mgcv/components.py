@@ -28,6 +28,7 @@ def assemble_fit(
     names = pd.Index([name for part in model.predictors for name in part.coefficient_names])
     every_sp = np.exp(point.criterion.all_log_sp(point.position))
     sp_names, free = pd.Index(smoothing_parameter_names(model)), point.criterion.free
+    corrected = posterior.corrected_as_mgcv if model.compat else posterior.corrected
     edf = float(posterior.edf.sum())
     fit = GamFit(
         {
@@ -45,12 +46,12 @@ def assemble_fit(
             "scale.estimated": False,
             "scale": 1.0,
             "method": "REML",
-            "Vc": posterior.corrected.copy(),
+            "Vc": corrected.covariance.copy(),
             "Vp": posterior.bayesian,
             "Ve": posterior.frequentist,
             "edf": RVector(posterior.edf, names, copy=True),
             "edf1": RVector(posterior.edf_for_tests, names, copy=True),
-            "edf2": posterior.edf_for_aic.copy(),
+            "edf2": corrected.edf.copy(),
             "R": posterior.information_root,
             "nsdf": np.array([len(predictor.assign) for predictor in model.predictors]),
             "sig2": 1.0,

@@ -60,7 +60,7 @@ def estimate(
     if aliases.size:
         kept, start = _drop(aliases, _drop_order(point, blocks), point.fit.working_coefficients)
         point = replace(criterion, kept=kept).at(point.position, start)
-    return Estimate(point, search, posterior(point, to_model, penalties))
+    return Estimate(point, search, posterior(point, to_model, groups))
 
 
 def _enter_working_coordinates(
@@ -71,11 +71,7 @@ def _enter_working_coordinates(
     blocks: list[PenaltyBlock] = []
     for group in groups:
         columns = group[0].columns
-        to_model[columns, columns], own = working_coordinates(
-            [penalty.matrix for penalty in group],
-            [penalty.rank for penalty in group],
-            columns.start,
-        )
+        to_model[columns, columns], own = working_coordinates(group)
         blocks += own
         predictor = int(columns.start >= likelihood.columns[1].start)
         first = columns.start - likelihood.columns[predictor].start

@@ -82,8 +82,9 @@ def gam(
     drop_unused_levels : bool
         Whether to drop levels of factors that do not occur.
     compat : bool
-        With True, ignore what mgcv ignores, and warn. With False, ``weights`` multiply each
-        row's log-likelihood, ``offset`` joins the first predictor, and every ``offset()`` counts.
+        With True, keep mgcv's defects, and warn of them. With False, ``weights`` multiply each
+        row's log-likelihood, ``offset`` joins the first predictor, every ``offset()`` counts, and
+        ``Vc`` and ``AIC`` are right beside "re" and "fs" smooths.
     mgcv_version : {"1.8", "1.9"}
         Whose starting values to use: those of mgcv 1.8-41 to 1.9-1, or of later versions. They
         decide the last printed digits, since the search stops just short of the optimum.
@@ -141,7 +142,7 @@ def gam(
 
 
 def _read_family(family: Any) -> LocationScaleFamily:
-    given = _FAMILIES.get(family, family) if isinstance(family, str) else family
+    given: Any = _FAMILIES.get(family, family) if isinstance(family, str) else family
     made = given() if any(given is maker for maker in _FAMILIES.values()) else given
     if not isinstance(made, LocationScaleFamily):
         name = getattr(given, "__name__", None) or getattr(given, "family", given)
@@ -204,7 +205,9 @@ def _offsets(model: Model) -> Matrix:
         if not model.compat:
             offsets[0] += argument
         elif argument.any():
-            _warn_ignored("the argument offset for these families, though not offset() in a formula")
+            _warn_ignored(
+                "the argument offset for these families, though not offset() in a formula"
+            )
     return offsets
 
 

@@ -12,6 +12,7 @@ from pystatmod.mgcv.model import Model
 from pystatmod.mgcv.posterior import Posterior
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.formatting import format_number, format_numbers, round_digits
 from pystatmod.rbase.rlist import RList
@@ -19,6 +20,7 @@ from pystatmod.stats.likelihood import LogLik
 
 RESIDUAL_TYPES = ("deviance", "pearson", "response")
 _EDF_PER_LINE = 7
+_NOTICEABLE_DF = 0.005
 
 
 class GamFit(ModelFit):
@@ -92,18 +94,31 @@ def smooth_edf(fit: GamFit) -> Vector:
 
 def covariance_of(fit: GamFit, unconditional: bool) -> Matrix:
     """The Bayesian covariance, with or without the uncertainty of the smoothing parameters."""
-    return fit.Vc if unconditional else fit.Vp
+    if not unconditional:
+        return fit.Vp
+    if not np.allclose(np.diag(fit.Vc), np.diag(fit._posterior.corrected.covariance), 1e-3, 0):
+        _warn_of_correction("the unconditional covariance Vc")
+    return fit.Vc
+
+
+def _warn_of_correction(affected: str) -> None:
+    warn(
+        f'mgcv miscomputes {affected} when there is an "re" or "fs" smooth, and this is its '
+        "number; fit with compat=False for the right one",
+        RDefectWarning,
+    )
 
 
 def residual_values(fit: GamFit, type: str, y: Vector | None = None) -> Vector:
     """The residuals of the rows that were fitted, for the model's response or another."""
-    y = fit.y.to_numpy() if y is None else y
-    fitted = fit.fitted_values.to_numpy()
-    if type == "response":
-        return y - fitted[:, 0]
+    response = np.asarray(fit.y if y is None else y, dtype=np.float64)
+    fitted = np.asarray(fit.fitted_values, dtype=np.float64)
+    if type == "deviance":
+        return np.sqrt(fit._weights) * fit.family.deviance_residuals(response, fitted)
+    errors = response - fitted[:, 0]
     if type == "pearson":
-        return np.sqrt(fit._weights) * (y - fitted[:, 0]) / fit.family.spread(fitted)
-    return np.sqrt(fit._weights) * fit.family.deviance_residuals(y, fitted)
+        errors *= np.sqrt(fit._weights) / fit.family.spread(fitted)
+    return errors
 
 
 @method_of("residuals", GamFit)
@@ -136,6 +151,8 @@ def vcov_gam(object: GamFit, *, freq: bool = False, unconditional: bool = False)
 @method_of("logLik", GamFit)
 def log_lik_gam(object: GamFit) -> LogLik:
     """The log-likelihood, whose degrees of freedom allow for the estimation of smoothness."""
+    if abs(object.edf2.sum() - object._posterior.corrected.edf.sum()) > _NOTICEABLE_DF:
+        _warn_of_correction("the degrees of freedom of logLik and AIC")
     df = min(float(object.edf2.sum()), len(object.edf2))
     return LogLik(object._log_likelihood, df, nobs_gam(object))
 

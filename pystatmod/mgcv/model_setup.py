@@ -1,11 +1,10 @@
 """From formulas and data to the structure and matrices of a location-scale additive model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pystatmod.formulas.design import build_design
 from pystatmod.formulas.formula import Formula
@@ -13,8 +12,8 @@ from pystatmod.formulas.frame import Frame, build_frames
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.syntax import Node, Number, join
 from pystatmod.formulas.terms import as_terms
-from pystatmod.formulas.values import is_logical, numbers
-from pystatmod.mgcv.basis import BasisSpec, Columns, Knots
+from pystatmod.formulas.values import is_logical
+from pystatmod.mgcv.basis import BasisSpec, Knots
 from pystatmod.mgcv.model import SUFFIXES, Model, Predictor, smooth_columns
 from pystatmod.mgcv.nesting import remove_overlaps
 from pystatmod.mgcv.smooth_terms import SmoothCall, is_smooth
@@ -71,7 +70,9 @@ def _split(formula: object, scope: Scope, suffix: str) -> SplitFormula:
 def model_frames(parts: Sequence[SplitFormula], scope: Scope, **options: Any) -> list[Frame]:
     """A frame for each predictor's parametric terms, and a last one for all the smooths."""
     variables = [node for part in parts for node in part.smooth_variables]
-    formulas = [part.parametric for part in parts] + [Formula(None, join("+", [Number(1), *variables]))]
+    formulas = [part.parametric for part in parts] + [
+        Formula(None, join("+", [Number(1), *variables]))
+    ]
     frames = build_frames(formulas, scope, **options)
     if frames[0].n < 2:
         raise StatModError("Not enough (non-NA) data to do anything meaningful")
@@ -79,7 +80,12 @@ def model_frames(parts: Sequence[SplitFormula], scope: Scope, **options: Any) ->
 
 
 def build_model(
-    parts: Sequence[SplitFormula], frames: Sequence[Frame], knots: Knots, *, select: bool, compat: bool
+    parts: Sequence[SplitFormula],
+    frames: Sequence[Frame],
+    knots: Knots,
+    *,
+    select: bool,
+    compat: bool,
 ) -> tuple[Model, tuple[Matrix, Matrix]]:
     """The model, and the model matrix of each predictor."""
     *own_frames, smooth_frame = frames
@@ -105,9 +111,12 @@ def build_model(
             raise StatModError(
                 f"Model has more coefficients than data: at least {edges[-1]}, for {frame.n} rows"
             )
-        matrix = np.concatenate(blocks, axis=1, out=np.empty((frame.n, edges[-1] - start), order="F"))
+        matrix = np.concatenate(
+            blocks, axis=1, out=np.empty((frame.n, edges[-1] - start), order="F")
+        )
         smooths = [
-            replace(smooth, start=edges[i], stop=edges[i + 1]) for i, (smooth, _) in enumerate(built)
+            replace(smooth, start=edges[i], stop=edges[i + 1])
+            for i, (smooth, _) in enumerate(built)
         ]
         names, assign, means = design.column_names, design.assign.tolist(), matrix.mean(axis=0)
         predictors.append(

@@ -33,24 +33,25 @@ class PenaltyBlock:
     roots: tuple[Matrix, ...]
 
 
-def working_coordinates(
-    penalties: Sequence[Matrix], ranks: Sequence[int], first: int
-) -> tuple[Matrix, list[PenaltyBlock]]:
-    """The map from one smooth's working coefficients to its own, and the penalties on the former.
+def are_diagonal(penalties: Sequence[Penalty]) -> bool:
+    """Whether a smooth's penalties are diagonal, and no two act on the same coefficient."""
+    entries = sum(np.count_nonzero(penalty.matrix) for penalty in penalties)
+    return bool(entries == np.count_nonzero(sum(np.diag(p.matrix) for p in penalties)))
 
-    ``first`` is the position of the smooth's first coefficient in the model.
-    """
-    diagonals = np.array([np.diag(penalty) for penalty in penalties])
-    if sum(map(np.count_nonzero, penalties)) == np.count_nonzero(diagonals.sum(axis=0)):
-        vectors, sizes = np.eye(diagonals.shape[1]), diagonals.sum(axis=0)
-        supports = [np.flatnonzero(diagonal) for diagonal in diagonals]
+
+def working_coordinates(penalties: Sequence[Penalty]) -> tuple[Matrix, list[PenaltyBlock]]:
+    """The map from a smooth's working coefficients to its own, and the penalties on the former."""
+    first, total = penalties[0].columns.start, np.sum([p.matrix for p in penalties], axis=0)
+    if are_diagonal(penalties):
+        sizes, vectors = np.diag(total), np.eye(len(total))
+        supports = [np.flatnonzero(np.diag(penalty.matrix)) for penalty in penalties]
     else:
-        sizes, vectors = descending_eigen(np.sum(penalties, axis=0))
+        sizes, vectors = descending_eigen(total)
         if len(penalties) > 1:
             span = vectors[:, : numerical_rank(sizes, EPSILON**0.8)]
-            roots = (square_root(p)[:rank] @ span for p, rank in zip(penalties, ranks, strict=True))
+            roots = (square_root(penalty.matrix)[: penalty.rank] @ span for penalty in penalties)
             return vectors, [PenaltyBlock(first + np.arange(span.shape[1]), tuple(roots))]
-        supports = [np.flatnonzero(sizes[: ranks[0]] > 0)]
+        supports = [np.flatnonzero(sizes[: penalties[0].rank] > 0)]
     scales = np.ones(len(sizes))
     for support in supports:
         scales[support] = sizes[support] ** -0.5

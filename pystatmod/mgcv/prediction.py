@@ -93,8 +93,10 @@ def predict_gam(
         return table
     groups, names = model.columns, None
     if type == "terms":
-        shown = [t for t in (*model.parametric_terms, *model.smooths) if t.label in wanted]
-        groups, names = [term.columns for term in shown], [term.label for term in shown]
+        every = [(term.label, term.columns) for term in model.parametric_terms]
+        every += [(smooth.label, smooth.columns) for smooth in model.smooths]
+        names = [label for label, _ in every if label in wanted]
+        groups = [columns for label, columns in every if label in wanted]
     values, errors = np.zeros((2, len(matrix), len(groups)))
     covariance = covariance_of(object, unconditional)
     for place, at in enumerate(groups):

@@ -105,7 +105,11 @@ class SmoothCall:
         )
         fixed, centred, by_values = (
             tuple(map(bool, self._recycled(name, self._values(name, "biuf"), length, default)))
-            for name, length, default in [("fx", count, False), ("mc", count, True), ("np", 1, True)]
+            for name, length, default in [
+                ("fx", count, False),
+                ("mc", count, True),
+                ("np", 1, True),
+            ]
         )
         return TensorSpec(margins, fixed, centred if self._function == "ti" else None, by_values[0])
 
@@ -121,7 +125,9 @@ class SmoothCall:
             return {}
         is_list = isinstance(node, Apply) and node.function == "list"
         extras: dict[str, int | str] = {}
-        for name, value in node.arguments if isinstance(node, Apply) and is_list else [("bs", node)]:
+        for name, value in (
+            node.arguments if isinstance(node, Apply) and is_list else [("bs", node)]
+        ):
             if name not in _EXTRAS or value is None:
                 raise node.error(f"xt supports only {', '.join(_EXTRAS)}")
             found = self._values("xt", "OU" if name == "bs" else "iuf", value)

@@ -89,8 +89,8 @@ def gam_check(
     theory = np.quantile(simulated, (np.arange(len(fitted)) + 0.5) / len(fitted))
     if count:
         _draw_band(quantiles, theory, simulated, as_number(level, "level"), colour(rep_col))
-    labels = {"xlab": "theoretical quantiles", "ylab": f"{type} residuals"}
-    plot_default(theory, np.sort(residuals), pch=20, cex=0.6, ax=quantiles, **labels)
+    plot_default(theory, np.sort(residuals), pch=20, cex=0.6, ax=quantiles)
+    label_axes(quantiles, xlab="theoretical quantiles", ylab=f"{type} residuals")
     abline(0, 1, col=rl_col, ax=quantiles)
     plot_default(
         b.linear_predictors[0],

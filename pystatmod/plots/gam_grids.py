@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pystatmod.mgcv.basis import Column
 from pystatmod.mgcv.gam_fit import GamFit
@@ -61,7 +63,7 @@ def smooth_grid(fit: GamFit, smooth: Smooth, options: GridOptions) -> SmoothGrid
         return None
     axes = _axes(numeric, options)
     codes = [np.arange(len(factor.categories)) for factor in factors.values()]
-    mesh = np.meshgrid(*axes.values(), *codes, indexing="ij")
+    mesh: Sequence[NDArray[Any]] = np.meshgrid(*axes.values(), *codes, indexing="ij")
     data: dict[str, Column] = {name: grid.ravel() for name, grid in zip(axes, mesh, strict=False)}
     for name, factor in factors.items():
         data[name] = pd.Categorical.from_codes(mesh[-1].ravel(), dtype=factor.dtype)
@@ -109,4 +111,6 @@ def _far_from_data(axes: list[Vector], observed: list[Vector], distance: float) 
 
     extents = np.ptp(axes[0]), np.ptp(axes[1])
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-    return np.asarray(KDTree(np.column_stack(observed) / extents).query(grid / extents)[0]) > distance
+    return (
+        np.asarray(KDTree(np.column_stack(observed) / extents).query(grid / extents)[0]) > distance
+    )

@@ -132,7 +132,9 @@ def plot_gam(
         warn("a location-scale family has no partial residuals to draw")
     smooths = x._model.smooths
     if select is not None and select not in range(len(smooths)):
-        raise StatModError(f"select must be a position from 0 to {len(smooths) - 1}: found {select}")
+        raise StatModError(
+            f"select must be a position from 0 to {len(smooths) - 1}: found {select}"
+        )
     schemes = [scheme] * len(smooths) if isinstance(scheme, int) else list(scheme)
     if len(schemes) != len(smooths) or not set(schemes) <= {0, 1, 2, 3}:
         raise StatModError(f"scheme must be 0, 1, 2 or 3, once or for each smooth: found {scheme}")

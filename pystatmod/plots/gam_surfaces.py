@@ -1,6 +1,6 @@
 """The ways to draw a smooth of two or more variables."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -59,7 +59,9 @@ def draw_image(ax: "Axes", *axes: Vector, values: Matrix, grey: bool) -> None:
     ax.clabel(lines, fontsize=7)
 
 
-def draw_perspective(ax: "Axes", grid: SmoothGrid, values: Matrix, theta: float, phi: float) -> Any:
+def draw_perspective(
+    ax: "Axes", grid: SmoothGrid, values: Matrix, theta: float, phi: float
+) -> "Axes":
     """A wire frame, on three-dimensional Axes that take the place of ``ax`` if need be."""
     solid: Any = ax
     if ax.name != "3d":
@@ -70,7 +72,7 @@ def draw_perspective(ax: "Axes", grid: SmoothGrid, values: Matrix, theta: float,
     solid.view_init(elev=phi, azim=theta - 90)
     solid.set_zlabel(grid.title, parse_math=False)
     label_axes(solid, xlab=next(iter(grid.axes)), ylab=list(grid.axes)[1])
-    return solid
+    return cast("Axes", solid)
 
 
 def draw_slices(ax: "Axes", grid: SmoothGrid, values: Matrix, grey: bool) -> None:
@@ -83,7 +85,9 @@ def draw_slices(ax: "Axes", grid: SmoothGrid, values: Matrix, grey: bool) -> Non
     places = (np.arange(len(sheet)) + 0.5) / (side + 2)
     draw_image(ax, places, places, values=sheet, grey=grey)
     for tile, index in enumerate(np.ndindex(values.shape[2:])):
-        text = ", ".join(f"{name}={axis[i]:.3g}" for (name, axis), i in zip(fixed, index, strict=True))
+        text = ", ".join(
+            f"{name}={axis[i]:.3g}" for (name, axis), i in zip(fixed, index, strict=True)
+        )
         row, column = divmod(tile, across)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
         ax.text(column + 0.5, row + 1, text, fontsize=6, ha="center", va="top", bbox=box)

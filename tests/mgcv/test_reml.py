@@ -114,7 +114,8 @@ def test_log_determinant_of_overlapping_penalties(log_sp):
     data = {name: rng.random(40) for name in "abc"}
     margins = tuple(BasisSpec((name,), "cr", 4) for name in "abc")
     basis, _ = build_tensor(TensorSpec(margins, (False,) * 3, None), data, {})
-    _, blocks = working_coordinates(basis.penalties, basis.ranks, 0)
+    pairs = zip(basis.penalties, basis.ranks, strict=True)
+    _, blocks = working_coordinates([Penalty(slice(0, 64), *pair) for pair in pairs])
     found = total_penalty(blocks, np.array(log_sp, float), 64, np.arange(64)).log_determinant
     # The eigenvalues of a Kronecker sum are the sums of those of its margins.
     spectra = [np.linalg.eigvalsh(build_basis(m, data, {})[0].penalties[0]) for m in margins]

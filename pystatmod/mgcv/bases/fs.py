@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from pystatmod.mgcv.basis import Basis, BasisSpec, Columns, Knots, build_basis, indicators, require_room
+from pystatmod.mgcv.basis import (
+    Basis,
+    BasisSpec,
+    Columns,
+    Knots,
+    build_basis,
+    indicators,
+    require_room,
+)
 from pystatmod.mgcv.linalg import descending_eigen, row_products, triangular_factor
 from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.conditions import StatModError

@@ -1,0 +1,126 @@
+"""Random location-scale additive models."""
+
+import numpy as np
+import pandas as pd
+
+from r_reference.cases.gam_digest import (
+    ESTIMATED,
+    ESTIMATED_PARTS,
+    MISCOMPUTED,
+    PY_PRELUDE,
+    R_PRELUDE,
+    calls,
+)
+from r_reference.suite import Case
+
+CASES = 200
+
+FAMILIES = [
+    *["gammals"] * 5,
+    'gammals(link=["identity", "identity"])',
+    "gammals(b=-5)",
+    *["gaulss"] * 2,
+    'gaulss(link=["log", "logb"])',
+]
+SINGLE = [
+    "s({0})",
+    "s({0})",
+    "s({0}, k={k})",
+    "s({0}, k={k}, m=1)",
+    "s({0}, k={k}, m=3)",
+    's({0}, bs="cr", k={k})',
+    's({0}, bs="cc", k={k})',
+    's({0}, bs="ps", k={k})',
+    's({0}, bs="ps", k={k}, m=c(3, 1))',
+    "s({0}, k=4, fx=TRUE)",
+    "s({0}, k={k}, sp=0.5)",
+    "s({0}, by=u, k=5)",
+    'f + s({0}, by=f, bs="cr", k=5)',
+    "o + s({0}, k=5) + s({0}, by=o, k=5)",
+    's({0}, k={k}) + s(g, bs="re")',
+    's({0}, g, bs="fs", k=4, m=1)',
+    's({0}, f, bs="fs", k=5, xt="cr")',
+    's({0}, f, bs="fs", k=5)',
+    's({0}, g, bs="re")',
+    "{0}",
+    "poly({0}, 2) + f",
+]
+PAIRED = [
+    "s({0}, {1}, k=15)",
+    "te({0}, {1}, k=4)",
+    'te({0}, {1}, bs=c("tp", "ps"), k=c(4, 5))',
+    'te({0}, {1}, bs=c("cc", "cr"), k=c(5, 3))',
+    "ti({0}) + ti({1}) + ti({0}, {1}, k=4)",
+    "s({0}, k=6) + te({0}, {1}, k=4)",
+    "s({0}, k=6) + s({1}, k=6) + s({0}, {1}, k=12)",
+]
+OPTIONS = [
+    ("select = TRUE", "select=True"),
+    ("gamma = 1.4", "gamma=1.4"),
+    ("subset = u > 0.6", 'subset="u > 0.6"'),
+    ("na.action = na.exclude", "na_action=na_exclude"),
+    ("weights = u", 'weights="u"'),
+]
+
+
+def _table(rng: np.random.Generator) -> pd.DataFrame:
+    n = int(rng.choice([150, 250, 400, 700]))
+    unit = rng.random((3, n))
+    f, g = rng.integers(3, size=n), rng.integers(8, size=n)
+    waves = rng.normal(size=(3, 1)) * np.sin(rng.uniform(1, 8, (3, 1)) * unit) / 2
+    mean = np.exp(waves[0] + waves[1] * unit[2] + rng.normal(0, 0.3, 8)[g] + f / 5)
+    dispersion = np.exp(rng.uniform(-3, -1) + waves[2] + rng.normal(0, 0.2, 3)[f])
+    table = pd.DataFrame(
+        {
+            "y": rng.gamma(1 / dispersion, mean * dispersion) * rng.choice([1, 1, 50]),
+            "x": unit[0],
+            "z": 100 + 30 * unit[1] ** 2,
+            "w": unit[2],
+            "u": rng.uniform(0.5, 2, n),
+            "f": pd.Categorical.from_codes(f, list("abc")),
+            "o": pd.Categorical.from_codes(f, list("abc"), ordered=True),
+            "g": pd.Categorical.from_codes(g, list("ABCDEFGH")),
+        },
+        index=range(1, n + 1),
+    )
+    if rng.random() < 0.2:
+        table.loc[rng.choice(table.index, 5), "x"] = np.nan
+    return table
+
+
+def _right_side(rng: np.random.Generator, most: int) -> str:
+    names = list(rng.permutation(["x", "z", "w"]))
+    terms = []
+    if rng.random() < 0.15 * most:
+        terms.append(rng.choice(PAIRED).format(names.pop(), names.pop()))
+    for name in names[: rng.integers(most + 1)]:
+        term = rng.choice(SINGLE).format(name, k=rng.integers(6, 12))
+        # One factor under two names, or one random effect twice, would only be aliased.
+        if not any(mark in term and mark in "".join(terms) for mark in (" + ", "f", "g,")):
+            terms.append(term)
+    if rng.random() < 0.1:
+        terms.append("offset(log(u) / 4)")
+    return " + ".join(terms) or "1"
+
+
+def generate(rng: np.random.Generator) -> Case:
+    chosen = [option for option in OPTIONS if rng.random() < 0.12]
+    r, py = calls(
+        f"y ~ {_right_side(rng, 3)}",
+        f"~ {_right_side(rng, 2)}",
+        str(rng.choice(FAMILIES)),
+        r_options=", ".join(r for r, _ in chosen),
+        py_options=", ".join(py for _, py in chosen),
+    )
+    return Case(
+        "gam",
+        f"{R_PRELUDE}digest({r})",
+        f"{PY_PRELUDE}digest({py})",
+        variables={"d": _table(rng)},
+        tolerance=ESTIMATED,
+        tolerances=ESTIMATED_PARTS,
+        ignore=("(printed)",),  # a plain list
+        warns=("mgcv ignores weights",) * ("weights" in py),
+        explained={"deviances": "mgcv's deviance is NA"} if "na_exclude" in py else {},
+        may_warn=(MISCOMPUTED,),
+    )
