@@ -65,7 +65,8 @@ def k_check(
     table[:, 0] = [smooth.stop - smooth.start for smooth in smooths]
     table[:, 1] = smooth_edf(b)
     for row, smooth in zip(table, progress(smooths, "k_check"), strict=True):
-        columns = [b._model.covariates[name] for name in smooth.spec.shape.variables]
+        names = smooth.spec.shape.variables[: smooth.dimension]
+        columns = [b._model.covariates[name] for name in names]
         if not any(isinstance(column, pd.Categorical) for column in columns):
             points = np.column_stack([np.asarray(column)[rows] for column in columns])
             pairs = _neighbours(_rescaled(points, smooth, b._posterior.coefficients))

@@ -1,5 +1,6 @@
 """The result of ``gam``: its components, its printout and the generics that read it."""
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.formatting import format_number, format_numbers, round_digits
 from pystatmod.rbase.rlist import RList
-from pystatmod.stats.likelihood import LogLik
+from pystatmod.stats.likelihood import AIC, BIC, LogLik
 
 RESIDUAL_TYPES = ("deviance", "pearson", "response")
 _EDF_PER_LINE = 7
@@ -119,6 +120,15 @@ def residual_values(fit: GamFit, type: str, y: Vector | None = None) -> Vector:
     if type == "pearson":
         errors *= np.sqrt(fit._weights) / fit.family.spread(fitted)
     return errors
+
+
+method_of("deviance", GamFit)(itemgetter("deviance"))
+method_of("df_residual", GamFit)(itemgetter("df.residual"))
+method_of("family", GamFit)(itemgetter("family"))
+method_of("formula", GamFit)(itemgetter("formula"))
+method_of("model_frame", GamFit)(itemgetter("model"))
+method_of("AIC", GamFit)(AIC)
+method_of("BIC", GamFit)(BIC)
 
 
 @method_of("residuals", GamFit)

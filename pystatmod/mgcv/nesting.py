@@ -20,7 +20,7 @@ def remove_overlaps(
     keys = [{name + smooth.suffix for name in smooth.spec.shape.variables} for smooth, _ in terms]
     if sum(map(len, keys)) == len(set().union(*keys)):
         return terms
-    dimensions = [_dimension(smooth) for smooth, _ in terms]
+    dimensions = [smooth.dimension for smooth, _ in terms]
     if max(dimensions) == 1:
         warn("model has repeated 1-d smooths of same variable.")
     constant = _constant_within(parametric)
@@ -39,11 +39,6 @@ def remove_overlaps(
                 terms[position] = _restricted(smooth, kept, design.shape[1]), design[:, kept]
         settled.append(position)
     return terms
-
-
-def _dimension(smooth: Smooth) -> int:
-    """The number of variables, leaving out the factor of a factor smooth."""
-    return len(smooth.spec.shape.variables) - (smooth.basis.kind == "curves")
 
 
 def _constant_within(parametric: Matrix) -> Matrix:

@@ -9,10 +9,10 @@ import pandas as pd
 
 from pystatmod.formulas.design import build_design
 from pystatmod.formulas.frame import Frame, build_frames
+from pystatmod.formulas.newdata import conformed
 from pystatmod.formulas.rows import na_pass
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.values import Factor, Value, missing_rows, to_factor
-from pystatmod.formulas.variables import conformed
 from pystatmod.mgcv.gam_fit import GamFit, covariance_of
 from pystatmod.mgcv.linalg import standard_errors
 from pystatmod.mgcv.model import Model, smooth_columns

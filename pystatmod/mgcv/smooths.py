@@ -47,6 +47,11 @@ class Smooth:
     def label(self) -> str:
         return self.spec.label + self.suffix
 
+    @property
+    def dimension(self) -> int:
+        """The number of its variables, not counting the factor of a factor smooth."""
+        return len(self.spec.shape.variables) - (self.basis.kind == "curves")
+
     def evaluate(self, data: Columns) -> Matrix:
         """The smooth's columns of the model matrix."""
         return self.multiplied(self.basis.evaluate(data), data)

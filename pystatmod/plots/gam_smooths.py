@@ -9,10 +9,10 @@ import numpy as np
 
 from pystatmod.mgcv.basis_check import require_gam
 from pystatmod.mgcv.gam_fit import GamFit, covariance_of
-from pystatmod.plots.basic import qqline, qqnorm
 from pystatmod.plots.canvas import colour, label_axes, line_style, panels
 from pystatmod.plots.gam_grids import GridOptions, SmoothGrid, smooth_grid
 from pystatmod.plots.gam_surfaces import draw_contours, draw_image, draw_perspective, draw_slices
+from pystatmod.plots.qq import qqline, qqnorm
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn

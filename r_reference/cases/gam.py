@@ -283,6 +283,14 @@ method(
     "set_seed(2); [k_check(b, subsample=150, n_rep=30), runif(1)]",
 )
 
+method(
+    "k_check_of_a_factor_smooth",
+    "set.seed(2); k.check(b, n.rep = 30)",
+    "set_seed(2); k_check(b, n_rep=30)",
+    calls('y ~ s(x, f, bs="fs", k=5, m=1)', "~ s(z, w, k=6)", data="wavy"),
+    tolerance=ESTIMATED,
+)
+
 SPLINES = calls('y ~ s(x, bs="cr", k=5)', '~ s(z, bs="ps", k=5) + s(x, k=4)', "gaulss", "wavy")
 method(
     "covariances",
