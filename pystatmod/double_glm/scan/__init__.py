@@ -1,0 +1,1 @@
+"""``dglm_scan``: one double glm for each column of a matrix."""

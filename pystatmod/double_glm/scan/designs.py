@@ -1,0 +1,177 @@
+"""Weighted least squares for a batch of designs that differ in only a few columns.
+
+Arrays have one row for each fit. The designs are orthonormalised first, the shared columns once for
+the whole scan, so that cross-products lose no digits to uncentred or correlated covariates. Every
+product is taken fit by fit, which makes a result independent of what else is in its batch.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.solvers.least_squares import weighted_least_squares
+
+# Far below R's 1e-7: a column this close to the earlier ones is aliased under any sane weights.
+_SURELY_ALIASED = 1e-12
+# The cross-products of the weighted basis keep 12 digits up to this condition number.
+_LARGEST_CONDITION = 1e4
+# R drops a column at a variance inflation of 1e14, and agreement to 1e-9 ends sooner.
+_LARGEST_INFLATION = 1e11
+# Products of pairs of shared columns pay for their memory up to this many columns.
+_MOST_PAIRED = 8
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Orthonormal ``rows``, which are the shared columns at ``kept`` times ``transform``."""
+
+    kept: Positions
+    rows: Matrix
+    transform: Matrix
+    squared_lengths: Vector
+    pair_products: Matrix | None
+    pair_numbers: Positions
+
+    @classmethod
+    def of(cls, columns: Matrix) -> "Basis":
+        kept = weighted_least_squares(columns, np.zeros(len(columns)), tol=_SURELY_ALIASED).kept
+        basis, triangle = np.linalg.qr(columns[:, kept])
+        rows = np.ascontiguousarray(basis.T)
+        first, second = np.triu_indices(len(kept))
+        numbers = np.zeros((len(kept), len(kept)), dtype=np.intp)
+        numbers[first, second] = numbers[second, first] = np.arange(len(first))
+        products = rows[first] * rows[second] if len(kept) <= _MOST_PAIRED else None
+        lengths = np.square(triangle).sum(axis=0)
+        return cls(kept, rows, np.linalg.inv(triangle), lengths, products, numbers)
+
+    def cross_products(self, weights: Matrix) -> Matrix:
+        if self.pair_products is None:
+            return np.asarray((weights[:, None] * self.rows) @ self.rows.T)
+        return np.asarray(np.vecdot(weights[:, None], self.pair_products)[:, self.pair_numbers])
+
+    def combined(self, coefficients: Matrix) -> Matrix:
+        return np.asarray((np.ascontiguousarray(coefficients)[:, None] @ self.rows)[:, 0])
+
+
+class Solutions(NamedTuple):
+    """Coefficients on the basis, the inverse cross-products, and which fits can be trusted."""
+
+    coefficients: Matrix
+    inverse: Matrix
+    residual_squares: Vector
+    sound: Mask
+
+
+@dataclass(frozen=True)
+class Designs:
+    """Each fit's design as the ``shared`` basis and its ``own`` further orthonormal rows.
+
+    ``transform`` turns coefficients on these into those of the model's columns at ``positions``,
+    among ``width``. ``inflation`` is the largest variance inflation of those columns.
+    """
+
+    shared: Basis
+    own: Matrix
+    transform: Matrix
+    inflation: Vector
+    positions: Positions
+    width: int
+
+    @classmethod
+    def of(cls, shared: Basis, columns: Matrix, varies: Mask, used: Mask) -> "Designs":
+        """``columns`` is indexed by the model's column, then the fit, then the row."""
+        fits, known, own = len(used), len(shared.kept), columns[varies].transpose(1, 0, 2)
+        own = np.ascontiguousarray(own)
+        size = known + own.shape[1]
+        transform = np.tile(np.eye(size), (fits, 1, 1))
+        transform[:, :known, :known] = shared.transform
+        squared_lengths = np.empty((fits, size))
+        squared_lengths[:, :known] = shared.squared_lengths
+        unused, counts = np.divmod(np.flatnonzero(~used), used.shape[1]), used.sum(axis=1)
+        for j in range(known, size):
+            column, earlier = own[:, j - known], own[:, : j - known]
+            # An unused row has no weight. At the column's mean it does not skew the basis either.
+            column[unused] = 0
+            column[unused] = (column.sum(axis=1) / counts)[unused[0]]
+            squared_lengths[:, j] = np.vecdot(column, column)
+            along = _products(shared, earlier, column)
+            column -= _combined(shared, earlier, along)
+            length = np.sqrt(np.vecdot(column, column))[:, None]
+            column /= length
+            transform[:, :, j] -= np.vecdot(transform[:, :, :j], along[:, None])
+            transform[:, :, j] /= length
+        inflation = (squared_lengths * np.vecdot(transform, transform)).max(axis=1, initial=1.0)
+        positions = np.concatenate([np.flatnonzero(~varies)[shared.kept], np.flatnonzero(varies)])
+        return cls(shared, own, transform, inflation, positions, len(varies))
+
+    def __getitem__(self, chosen: Mask) -> "Designs":
+        own, transform = self.own[chosen], self.transform[chosen]
+        return replace(self, own=own, transform=transform, inflation=self.inflation[chosen])
+
+    def predictor(self, coefficients: Matrix) -> Matrix:
+        return _combined(self.shared, self.own, coefficients)
+
+    def _products(self, values: Matrix) -> Matrix:
+        return _products(self.shared, self.own, values)
+
+    def solve(self, response: Matrix, weights: Matrix) -> Solutions:
+        """Regress each row of ``response``. Both arguments must be zero in unused rows."""
+        known, size = len(self.shared.kept), self.transform.shape[1]
+        gram = np.empty((len(weights), size, size))
+        gram[:, :known, :known] = self.shared.cross_products(weights)
+        for j in range(known, size):
+            gram[:, j] = gram[:, :, j] = self._products(self.own[:, j - known] * weights)
+        weighted = response * weights
+        target = self._products(weighted)
+        inverse = _inverses(gram)
+        diagonal = inverse.diagonal(axis1=1, axis2=2)
+        condition = diagonal.max(axis=1, initial=0) * gram.max(axis=(1, 2), initial=0)
+        sound = (
+            (condition <= np.minimum(_LARGEST_CONDITION, _LARGEST_INFLATION / self.inflation))
+            & (diagonal > 0).all(axis=1)
+            & (weights.min(axis=1) >= 0)
+        )
+        coefficients = np.vecdot(inverse, target[:, None])
+        left = np.vecdot(weighted, response) - np.vecdot(coefficients, target)
+        return Solutions(coefficients, inverse, left, sound)
+
+    def leverages(self, solutions: Solutions, weights: Matrix) -> Matrix:
+        total = np.zeros(weights.shape)
+        for j, row in enumerate([*self.shared.rows, *self.own.transpose(1, 0, 2)]):
+            total += row * self.predictor(solutions.inverse[:, j])
+        return total * weights
+
+    def estimates(self, solutions: Solutions) -> tuple[Matrix, Matrix]:
+        """The model's coefficients and their unscaled variances, with nan where aliased."""
+        coefficients, variances = np.full((2, len(self.own), self.width), np.nan)
+        coefficients[:, self.positions] = np.vecdot(self.transform, solutions.coefficients[:, None])
+        variances[:, self.positions] = np.vecdot(self.transform @ solutions.inverse, self.transform)
+        return coefficients, variances
+
+
+def _products(shared: Basis, own: Matrix, values: Matrix) -> Matrix:
+    parts = [np.vecdot(values[:, None], rows) for rows in (shared.rows, own)]
+    return np.concatenate(parts, axis=1)
+
+
+def _combined(shared: Basis, own: Matrix, coefficients: Matrix) -> Matrix:
+    known = len(shared.kept)
+    total = shared.combined(coefficients[:, :known])
+    for j in range(own.shape[1]):
+        total += own[:, j] * coefficients[:, known + j, None]
+    return total
+
+
+def _inverses(matrices: Matrix) -> Matrix:
+    """Gauss-Jordan elimination. Unlike LAPACK's, one singular matrix does not fail the rest."""
+    work = matrices.copy()
+    for j in range(work.shape[1]):
+        column = work[:, :, j].copy()
+        work[:, :, j] = 0
+        work[:, j, j] = 1
+        row = work[:, j] / column[:, j, None]
+        work -= column[:, :, None] * row[:, None]
+        work[:, j] = row
+    return work

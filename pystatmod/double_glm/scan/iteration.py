@@ -1,0 +1,193 @@
+"""R's alternating iteration, for a batch of fits at once.
+
+Arrays have a row for each fit and a column for each observation. A fit leaves the batch when it
+settles, or as soon as rounding could make it differ from ``dglm``'s, which then takes it over.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pystatmod.double_glm.alternating import WORSENING
+from pystatmod.double_glm.problem import with_offset, without_offset
+from pystatmod.double_glm.scan.designs import Designs, Solutions
+from pystatmod.double_glm.submodels import Submodels, has_settled
+from pystatmod.rbase.arrays import EPSILON, Mask, Matrix, Positions, Vector
+from pystatmod.solvers.irls import Settings
+
+# A bound on the rounding error of minus twice the log-likelihood, relative to its terms.
+_ROUNDING = 16 * EPSILON
+# Residuals this small beside the response have lost too many digits.
+_SMALLEST_RESIDUALS = 1e-5
+# Dispersions that span more than this may be collapsing to zero.
+_WIDEST_DISPERSIONS = 1e7
+# Until the fits still going are fewer than this share, it is cheaper to carry the others along.
+_WORTH_SHRINKING = 0.8
+
+
+class Batch(NamedTuple):
+    """The problems. ``members`` numbers them, and rows that are not ``used`` may hold anything."""
+
+    members: Positions
+    y: Matrix
+    prior: Matrix
+    used: Mask
+    x: Designs
+    z: Designs
+    offset: Matrix | None
+    dispersion_offset: Matrix | None
+    constant: Vector
+
+
+class Half(NamedTuple):
+    """One submodel after its last least-squares step. ``eta`` is without the offset.
+
+    The weights are kept only where REML needs them, for the leverages.
+    """
+
+    eta: Matrix
+    fitted: Matrix
+    weights: Matrix | None
+    solutions: Solutions
+
+
+class Iterate(NamedTuple):
+    """The fits so far. ``lowest`` is the best ``m2loglik`` since the start."""
+
+    batch: Batch
+    mean: Half
+    dispersion: Half
+    d: Matrix
+    m2loglik: Vector
+    lowest: Vector
+
+    @property
+    def worsened(self) -> Mask:
+        return self.m2loglik > self.lowest + WORSENING
+
+
+def _of_fits(item: Any, chosen: Mask) -> Any:
+    """Nested tuples of arrays, cut down to some of the fits."""
+    if isinstance(item, tuple):
+        return type(item)(*[_of_fits(field, chosen) for field in item])
+    if isinstance(item, np.ndarray) and not item.strides[0]:
+        # All the fits share this one row, which need not be copied.
+        return item[: np.count_nonzero(chosen)]
+    return None if item is None else item[chosen]
+
+
+class _Steps:
+    """The steps of ``alternating``, on one batch."""
+
+    def __init__(self, batch: Batch, submodels: Submodels, reml: bool) -> None:
+        self.batch, self.submodels, self.reml = batch, submodels, reml
+        self._unused = np.flatnonzero(~batch.used)
+
+    def _cleared(self, values: Matrix, filler: float = 0.0) -> Matrix:
+        values.put(self._unused, filler)
+        return values
+
+    def _regression(self, designs: Designs, response: Matrix) -> Half:
+        weights = self.batch.used.astype(np.float64)
+        solutions = designs.solve(np.where(self.batch.used, response, 0.0), weights)
+        eta = designs.predictor(solutions.coefficients)
+        return Half(eta, eta, None, solutions)
+
+    def first_iterate(self, mustart: Matrix) -> tuple[Iterate, Mask]:
+        batch, submodels, kernel = self.batch, self.submodels, self.submodels.mean
+        mean = self._regression(batch.x, without_offset(kernel.linkfun(mustart), batch.offset))
+        mu = kernel.linkinv(with_offset(mean.eta, batch.offset))
+        d = kernel.dev_resids(batch.y, mu, batch.prior)
+        response = without_offset(submodels.first_dispersion_response(d), batch.dispersion_offset)
+        dispersion = self._regression(batch.z, response)
+        eta = dispersion.eta + submodels.first_dispersion_shift
+        phi = submodels.dispersion.linkinv(with_offset(eta, batch.offset))
+        sound = mean.solutions.sound & dispersion.solutions.sound & self._has_clear_residuals(mu)
+        dispersion = dispersion._replace(eta=eta, fitted=phi)
+        iterate = self._after_mean_step(mean._replace(fitted=mu), dispersion, None)
+        return iterate, sound & iterate.mean.solutions.sound & np.isfinite(iterate.m2loglik)
+
+    def _has_clear_residuals(self, mu: Matrix) -> Mask:
+        """The start takes the logarithm of each residual, so none may be mere rounding error."""
+        y, rows = self.batch.y, np.count_nonzero(self.batch.used, axis=1)
+        floor = _SMALLEST_RESIDUALS * self._cleared(np.abs(y)).max(axis=1)
+        sizes = self._cleared(np.abs(y - mu))
+        typical = sizes.sum(axis=1) / rows
+        smallest = self._cleared(sizes, np.inf).min(axis=1)
+        return np.asarray((typical > floor) & (smallest * rows > floor))
+
+    def _solve(self, designs: Designs, terms: tuple[Matrix, Matrix], base: Matrix) -> Solutions:
+        step = designs.solve(*map(self._cleared, terms))
+        return step._replace(coefficients=base + step.coefficients)
+
+    def _after_mean_step(self, mean: Half, dispersion: Half, lowest: Vector | None) -> Iterate:
+        batch, submodels, phi = self.batch, self.submodels, dispersion.fitted
+        terms = submodels.mean_step_as_r(batch.y, batch.prior, mean.eta, mean.fitted, phi)
+        solutions = self._solve(batch.x, terms, mean.solutions.coefficients)
+        eta = batch.x.predictor(solutions.coefficients)
+        mu = submodels.mean.linkinv(with_offset(eta, batch.offset))
+        d = submodels.mean.dev_resids(batch.y, mu, batch.prior)
+        parts = self._cleared(submodels.likelihood_terms(d, batch.prior, phi))
+        m2loglik = batch.constant + parts.sum(axis=1)
+        lowest = np.full(len(d), np.inf) if lowest is None else np.minimum(lowest, m2loglik)
+        mean = Half(eta, mu, terms[1] if self.reml else None, solutions)
+        return Iterate(batch, mean, dispersion, d, m2loglik, lowest)
+
+    def next_iterate(self, last: Iterate, is_first: bool) -> Iterate:
+        batch, submodels, mean, old = self.batch, self.submodels, last.mean, last.dispersion
+        hat = None if mean.weights is None else batch.x.leverages(mean.solutions, mean.weights)
+        residuals, weights = submodels.dispersion_step(
+            last.d, batch.prior, old.eta, old.fitted, hat
+        )
+        base = old.solutions.coefficients
+        if is_first:
+            # The start is shifted, so without an intercept no coefficients give it.
+            residuals, base = residuals + old.eta, np.zeros_like(base)
+        solutions = self._solve(batch.z, (residuals, weights), base)
+        eta = batch.z.predictor(solutions.coefficients)
+        phi = submodels.dispersion.linkinv(with_offset(eta, batch.dispersion_offset))
+        return self._after_mean_step(mean, Half(eta, phi, None, solutions), last.lowest)
+
+
+def _ends_well(iterate: Iterate, settled: Mask, submodels: Submodels) -> Mask:
+    """Those settled fits that are clear of everything that ``dglm`` takes for a breakdown."""
+    used, phi, means = iterate.batch.used, iterate.dispersion.fitted, iterate.mean.fitted
+    # Unused rows are seldom out of line, and it is quicker to count them in.
+    well: Mask = settled & _is_bounded(phi)
+    if not submodels.mean.validmu(means):
+        well[:] = False
+    for i in np.flatnonzero(settled & ~well):
+        well[i] = _is_bounded(phi[i][used[i]]) and submodels.mean.validmu(means[i][used[i]])
+    return well
+
+
+def _is_bounded(phi: Matrix) -> Mask:
+    floor = np.maximum(phi.max(axis=-1) / _WIDEST_DISPERSIONS, 2 * EPSILON)
+    return np.asarray(phi.min(axis=-1) > floor)
+
+
+def alternate_batch(
+    batch: Batch, mustart: Matrix, submodels: Submodels, reml: bool, settings: Settings
+) -> Iterator[tuple[int, Iterate, Mask]]:
+    """Each iteration at which fits settle safely: its number, the iterate, and which fits do."""
+    steps = _Steps(batch, submodels, reml)
+    iterate, going = steps.first_iterate(mustart)
+    sizes = np.abs(batch.constant) + np.count_nonzero(batch.used, axis=1)
+    for iteration in range(1, settings.maxit + 1):
+        if not going.any():
+            return
+        if np.count_nonzero(going) < _WORTH_SHRINKING * len(going):
+            iterate, sizes, going = _of_fits(iterate, going), sizes[going], going[going]
+            steps = _Steps(iterate.batch, submodels, reml)
+        previous = iterate.m2loglik
+        iterate = steps.next_iterate(iterate, iteration == 1)
+        current = iterate.m2loglik
+        sound = iterate.mean.solutions.sound & iterate.dispersion.solutions.sound
+        sound &= going & np.isfinite(current)
+        # A fit that is within rounding of the stopping rule neither settles nor goes on.
+        margin = _ROUNDING * (1 + sizes / (np.abs(previous) + 1))
+        settled = sound & has_settled(previous, current, settings.epsilon - margin)
+        going = sound & ~has_settled(previous, current, settings.epsilon + margin)
+        if settled.any():
+            yield iteration, iterate, _ends_well(iterate, settled, submodels)

@@ -1,0 +1,212 @@
+"""What all the fits of a scan have in common, worked out and checked once."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.double_glm.dglm_model import formula_pair
+from pystatmod.double_glm.scan.designs import Basis
+from pystatmod.double_glm.scan.matrix import ScannedMatrix
+from pystatmod.double_glm.scan.notes import FIT_ERRORS, Note, Notes
+from pystatmod.double_glm.submodels import Submodels
+from pystatmod.families.family import Family, Start
+from pystatmod.families.standard import gaussian
+from pystatmod.formulas.evaluate import Evaluator
+from pystatmod.formulas.formula import Formula
+from pystatmod.formulas.frame import Frame, build_frames
+from pystatmod.formulas.parser import parse
+from pystatmod.formulas.scope import Scope
+from pystatmod.formulas.syntax import Apply, Name, Node, Number, variable_names, walk
+from pystatmod.formulas.terms import Terms, as_terms
+from pystatmod.formulas.values import Value
+from pystatmod.rbase.arrays import Mask, Positions, Vector
+from pystatmod.rbase.conditions import FormulaError, Notice, StatModError, gathered_warnings
+from pystatmod.solvers.irls import Settings
+from pystatmod.stats.glm_fitting import pose_problem
+from pystatmod.stats.glm_model import numeric_extra
+from pystatmod.stats.glm_state import Labels
+
+# The terms of the mean, and of the dispersion.
+TermsPair: TypeAlias = tuple[Terms, Terms]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of ``dglm_scan`` other than its formulas and data."""
+
+    family: Family
+    dfamily: Family
+    subset: Any
+    weights: Any
+    contrasts: Any
+    reml: bool
+    settings: Settings
+    compat: bool
+    lrt: bool
+    na_value: Any
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A scan, less its matrix. It pickles.
+
+    ``varying`` holds the model's variables that depend on the scanned one, and ``shared`` the
+    values of the others in the rows of ``frame``: those of the subset in which they are complete.
+    ``start`` has the weights of these rows and, unless it varies, their response. ``nulls`` are
+    the models without the scanned variable in the mean, in the dispersion and in both.
+    """
+
+    options: Options
+    variable: str
+    terms: TermsPair
+    nulls: list[TermsPair]
+    varying: dict[str, Node]
+    scope: Scope
+    frame: Frame
+    shared: dict[str, Value]
+    start: Start
+    submodels: Submodels
+    batched: bool
+    # The warnings that have been given for the scan as a whole.
+    announced: set[str] = field(default_factory=set)
+    bases: dict[tuple[Terms, tuple[str, ...]], Basis] = field(default_factory=dict)
+
+    @property
+    def scans_response(self) -> bool:
+        return self.terms[0].variable_names[0] in self.varying
+
+    def notes_of(self, gathered: Iterable[Notice]) -> Notes:
+        """The warnings about a column, less those that concern the whole scan."""
+        fresh = (item for item in dict.fromkeys(gathered) if item[0] not in self.announced)
+        return tuple(Note("warning", message, category) for message, category in fresh)
+
+    def varies(self, terms: Terms, assign: Positions) -> Mask:
+        """For each column of a design, whether it depends on the scanned variable."""
+        return np.array([False, *_varying_terms(terms, self.varying)])[assign]
+
+
+def _varying_terms(terms: Terms, varying: Mapping[str, Node]) -> list[bool]:
+    return [any(terms.variable_names[p] in varying for p, _ in term) for term in terms.codings]
+
+
+def _null_models(terms: TermsPair, varying: Mapping[str, Node], variable: str) -> list[TermsPair]:
+    def without_variable(full: Terms) -> Terms:
+        kept = [i for i, varies in enumerate(_varying_terms(full, varying)) if not varies]
+        return full if len(kept) == len(full.codings) else as_terms(full.simplified(kept))
+
+    mean, dispersion = map(without_variable, terms)
+    if (mean, dispersion) == terms:
+        raise StatModError(
+            f"lrt=True tests the terms that hold '{variable}', and neither formula has any on its "
+            "right side"
+        )
+    return [(mean, terms[1]), (terms[0], dispersion), (mean, dispersion)]
+
+
+def _expand(formula: Any, dformula: Any, scope: Scope, variable: str) -> TermsPair:
+    """A dot stands for the scanned variable too, as it would once that was put into the data."""
+    columns = None if scope.table is None else list(dict.fromkeys([*scope.table, variable]))
+    mean, dispersion = (as_terms(one, columns) for one in formula_pair(formula, dformula, scope))
+    if not mean.response:
+        raise StatModError(f"formula needs a response before the ~: found {mean.formula}")
+    return mean, dispersion
+
+
+def _look_up(scope: Scope, nodes: Iterable[Node]) -> None:
+    """Read what these expressions need now, since no thread can see the caller's variables.
+
+    A name that is not found is refused. Other errors may be due to the stand-in for the columns.
+    """
+    for node in nodes:
+        names = [part.target if isinstance(part, Apply) else part for part in walk(node)]
+        spans = []
+        for name in (name for name in names if isinstance(name, Name)):
+            with contextlib.suppress(StatModError):
+                if scope.function(name.name) is None and scope.variable(name.name) is None:
+                    spans.append(name.span)
+        try:
+            with gathered_warnings():
+                Evaluator(scope).variable(node)
+        except FIT_ERRORS as error:
+            if isinstance(error, FormulaError) and (error.text, error.start, error.end) in spans:
+                raise
+
+
+def _portable(scope: Scope, data: Any, nodes: Iterable[Node]) -> Scope:
+    """A scope to send to workers, with only those columns of a DataFrame that are used."""
+    if isinstance(data, pd.DataFrame) and (table := scope.table) is not None:
+        used = {table.spelling(name) for node in nodes for name in variable_names(node)}
+        scope = scope.reopened(data.loc[:, [column in used for column in table]])
+    return scope.frozen()
+
+
+def stand_in(rows: int) -> Vector:
+    """A made-up column, to try the formulas on."""
+    return np.resize(np.arange(3.0), rows)
+
+
+def _shared_start(frames: Sequence[Frame], family: Family, has_response: bool) -> Start:
+    """Refuse now whatever would make every fit fail. The first frame has the response, if any."""
+    for frame in frames:
+        frame.require_finite()
+    first = frames[0]
+    response = first.response if has_response else np.zeros(first.n)
+    return pose_problem(
+        np.empty((first.n, 0)),
+        response,
+        numeric_extra(first, "weights"),
+        None,
+        family if has_response else gaussian(),
+        Labels(None, first.index),
+    )[1]
+
+
+def make_plan(
+    formula: Any, dformula: Any, data: Any, env: Any, matrix: ScannedMatrix, options: Options
+) -> Plan:
+    variable, rows, scope = matrix.variable, matrix.values.shape[0], Scope(data, env)
+    if scope.table is not None and scope.table.rows not in (None, rows):
+        raise StatModError(
+            f"over[{variable!r}] must have a row for each of the {scope.table.rows} rows of data: "
+            f"found {rows} rows and {matrix.values.shape[1]} columns"
+        )
+    terms = _expand(formula, dformula, scope, variable)
+    nodes = {n: v for one in terms for n, v in zip(one.variable_names, one.variables, strict=True)}
+    varying = {name: node for name, node in nodes.items() if variable in variable_names(node)}
+    given = {"weights": options.weights, "subset": options.subset}
+    arguments = {name: parse(text) for name, text in given.items() if isinstance(text, str)}
+    moving = [name for name, node in arguments.items() if variable in variable_names(node)]
+    if not (varying or moving):
+        raise StatModError(f"over names '{variable}', which neither formula uses")
+    fixed = given | dict.fromkeys(moving)
+    column, labels = stand_in(rows), matrix.row_labels
+    scope = scope.with_variables(
+        {variable: column if labels is None else pd.Series(column, index=labels)}
+    )
+    _look_up(scope, [*varying.values(), *(arguments[name] for name in moving)])
+    # As the response of a formula of its own, any expression is taken as one variable.
+    wanted = [*(node for name, node in nodes.items() if name not in varying), Name(variable)]
+    frames = build_frames(
+        [Formula(node, Number(1.0)) for node in wanted],
+        scope,
+        extras={"weights": fixed["weights"]},
+        subset=fixed["subset"],
+    )
+    submodels = Submodels.of(options.family, options.dfamily)
+    return Plan(
+        options,
+        variable,
+        terms,
+        _null_models(terms, varying, variable) if options.lrt else [],
+        varying,
+        _portable(scope, data, [*nodes.values(), *arguments.values()]),
+        replace(frames[-1], snapshots=()),
+        {name: value for frame in frames[:-1] for name, value in frame.values.items()},
+        _shared_start(frames, options.family, terms[0].variable_names[0] not in varying),
+        submodels,
+        options.compat and submodels.separable and not (moving or options.settings.trace),
+    )

@@ -1,0 +1,107 @@
+"""Rows of a scan's result: from the fits of some columns to their tests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pystatmod.double_glm.dglm_summary import DISPERSION_SCALE
+from pystatmod.double_glm.scan.notes import Notes
+from pystatmod.families.family import Family
+from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, two_sided_p_values
+
+TESTS = ("mean", "dispersion", "both")
+
+
+class Fits(NamedTuple):
+    """One model fitted to some columns. Every array has a row for each column.
+
+    The variances are unscaled, and ``pearson`` is the mean's weighted sum of squared residuals.
+    """
+
+    beta: Matrix
+    beta_variances: Matrix
+    gamma: Matrix
+    gamma_variances: Matrix
+    pearson: Vector
+    m2loglik: Vector
+    iterations: Positions
+
+    @property
+    def rank(self) -> Positions:
+        return _rank(self.beta) + _rank(self.gamma)
+
+
+def _rank(coefficients: Matrix) -> Positions:
+    return np.asarray(np.count_nonzero(~np.isnan(coefficients), axis=1))
+
+
+class Table(NamedTuple):
+    """Three statistics of some named things, indexed by column, statistic and name."""
+
+    names: tuple[str, ...]
+    values: Matrix
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The results of the columns at ``positions``. ``tables`` is empty if there are none."""
+
+    positions: Positions
+    notes: list[Notes]
+    nobs: Positions
+    iterations: Positions
+    m2loglik: Vector
+    tables: dict[str, Table]
+
+    @classmethod
+    def blank(cls, position: int, notes: Notes, nobs: int, iterations: int = 0) -> "Rows":
+        counts = np.array([[position], [nobs], [iterations]])
+        return cls(counts[0], [notes], counts[1], counts[2], np.full(1, np.nan), {})
+
+    def only(self, chosen: Mask) -> "Rows":
+        return Rows(
+            self.positions[chosen],
+            [notes for notes, keep in zip(self.notes, chosen, strict=True) if keep],
+            self.nobs[chosen],
+            self.iterations[chosen],
+            self.m2loglik[chosen],
+            {key: Table(names, values[chosen]) for key, (names, values) in self.tables.items()},
+        )
+
+    def moved(self, offset: int) -> "Rows":
+        return replace(self, positions=self.positions + offset)
+
+
+def _wald_table(names: Sequence[str], estimates: Matrix, variances: Matrix, df: object) -> Table:
+    errors = np.sqrt(variances)
+    p_values = two_sided_p_values(estimates / errors, df)
+    return Table(tuple(names), np.stack([estimates, errors, p_values], axis=1))
+
+
+def coefficient_tables(
+    fits: Fits, names: Sequence[Sequence[str]], nobs: Positions, family: Family
+) -> dict[str, Table]:
+    """The estimates, standard errors and p-values that ``summary`` gives for each submodel."""
+    variances, df = fits.beta_variances, None
+    if family["family"] not in FIXED_SCALE_FAMILIES:
+        df = (nobs - _rank(fits.beta))[:, None]
+        variances = variances * np.where(df > 0, fits.pearson[:, None] / df, np.nan)
+    return {
+        "mean": _wald_table(names[0], fits.beta, variances, df),
+        "dispersion": _wald_table(
+            names[1], fits.gamma, DISPERSION_SCALE * fits.gamma_variances, None
+        ),
+    }
+
+
+def likelihood_ratio_table(full: Fits, nulls: Sequence[Fits]) -> Table:
+    """The chi-square, degrees of freedom and p-value of each of ``TESTS``."""
+    df = np.column_stack([full.rank - null.rank for null in nulls])
+    gains = np.column_stack([null.m2loglik - full.m2loglik for null in nulls])
+    statistics = np.where(df > 0, gains, np.nan)
+    p_values = special.chdtrc(df, np.maximum(statistics, 0))
+    return Table(TESTS, np.stack([statistics, df, p_values], axis=1))
