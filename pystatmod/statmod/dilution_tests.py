@@ -10,6 +10,7 @@ from pystatmod.families.family import kernel_of
 from pystatmod.families.standard import binomial
 from pystatmod.rbase.arrays import Positions
 from pystatmod.rbase.conditions import ConvergenceWarning
+from pystatmod.rbase.labels import name_index
 from pystatmod.solvers.irls import Problem, Settings, evaluate, irls
 from pystatmod.statmod.dilution import Assay, Score, SingleHitFit, fit_single_hit
 from pystatmod.statmod.matrix_input import standard_errors
@@ -21,15 +22,17 @@ SLOPE_TESTS = {
     "test.slope.score.logdose": "Score test: log(Dose)",
     "test.slope.score.dose": "Score test: Dose",
 }
-_DIFFERENCE_LABELS = pd.Index(["Chisq", "P.value", "df"])
-_SLOPE_LABELS = pd.Index(["Estimate", "Std. Error", "z value", "Pr(>|z|)"])
+_DIFFERENCE_LABELS = ("Chisq", "P.value", "df")
+_SLOPE_LABELS = ("Estimate", "Std. Error", "z value", "Pr(>|z|)")
 
 
 def difference_test(assay: Assay, fits: list[SingleHitFit]) -> "pd.Series[float]":
     """The likelihood ratio test of one frequency for all groups."""
     common = fit_single_hit(assay, observed=False, confidence=0.95)
     statistic, df = max(common.deviance - sum(fit.deviance for fit in fits), 0), len(fits) - 1
-    return pd.Series(np.array([statistic, special.chdtrc(df, statistic), df]), _DIFFERENCE_LABELS)
+    return pd.Series(
+        np.array([statistic, special.chdtrc(df, statistic), df]), name_index(_DIFFERENCE_LABELS)
+    )
 
 
 def slope_tests(
@@ -39,7 +42,9 @@ def slope_tests(
     log_dose = sum((fit.log_dose for fit in fits), Score())
     if not log_dose.information > 1e-15:
         untestable = [np.nan, np.nan, np.nan, 1.0]
-        return {name: pd.Series(untestable, _SLOPE_LABELS) for name in reversed(SLOPE_TESTS)}
+        return {
+            name: pd.Series(untestable, name_index(_SLOPE_LABELS)) for name in reversed(SLOPE_TESTS)
+        }
     slope, error, deviance = _fit_free_slope(assay, groups, len(fits))
     gain = max(sum(fit.deviance for fit in fits) - deviance, 0)
     tests = (
@@ -52,7 +57,9 @@ def slope_tests(
 
 
 def _z_test(z: float, estimate: float = np.nan, error: float = np.nan) -> "pd.Series[float]":
-    return pd.Series(np.array([estimate, error, z, 2 * special.ndtr(-abs(z))]), _SLOPE_LABELS)
+    return pd.Series(
+        np.array([estimate, error, z, 2 * special.ndtr(-abs(z))]), name_index(_SLOPE_LABELS)
+    )
 
 
 def _fit_free_slope(assay: Assay, groups: Positions, count: int) -> tuple[float, float, float]:

@@ -11,6 +11,7 @@ from pystatmod.rbase.coefmat import show_coefmat
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.factors import factor
 from pystatmod.rbase.formatting import check_digits, format_number, format_pval
+from pystatmod.rbase.labels import named_matrix, named_vector
 from pystatmod.rbase.printing import show
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.dilution import Assay, fit_single_hit
@@ -19,7 +20,7 @@ from pystatmod.statmod.matrix_input import check_same_rows, finite_vector
 
 __all__ = ["elda", "eldaOneGroup", "limdil"]
 
-_LIMITS = pd.Index(["Lower", "Estimate", "Upper"])
+_LIMITS = ("Lower", "Estimate", "Upper")
 
 
 class Limdil(RList):
@@ -128,7 +129,7 @@ def elda(
     used = _informative(given)
     assay = given.take(used)
     groups = _groups(group, used)
-    codes, levels = groups.codes[used], groups.categories
+    codes, levels = groups.codes[used], groups.categories.tolist()
     level = _checked_confidence(confidence)
     fits = [fit_single_hit(assay.take(codes == k), observed, level) for k in range(len(levels))]
     limits = np.maximum([fit.cells_per_hit for fit in fits], 1)
@@ -139,7 +140,7 @@ def elda(
             "dose": given.dose.copy(),
             "group": groups,
             "num.group": len(fits),
-            "CI": pd.DataFrame(limits, [f"Group {name}" for name in levels], _LIMITS),
+            "CI": named_matrix(limits, [f"Group {name}" for name in levels], _LIMITS),
         }
     )
     if len(fits) > 1:
@@ -202,7 +203,7 @@ def eldaOneGroup(
         as_number(maxit, "maxit"),
         trace,
     )
-    frequency = pd.Series(fit.cells_per_hit, _LIMITS)
+    frequency = named_vector(fit.cells_per_hit, _LIMITS)
     scores = {
         "dloglik.logdose": fit.log_dose.score,
         "FisherInfo.logdose": fit.log_dose.information,
@@ -218,7 +219,7 @@ def eldaOneGroup(
             "p": -np.expm1(-fit.rate * given.dose),
             "lambda": fit.rate,
             "alpha": float(np.log(fit.rate)),
-            "CI.alpha": pd.Series(fit.log_rate_limits, _LIMITS),
+            "CI.alpha": named_vector(fit.log_rate_limits, _LIMITS),
             "CI.frequency": frequency,
             "deviance": fit.deviance,
             "iter": fit.iterations,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.arguments import as_number, column_names, refuse
-from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 from pystatmod.rbase.rlist import RList
 from pystatmod.solvers.least_squares import weighted_least_squares
@@ -95,7 +95,8 @@ def glmgam_fit(
             return _without_steps(rows, columns, np.inf)
     else:
         kept, start = np.arange(columns), starting_coefficients(coef_start, columns)
-        refuse(x @ start < 0, x @ start, "Starting values give negative fitted values")
+        rule = "Starting values give negative fitted values, or zero for a positive y"
+        refuse(_impossible(x @ start, response), x @ start, rule)
     problem = GammaProblem(np.asfortranarray(x if len(kept) == columns else x[:, kept]), response)
     fit = fit_gamma(problem, start, as_number(tol, "tol"), as_number(maxit, "maxit"), trace, compat)
     coefficients, names = with_gaps(fit.state.coefficients, kept, columns), column_names(X)
@@ -115,8 +116,12 @@ def _without_steps(rows: int, columns: int, deviance: float | Vector) -> GlmGamF
     )
 
 
+def _impossible(mu: Vector, y: Vector) -> Mask:
+    return np.where(y > 0, mu <= 0, mu < 0)
+
+
 def _own_start(x: Matrix, y: Vector) -> tuple[Positions, Vector | None]:
-    """The columns that are not aliased, and the first guess that has no negative fitted value."""
+    """The columns that are not aliased, and the first guess whose fitted values are possible."""
     plain = weighted_least_squares(x, y)
     kept = plain.kept
     if len(kept) == 0:
@@ -124,7 +129,7 @@ def _own_start(x: Matrix, y: Vector) -> tuple[Positions, Vector | None]:
     if len(kept) < x.shape[1]:
         x = x[:, kept]
     guesses = _guesses(x, y, plain.coefficients[kept])
-    return kept, next((guess for guess in guesses if (x @ guess).min() >= 0), None)
+    return kept, next((guess for guess in guesses if not _impossible(x @ guess, y).any()), None)
 
 
 def _guesses(x: Matrix, y: Vector, least_squares: Vector) -> Iterator[Vector]:

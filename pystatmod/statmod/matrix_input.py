@@ -9,6 +9,7 @@ from pystatmod.rbase.arguments import as_matrix, as_vector, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import format_number
+from pystatmod.rbase.labels import name_index
 from pystatmod.solvers.least_squares import Solution
 
 
@@ -77,11 +78,13 @@ def named_coefficients(
 ) -> "pd.Series[float]":
     """Label coefficients by ``names``, or number them after ``prefix``."""
     labels = names or [f"{prefix}{j + 1}" for j in range(len(values))]
-    return pd.Series(values, index=labels, copy=False)
+    return pd.Series(values, index=name_index(labels), copy=False)
 
 
 def with_gaps(values: Vector, kept: Positions, size: int) -> Vector:
     """Put values for the ``kept`` columns in their places, with nan for the aliased ones."""
+    if len(kept) == size:
+        return values
     full = np.full((size,) * values.ndim, np.nan)
     full[np.ix_(*[kept] * values.ndim)] = values
     return full

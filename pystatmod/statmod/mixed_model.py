@@ -13,6 +13,7 @@ from pystatmod.formulas.scope import Scope
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.labels import named_vector
 from pystatmod.rbase.rlist import RList
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.block_rotation import RotatedRows, rotate_blocks, rotate_general
@@ -118,8 +119,11 @@ def mixedModel2(
     x = finite_matrix(design.matrix, "covariate", frame.n)
     if frame.offset is not None:
         y = y - finite_vector(frame.offset, "offset")
+    blocks = frame.extras["random"]
+    if blocks.size != frame.n:
+        raise StatModError("random must be one factor: for a design matrix, use mixedModel2Fit")
     table, roots, rows = _weighted_table(x, y, frame.extras.get("weights"), "weights", compat)
-    rotated = rotate_blocks(table, pd.factorize(frame.extras["random"][rows])[0], roots)
+    rotated = rotate_blocks(table, pd.factorize(blocks.ravel()[rows])[0], roots)
     return _fit(rotated, design.column_names, only_varcomp, tol, maxit, trace, compat)
 
 
@@ -234,12 +238,16 @@ def _fit(
     variances = estimate_variances(
         contrasts, as_number(tol, "tol"), as_number(maxit, "maxit"), trace, compat
     )
-    result = MixedModelFit(varcomp=pd.Series(variances, index=["Residual", "Block"]))
+    result = MixedModelFit(varcomp=named_vector(variances, ("Residual", "Block")))
     if only_varcomp:
         return result
     if not contrasts.separates_variances:
-        cause = "each block has one row" if contrasts.loads.any() else "the fixed effects fit them"
-        raise StatModError(f"the variance of the blocks cannot be estimated: {cause}, in effect")
+        cause = (
+            "each block has one row"
+            if contrasts.loads.any()
+            else "the fixed effects already tell the blocks apart"
+        )
+        raise StatModError(f"the block variance cannot be estimated: {cause}")
     result["se.varcomp"] = variance_standard_errors(contrasts, variances)
 
     row_variances = variances[0] + variances[1] * rotated.sizes

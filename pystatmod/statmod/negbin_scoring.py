@@ -1,5 +1,6 @@
 """Negative binomial regression with the log link, by damped Fisher scoring on bare arrays."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -30,20 +31,24 @@ class NegbinProblem:
     def shifted_y(self) -> Vector:
         return self.y + _SHIFT
 
+    @cached_property
+    def dispersion_range(self) -> tuple[float, float]:
+        return self.dispersion.min(), self.dispersion.max()
+
     def deviance(self, mu: Vector, compat: bool) -> float:
         """The deviance; with ``compat``, using R's limiting forms where R does."""
         y, shifted_mu, phi = self.shifted_y, mu + _SHIFT, self.dispersion
         errors, log_ratios = y - shifted_mu, np.log(y / shifted_mu)
         scaled_errors = errors / (1 + phi * shifted_mu)
         mixing = (y + 1 / phi) * np.log1p(phi * scaled_errors)
-        if phi.min() < _NEARLY_POISSON:
+        if self.dispersion_range[0] < _NEARLY_POISSON:
             if compat:
                 series = errors + errors**2 * phi / 2 * (1 + phi * (2 * errors / 3 - y))
                 mixing = np.where(phi < _NEARLY_POISSON, series, mixing)
             else:
                 mixing = np.where(phi < 1e-300, errors, mixing)
         units = y * log_ratios - mixing
-        if phi.max() * mu.max() > _NEARLY_GAMMA:
+        if self.dispersion_range[1] * mu.max() > _NEARLY_GAMMA:
             if compat:
                 far = scaled_errors - log_ratios * shifted_mu / (1 + phi * shifted_mu)
             else:
@@ -51,8 +56,8 @@ class NegbinProblem:
                 far = y * (np.log1p(1 / (phi * shifted_mu)) - np.log1p(1 / (phi * y)))
                 far -= np.log((1 + phi * y) / (1 + phi * shifted_mu)) / phi
             units = np.where(phi * mu > _NEARLY_GAMMA, far, units)
-        total = 2 * float((self.weights * units).sum())
-        return total if np.isfinite(total) else np.inf
+        total = 2 * float(self.weights @ units)
+        return total if math.isfinite(total) else np.inf
 
 
 @dataclass(frozen=True)

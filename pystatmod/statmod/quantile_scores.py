@@ -74,12 +74,15 @@ def binomial_scores(proportion: Vector, trials: Vector, p: Vector, rng: RRandom)
         )
 
     def tail(k: Vector, rows: Mask, upper: bool) -> Vector:
-        failures = size[rows] - k
+        failures, chance = size[rows] - k, p[rows]
+        logs = np.where((k < 0) | upper, -np.inf, 0.0)
+        inside = (failures > 0) & (k >= 0)
+        k, failures, chance = k[inside], failures[inside], chance[inside]
         if upper:
-            logs = np.where(failures > 0, log_beta_tail(p[rows], k + 1, failures), -np.inf)
+            logs[inside] = log_beta_tail(chance, k + 1, failures)
         else:
-            logs = np.where(failures > 0, log_beta_tail(1 - p[rows], failures, k + 1), 0.0)
-        return np.where(fractional[rows], np.nan, np.where(k < 0, -np.inf, logs))
+            logs[inside] = log_beta_tail(1 - chance, failures, k + 1)
+        return np.where(fractional[rows], np.nan, logs)
 
     counts = np.floor(proportion * trials + _FUZZ)
     return _randomized(tail, counts - 1, counts, counts > trials * p, rng)

@@ -12,10 +12,10 @@ from pystatmod.families.lookup import as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.design import Design, build_design
+from pystatmod.formulas.formula import as_formula
 from pystatmod.formulas.frame import Frame, build_frames
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.terms import Terms
-from pystatmod.formulas.formula import as_formula
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.caller import caller_variables

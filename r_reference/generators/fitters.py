@@ -7,8 +7,9 @@ each row back in the order of ``d$id``, which leaves only rounding to differ bet
 import numpy as np
 import pandas as pd
 
+from pystatmod.crosscheck.report import Tolerance
 from pystatmod.formulas.spelling import r_name, spelling
-from r_reference.suite import Case
+from r_reference.suite import ITERATIVE, Case
 
 CASES = 2000
 
@@ -19,6 +20,11 @@ by_id <- function(fit, ...) {
   fit
 }
 """
+_LAST_STEP = Tolerance(
+    rtol=1e-7,
+    reason="at this tol R takes or refuses its last step by rounding, which moved its fit by 1e-8 "
+    "in one shuffle of 100: too seldom for the shuffles of a run to show",
+)
 _OWN_WARNINGS = (
     "Max iterations exceeded",
     "no starting values",
@@ -96,6 +102,7 @@ def _reml(rng, rows):
         f"by_id({name}(d$y, columns('x'), columns('z'){r}), 'mu', 'phi', 'h')",
         f"{name}(d.y.to_numpy(), d.filter(regex='^x'), d.filter(regex='^z'){py})",
         {"y": y, **x, **z},
+        tolerance=_LAST_STEP if name == "remlscore" and "tol=1e-08" in py else ITERATIVE,
     )
 
 

@@ -85,6 +85,13 @@ def test_negative_binomial_deviance_is_exact_without_compat(scale, phi):
     assert_allclose(fit.coefficients, optimize.root(score, [np.log(y.mean()), 0]).x, atol=1e-3)
 
 
+def test_positive_response_cannot_have_a_mean_of_zero():
+    with pytest.warns(ConvergenceWarning, match="no starting values"):
+        assert glmgam_fit([0, 1, 2], [1, 2, 3]).deviance == np.inf
+    with pytest.raises(StatModError, match="zero for a positive y"):
+        glmgam_fit(line([0, 1, 2]), [1, 2, 3], [0, 1])
+
+
 def test_no_steps_returns_the_start():
     with pytest.warns(ConvergenceWarning):
         fit = glmnb_fit(line([1, 2, 3, 4]), [1, 2, 3, 4], 0.2, maxit=0)

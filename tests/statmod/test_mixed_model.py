@@ -92,7 +92,8 @@ def test_aliased_column_is_missing_in_its_own_place():
 @pytest.mark.parametrize(
     ("arguments", "phrase"),
     [
-        (("Y ~ No", "No"), "the fixed effects fit them"),
+        (("Y ~ No", "No"), "already tell the blocks apart"),
+        (("Y ~ EP", "cbind(SG, VP)"), "random must be one factor"),
         (("~ EP", "No"), "must have a response"),
         (("Y ~ EP", None), "random must give"),
         (("Y ~ EP", "No", "-EP"), "weights must not be negative"),

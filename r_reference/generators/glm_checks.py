@@ -1,0 +1,87 @@
+"""Random problems for glm_nb, qresiduals and glm_scoretest."""
+
+import numpy as np
+import pandas as pd
+
+from r_reference.suite import Case
+
+CASES = 1000
+
+# R works in the lower tail, so its residuals have fewer than nine digits above this.
+_RELIABLE = 5.5
+
+# For each family: how Python spells it, and responses with mean mu.
+_FAMILIES = {
+    "poisson": ("poisson", lambda rng, mu: rng.poisson(mu)),
+    "quasipoisson": ("quasipoisson", lambda rng, mu: rng.poisson(mu)),
+    "binomial": ("binomial", lambda rng, mu: rng.binomial(1, mu / (mu + mu.mean()))),
+    "gaussian": ("gaussian", lambda rng, mu: rng.normal(mu)),
+    "Gamma('log')": ("Gamma('log')", lambda rng, mu: mu * rng.gamma(4, 0.25, len(mu))),
+    "inverse.gaussian('log')": ("inverse_gaussian('log')", lambda rng, mu: rng.wald(mu, 9 * mu)),
+    "MASS::negative.binomial(2.5)": (
+        "negative_binomial(2.5)",
+        lambda rng, mu: rng.negative_binomial(2.5, 2.5 / (2.5 + mu)),
+    ),
+    "statmod::tweedie(2, 0)": ("tweedie(2, 0)", lambda rng, mu: mu * rng.gamma(2, 0.5, len(mu))),
+}
+
+
+def _table(rng):
+    rows = int(rng.choice([20, 50, 150]))
+    table = pd.DataFrame(
+        {
+            "id": np.arange(rows),
+            "x": rng.normal(size=rows),
+            "z": rng.uniform(size=rows),
+            "g": rng.permutation(np.resize(["a", "B", "c"], rows)),
+            "w": rng.integers(1, 4, rows) if rng.random() < 0.3 else np.ones(rows),
+        },
+        index=[f"r{row}" for row in range(rows)],
+    )
+    mu = np.exp(rng.uniform(0.5, 4) + 0.4 * table.x + 0.3 * (table.g == "a")).to_numpy()
+    formula = "y ~ " + rng.choice(["1", "x", "x + g", "x * g", "x + offset(z / 9)", "0 + g"])
+    return table, mu, formula
+
+
+def _negative_binomial(rng):
+    table, mu, formula = _table(rng)
+    theta = 10 ** rng.uniform(-0.2, 0.6)
+    table["y"] = rng.negative_binomial(theta, theta / (theta + 3 * mu))
+    table.loc[rng.random(len(table)) < rng.choice([0, 0.05]), "x"] = np.nan
+    extra = rng.choice(["", "", ", init_theta=2", ", maxit=3", ", epsilon=1e-5", ", trace=1"])
+    return Case(
+        "random",
+        f"summary(glm.nb({formula}, d, w{extra.replace('_', '.')}))",
+        f"summary(glm_nb('{formula}', d, 'w'{extra}))",
+        variables={"d": table},
+        packages=("MASS",),
+        may_warn=("calculate the null deviance did not converge",),
+        # R pads a summary that has no th.warn with an empty component that has no name.
+        ignore=("[[][[]*",),
+    )
+
+
+def _checks(rng):
+    table, mu, formula = _table(rng)
+    family = rng.choice(list(_FAMILIES))
+    spelt, draw = _FAMILIES[family]
+    table["y"] = draw(rng, mu)
+    dispersion = rng.choice(["", ", 0.5"])
+    return Case(
+        "random",
+        # Sorting undoes any shuffle, which would change the draws and so excuse any difference.
+        "d <- d[order(d$id), ]\n"
+        f"fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
+        f"list(pmin(unname(qresid(fit{dispersion})), {_RELIABLE}), runif(1), "
+        f"glm.scoretest(fit, cbind(d$z, d$x^2){dispersion}))",
+        f"fit = glm('{formula}', {spelt}, d, 'w'); set_seed(1)\n"
+        f"[np.minimum(qresid(fit{dispersion}).to_numpy(), {_RELIABLE}), runif(1), "
+        f"glm_scoretest(fit, np.c_[d.z, d.x**2]{dispersion})]",
+        variables={"d": table},
+        may_warn=("leave the prior weights out",),
+        packages=("tweedie",),
+    )
+
+
+def generate(rng):
+    return _negative_binomial(rng) if rng.random() < 0.4 else _checks(rng)
