@@ -157,7 +157,10 @@ def standard_rule(n: int, kind: str, *shapes: float) -> tuple[Vector, Vector]:
     if not (np.isfinite(diagonal).all() and np.isfinite(beside[:-1]).all()):
         raise StatModError("alpha or beta is out of range: the weight function has no integral")
     if n > _MOST_FOR_QL and beside.all():
-        return _large_rule(diagonal, beside)
+        nodes, log_weights = _large_rule(diagonal, beside)
+        # The recurrence loses accuracy when nearly all the weight lies on one node.
+        if abs(np.exp(log_weights).sum() - 1) < 1e-12:
+            return nodes, log_weights
     first_row = np.where(k == 1, 1.0, 0.0)
     if not runner(_diagonalise, n * n / 2)(diagonal, beside, first_row):
         raise StatModError(f"the nodes of the {kind} rule did not converge")

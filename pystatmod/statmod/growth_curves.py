@@ -43,9 +43,10 @@ class Curves:
         groups = factor(group)
         self.names: list[str] = list(groups.categories)
         self.codes: Positions = groups.codes.astype(np.intp)
-        if np.ndim(y) < 2:
+        values = as_floats(y, "y")
+        if values.ndim < 2:
             raise StatModError("y must be matrix-like, with a row for each curve: found a vector")
-        self.y = as_matrix(y, "y")
+        self.y = as_matrix(values, "y")
         if len(self.y) != len(self.codes):
             raise StatModError(
                 f"group must have a value for each row of y: found {len(groups)} for {len(self.y)}"

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pystatmod.rbase.arguments import as_matrix
+from pystatmod.rbase.arguments import as_floats, as_matrix
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
@@ -82,9 +82,10 @@ def meanT(y1: ArrayLike, y2: ArrayLike) -> float:
     >>> round(meanT([[1, 2], [2, 4], [3, 5]], [[3, 6], [4, 7], [6, 9]]), 6)
     -2.576734
     """
-    if np.ndim(y1) < 2 or np.ndim(y2) < 2:
+    first, second = as_floats(y1, "y1"), as_floats(y2, "y2")
+    if min(first.ndim, second.ndim) < 2:
         return math.nan
-    first, second = as_matrix(y1, "y1"), as_matrix(y2, "y2")
+    first, second = as_matrix(first, "y1"), as_matrix(second, "y2")
     if first.shape[1] != second.shape[1]:
         raise StatModError(
             f"Number of time points must match: y1 has {first.shape[1]}, y2 has {second.shape[1]}"

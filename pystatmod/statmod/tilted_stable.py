@@ -19,7 +19,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod.rbase.arrays import Matrix, Vector
-from pystatmod.statmod.saddlepoint import log_ratio
+from pystatmod.statmod.saddlepoint import exp_remainder, log_ratio
 
 # The trapezoid rule in log(G), with the nodes drawn apart where G is negligible.
 _GRID = np.arange(-17.25, 4.0, 0.25)
@@ -98,14 +98,22 @@ def _mean_angles(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vect
     return np.arctan2(sine, across) @ _WEIGHTS / np.pi, np.arctan2(sine, -across) @ _WEIGHTS / np.pi
 
 
-def log_tails(
-    y: Vector, mu: Vector, phi: Vector, power: float, half_deviance: Vector
-) -> tuple[Vector, Vector]:
+def _half_deviance(y: Vector, mu: Vector, phi: Vector, power: float) -> Vector:
+    """A sum of two positive terms, formed on the log scale since high powers overflow."""
+    t = log_ratio(y, mu)
+    logs = [np.where(x > 50, x, np.log(exp_remainder(x))) for x in (t, (2 - power) * t)]
+    bracket = np.logaddexp(logs[0], logs[1] - math.log(power - 2))
+    half: Vector = np.exp(bracket + (2 - power) * np.log(mu) - np.log(phi)) / (power - 1)
+    return half
+
+
+def log_tails(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vector, Vector]:
     """Logs of the lower and upper tails at positive, finite ``y``."""
     forward, backward = np.empty(len(y)), np.empty(len(y))
     for start in range(0, len(y), _BLOCK):
         at = slice(start, start + _BLOCK)
         forward[at], backward[at] = _mean_angles(y[at], mu[at], phi[at], power)
+    half_deviance = _half_deviance(y, mu, phi, power)
     lower, upper = np.log(forward) - half_deviance, np.log(backward) - half_deviance
     # On the far side of the mean, the path leaves out the residue at s = 0.
     residue = np.log(-np.expm1(-half_deviance))

@@ -13,11 +13,11 @@ from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_float
 from pystatmod.statmod import tilted_stable
 from pystatmod.statmod.invgauss_tails import invgauss_log_tails
 from pystatmod.statmod.log_tails import log_gamma_tail
-from pystatmod.statmod.saddlepoint import count_divergence, exp_remainder, log_ratio
+from pystatmod.statmod.saddlepoint import count_divergence
 
 __all__ = ["ptweedie"]
 
-_TERMS_AT_ONCE = 1 << 16
+_TERMS_AT_ONCE, _MOST_TERMS = 1 << 16, 1 << 24
 
 
 def _log_complement(log_p: Vector) -> Vector:
@@ -37,7 +37,8 @@ def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: b
     first = np.maximum(np.floor(peak - reach), 1.0)
     # Terms that vary slowly may be sampled: the error of the trapezoid rule is then negligible.
     stride = np.where(first > 1, np.maximum(np.floor(0.7 * np.sqrt(peak / (1 + shape))), 1), 1)
-    lengths = np.ceil((peak + reach - first) / stride).astype(np.intp) + 1
+    lengths = np.nan_to_num(np.ceil((peak + reach - first) / stride)).astype(np.intp) + 1
+    refuse(lengths > _MOST_TERMS, phi, "phi is too small for a power so close to 1")
     sums = np.empty(len(y))
     batch_ends = np.flatnonzero(np.diff(np.cumsum(lengths) // _TERMS_AT_ONCE)) + 1
     for batch in np.split(np.arange(len(y)), batch_ends):
@@ -48,7 +49,7 @@ def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: b
         terms = log_gamma_tail(x[owner], count * shape, upper) - count_normaliser(count)
         terms -= count_divergence(count, rate[owner], first[owner] - rate[owner] + advance)
         sums[batch] = np.logaddexp.reduceat(terms, starts)
-    sums += np.log(stride)
+    sums = np.where(np.isinf(peak * (1 + shape)), -np.inf, sums + np.log(stride))
     return sums if upper else np.logaddexp(sums, -rate)
 
 
@@ -76,10 +77,7 @@ def _positive_tails(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[V
         return log_gamma_tail(x, 1 / phi, False), log_gamma_tail(x, 1 / phi, True)
     if power == 3:
         return invgauss_log_tails(y, mu, phi)
-    t = log_ratio(y, mu)
-    bracket = exp_remainder(t) + exp_remainder((2 - power) * t) / (power - 2)
-    half_deviance = mu ** (2 - power) * bracket / (phi * (power - 1))
-    return tilted_stable.log_tails(y, mu, phi, power, half_deviance)
+    return tilted_stable.log_tails(y, mu, phi, power)
 
 
 @quiet_floats

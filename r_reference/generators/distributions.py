@@ -11,6 +11,7 @@ from r_reference.suite import CLOSED_FORM
 
 CASES = 1200
 
+_LARGE_RULE = Tolerance(3e-8, floor=0, reason="R's tiny end weights are off by 1e-8, ours by 3e-13")
 _LIMITS = [0, -1, np.inf, np.nan]
 
 
@@ -70,8 +71,7 @@ def _quadrature(rng):
     else:
         dist = rng.choice(["uniform", "normal", "beta", "gamma"])
         call = f'gauss.quad.prob({n}, "{dist}", -{a}, {b}, {a}, {b}, {a}, {b})'
-    reason = "R's error in the end weights grows with the square of n"
-    tolerance = Tolerance(max(1e-12, 2e-15 * n * n), floor=0, reason=reason)
+    tolerance = CLOSED_FORM if n <= 100 else _LARGE_RULE
     nodes = Tolerance(1e-12, floor=1e-2, reason="R's nodes have an absolute error")
     return random_call(rng, call, tolerance=tolerance, tolerances={"x$nodes": nodes})
 
@@ -81,13 +81,13 @@ def _expected_deviance(rng):
     count = rng.choice([1, length])
     mu = 10 ** rng.uniform(-2, 4, length)
     arguments, mu, size, error = [
-        ('"binomial", k', rng.beta(0.4, 0.4, length), rng.integers(1, 200, count), 2e-11),
+        ('"binomial", k', rng.beta(0.4, 0.4, length), rng.integers(1, 200, count), 1e-12),
         ('"binomial", k', rng.beta(0.4, 0.4, length), rng.integers(200, 5000, count), 5e-3),
         ('"poisson"', mu, np.ones(1), 3e-3),
         ('"negative.binomial", nbinom.size=k', mu, 10 ** rng.uniform(0.15, 4, count), 5e-3),
         ('"Gamma", gamma.shape=k', mu, 10 ** rng.uniform(-2, 2.9, count), 1e-11),
     ][rng.integers(5)]
-    tolerance = Tolerance(error, floor=1e-3, reason="R approximates")
+    tolerance = Tolerance(error, atol=1e-13, reason="R approximates, and rounds 1 - mu")
     call = f"expectedDeviance(m, {arguments})"
     return random_call(rng, call, {"m": mu, "k": size * 1.0}, tolerance=tolerance)
 

@@ -81,3 +81,8 @@ def test_editing_a_rule_leaves_later_ones_alone():
 def test_an_absurd_number_of_nodes_is_refused():
     with pytest.raises(StatModError, match="at most 100000"):
         gauss_quad(1e9)
+
+
+def test_a_large_rule_with_nearly_all_its_weight_on_one_node():
+    rule = gauss_quad_prob(110, "beta", alpha=1e-8, beta=1e6)
+    assert rule.weights.sum() == pytest.approx(1, rel=1e-13)

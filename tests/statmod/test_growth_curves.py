@@ -48,6 +48,7 @@ def test_times_by_position_name_or_truth_value(times):
         ({"times": [-1]}, "from 0 to 2"),
         ({"times": ["t9"]}, "name columns"),
         ({"times": [True]}, "3 truth values"),
+        ({"y": [[1, 2], [3]]}, "y must be numeric"),
         ({"nsim": 0}, "nsim"),
         ({"fun": "meanT"}, "fun must be a function"),
         ({"fun": lambda y1, y2: y1}, "one number"),

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pystatmod import RDefectWarning, ptweedie
+from pystatmod import RDefectWarning, StatModError, ptweedie
 from pystatmod.statmod.tweedie_distribution import tweedie_log_tails
 
 
@@ -109,3 +109,16 @@ def test_missing_and_outlying_values(power):
     found = ptweedie([-np.inf, -1, np.nan, np.inf, 1], power, [1, 1, 1, 1, np.nan], 1)
     assert_allclose(found, [0, 0, np.nan, 1, np.nan])
     assert ptweedie([], power, 1, 1).shape == (0,)
+
+
+@pytest.mark.parametrize("power", [1.0000001, 1.5, 2.5, 200])
+@pytest.mark.parametrize("mu", [1e-3, 1e3])
+def test_extreme_values_give_rising_probabilities(power, mu):
+    p = ptweedie([1e-300, 1e-3, 1, 1e3, 1e30, 1e300], power, mu, 1)
+    assert (np.diff(p, prepend=0) >= 0).all()
+    assert p[-1] == 1
+
+
+def test_an_endless_series_is_refused():
+    with pytest.raises(StatModError, match="phi is too small"):
+        ptweedie(1e9, 1 + 1e-15, 1e9, 1e-9)
