@@ -159,7 +159,7 @@ def standard_rule(n: int, kind: str, *shapes: float) -> tuple[Vector, Vector]:
     if n > _MOST_FOR_QL and beside.all():
         nodes, log_weights = _large_rule(diagonal, beside)
         # The recurrence loses accuracy when nearly all the weight lies on one node.
-        if abs(np.exp(log_weights).sum() - 1) < 1e-12:
+        if abs(np.exp(log_weights).sum() - 1) < 1e-14 * n:
             return nodes, log_weights
     first_row = np.where(k == 1, 1.0, 0.0)
     if not runner(_diagonalise, n * n / 2)(diagonal, beside, first_row):

@@ -49,7 +49,8 @@ def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: b
         terms = log_gamma_tail(x[owner], count * shape, upper) - count_normaliser(count)
         terms -= count_divergence(count, rate[owner], first[owner] - rate[owner] + advance)
         sums[batch] = np.logaddexp.reduceat(terms, starts)
-    sums = np.where(np.isinf(peak * (1 + shape)), -np.inf, sums + np.log(stride))
+    # Terms this far out overflow, and their logs are as good as minus infinity.
+    sums = np.where(peak * (1 + shape) > 1e300, -np.inf, sums + np.log(stride))
     return sums if upper else np.logaddexp(sums, -rate)
 
 
