@@ -30,15 +30,22 @@ out$lrt_df <- frame_of(function(row) row$df)
 out$lrt_p_value <- frame_of(function(row)
   ifelse(row$df > 0, pchisq(row$chisq, row$df, lower.tail = FALSE), NA))
 """
+# Once it has converged, R's dglm runs glm.fit just for the null deviances, which a scan does not
+# report, and is lost if that fails. Code that starts with this gets the fit all the same.
+SURVIVE_NULL_DEVIANCE = """dglm <- dglm::dglm
+environment(dglm) <- list2env(parent = environment(dglm), list(
+  glm.fit = function(...) tryCatch(suppressWarnings(stats::glm.fit(...)), error = function(e) NA)
+))"""
 # R has no such component, and a scan prints as a short overview instead of as a list.
 NOT_IN_R = ("status", "(printed)")
 
 
-def r_loop(data, columns, formula, dformula, arguments="", nulls=None):
+def r_loop(data, columns, formula, dformula, arguments="", nulls=None, subset="TRUE"):
     """R code that fits each column of the data frame ``columns`` as ``v``.
 
     Incomplete rows are dropped first, since R's dglm drops them from each formula on its own.
-    ``nulls`` are the two formulas without ``v``, for the likelihood-ratio tests.
+    ``nulls`` are the two formulas without ``v``, for the likelihood-ratio tests. ``subset`` repeats
+    any that is among the arguments, to count the rows of a fit that fails.
     """
 
     def call(mean, dispersion):
@@ -61,7 +68,7 @@ nobs <- integer()
 for (j in names(columns)) {{
   one <- cbind({data}, v = columns[[j]])
   one <- one[complete.cases(one[c(all.vars({formula}), all.vars({dformula}))]), ]
-  nobs[j] <- nrow(one)
+  nobs[j] <- nrow(subset(one, {subset}))
   fit <- try({call(formula, dformula)}, silent = TRUE)
   if (inherits(fit, "try-error")) next
   s <- summary(fit)

@@ -1,7 +1,7 @@
 """dglm_scan against a loop over dglm in R."""
 
 from r_reference.datasets import dataset
-from r_reference.scan_code import NOT_IN_R, python_call, r_loop
+from r_reference.scan_code import NOT_IN_R, SURVIVE_NULL_DEVIANCE, python_call, r_loop
 from r_reference.suite import case
 
 dataset(
@@ -78,21 +78,19 @@ scan(
     warns=("constant: 1", "empty: 1"),
 )
 
-# R fails on the sixth marker, where it starts from a negative dispersion: the scan repairs that.
-_IDENTITY = ("time ~ age + v", "~ v", 'family=Gamma, dlink="identity"')
-case(
-    "identity_dlink",
-    r=r_loop("scan_people", "scan_markers[1:5]", *_IDENTITY),
-    py=python_call("scan_people", "scan_markers.iloc[:, :5]", *_IDENTITY),
-    ignore=NOT_IN_R,
+# On the sixth marker R converges, then fails in working out a null deviance.
+_IDENTITY = (
+    "scan_people",
+    "scan_markers",
+    "time ~ age + v",
+    "~ v",
+    'family=Gamma, dlink="identity"',
 )
 case(
-    "identity_dlink_breaks_down",
-    r='inherits(try(suppressWarnings(dglm(time ~ age + v, ~ v, family=Gamma, dlink="identity", '
-    'data=na.omit(cbind(scan_people, v=scan_markers$rs6)))), silent=TRUE), "try-error")',
-    py=python_call("scan_people", "scan_markers['rs6']", *_IDENTITY)
-    + ".status['rs6'] == 'R breaks down'",
-    warns=("R breaks down: 1",),
+    "identity_dlink",
+    r=SURVIVE_NULL_DEVIANCE + r_loop(*_IDENTITY),
+    py=python_call(*_IDENTITY),
+    ignore=NOT_IN_R,
 )
 
 case(

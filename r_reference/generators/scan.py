@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from r_reference.scan_code import NOT_IN_R, python_call, r_loop
+from r_reference.scan_code import NOT_IN_R, SURVIVE_NULL_DEVIANCE, python_call, r_loop
 from r_reference.suite import Case
 
 CASES = 300
@@ -13,6 +13,7 @@ CASES = 300
 _FAMILIES = ("gaussian", "gaussian", "Gamma", 'Gamma("log")', "poisson", 'gaussian("log")')
 _COVARIATES = ("1", "x", "x + g", "year + g", "x * g", "log(year) + x + I(x^2)")
 _TERMS = ("v", "v", "v", "factor(v)", "v + v:x", "I(v > 0)", "v + I(v^2)", "log(v + 1)")
+_ARGUMENTS = {"weights": "w", "subset": "year > 1960"}
 # With these statuses the scan gives nan, or the exact fit, where R's loop gives numbers or fails.
 _DEPARTURES = "not converged|R breaks down"
 
@@ -58,14 +59,13 @@ def generate(rng):
         for part in ([0], [1], [0, 1], [0, 1])[rng.integers(4)]:
             formulas[part] += f" + {rng.choice(_TERMS)}"
     given = f'family={family}, method="{rng.choice(["ml", "reml"])}"'
-    r_given, python_given = given, given
-    for name, text in (("weights", "w"), ("subset", "year > 1960")):
-        if rng.random() < 0.25:
-            r_given += f", {name}={text}"
-            python_given += f", {name}={text!r}"
+    texts = {name: text for name, text in _ARGUMENTS.items() if rng.random() < 0.25}
+    r_given = given + "".join(f", {name}={text}" for name, text in texts.items())
+    python_given = given + "".join(f", {name}={text!r}" for name, text in texts.items())
+    loop = r_loop("d[1:5]", "d[6:9]", *formulas, r_given, nulls, texts.get("subset", "TRUE"))
     case = Case(
         "scan",
-        r_loop("d[1:5]", "d[6:9]", *formulas, r_given, nulls),
+        SURVIVE_NULL_DEVIANCE + loop,
         python_call("d", "d.iloc[:, 5:]", *formulas, python_given, nulls),
         variables={"d": d},
         ignore=NOT_IN_R,
