@@ -72,6 +72,8 @@ def _ordered(
 def _add_na(x: object, ifany: object = False) -> Factor:
     factor = to_factor(x)
     absent = missing(factor)
+    if "NA" in factor.levels and absent.any():
+        raise StatModError('there is already a level spelt "NA"')
     if "NA" in factor.levels or (one_flag(ifany, "ifany") and not absent.any()):
         return factor
     codes = np.where(absent, len(factor.levels), factor.codes.astype(np.intp))

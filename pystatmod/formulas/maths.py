@@ -42,7 +42,7 @@ _ELEMENTWISE: dict[str, Callable[[Vector], Any]] = {
     "lgamma": special.gammaln,
     "digamma": lambda x: np.where(x == 0, np.nan, special.digamma(x)),
     "trigamma": lambda x: special.polygamma(1, np.where(x < -1e6, np.nan, x)),
-    "factorial": lambda x: special.gamma(x + 1),
+    "factorial": lambda x: _ELEMENTWISE["gamma"](x + 1),
     "lfactorial": lambda x: special.gammaln(x + 1),
 }
 
@@ -63,25 +63,38 @@ def _elementwise(function: Callable[[Vector], Any]) -> Callable[[object], Value]
     return lambda x: _apply(function, x)
 
 
+def _choose(n: Vector, k: Vector) -> Vector:
+    k = np.rint(k)
+    # A negative n by reflection, since the gamma function has poles there.
+    ways = np.where(n < 0, (-1) ** k * special.binom(k - n - 1, k), special.binom(n, k))
+    return np.where(k < 0, 0 * n, ways)
+
+
+def _positive(scale: object) -> object:
+    if (numbers(scale) <= 0).any():
+        raise StatModError("the scale must be positive")
+    return scale
+
+
+def _cdf(standard: Callable[[Vector], Any], q: object, centre: object, scale: object) -> Value:
+    return _apply(lambda x, m, s: standard((x - m) / s), q, centre, _positive(scale))
+
+
+def _inverse(standard: Callable[[Vector], Any], p: object, centre: object, scale: object) -> Value:
+    return _apply(lambda x, m, s: m + s * standard(x), p, centre, _positive(scale))
+
+
 BUILTINS.update({name: _elementwise(function) for name, function in _ELEMENTWISE.items()})
 BUILTINS.update(
     {
         "round": lambda x, digits=0: _apply(round_digits, x, digits),
         "signif": lambda x, digits=6: _apply(signif, x, digits),
         "atan2": lambda y, x: _apply(np.arctan2, y, x),
-        "choose": lambda n, k: _apply(lambda a, b: special.binom(a, np.rint(b)), n, k),
-        "plogis": lambda q, location=0, scale=1: _apply(
-            lambda x, m, s: special.expit((x - m) / s), q, location, scale
-        ),
-        "qlogis": lambda p, location=0, scale=1: _apply(
-            lambda x, m, s: m + s * special.logit(x), p, location, scale
-        ),
-        "pnorm": lambda q, mean=0, sd=1: _apply(
-            lambda x, m, s: special.ndtr((x - m) / s), q, mean, sd
-        ),
-        "qnorm": lambda p, mean=0, sd=1: _apply(
-            lambda x, m, s: m + s * special.ndtri(x), p, mean, sd
-        ),
+        "choose": lambda n, k: _apply(_choose, n, k),
+        "plogis": lambda q, location=0, scale=1: _cdf(special.expit, q, location, scale),
+        "qlogis": lambda p, location=0, scale=1: _inverse(special.logit, p, location, scale),
+        "pnorm": lambda q, mean=0, sd=1: _cdf(special.ndtr, q, mean, sd),
+        "qnorm": lambda p, mean=0, sd=1: _inverse(special.ndtri, p, mean, sd),
         "cumsum": lambda x: np.cumsum(numbers(x), dtype=np.longdouble).astype(np.float64),
         "cumprod": lambda x: np.cumprod(numbers(x)),
         "cummax": lambda x: np.maximum.accumulate(numbers(x)),

@@ -11,7 +11,7 @@ from pystatmod.formulas.columns import read_value
 from pystatmod.formulas.evaluate import Evaluator
 from pystatmod.formulas.indexing import Selection, select
 from pystatmod.formulas.parser import parse
-from pystatmod.formulas.tables import Index, Table
+from pystatmod.formulas.tables import Index, Table, row_names
 from pystatmod.formulas.values import (
     Factor,
     LabelledMatrix,
@@ -196,7 +196,8 @@ def read_subset(subset: Any, evaluator: Evaluator, rows: Rows) -> Selection | No
         outside = ~((index >= 0) & (index < rows.total) & (index % 1 == 0))
         refuse(outside, index, f"subset must be a mask, or positions from 0 to {rows.total - 1}")
         return Selection(index.astype(np.intp))
-    selection = select(index, rows.total, list(map(str, rows.index)) if is_text(index) else None)
+    names = row_names(rows.labels, rows.total) if is_text(index) else None
+    selection = select(index, rows.total, names)
     if (selection.positions >= rows.total).any():
         raise StatModError(f"subset has a position that is NA or beyond the {rows.total} rows")
     return selection

@@ -39,6 +39,13 @@ def is_data(value: object) -> bool:
     return plain or hasattr(value, "__array__") or is_table(value)
 
 
+def row_names(index: "Index | None", count: int) -> list[str]:
+    """R's ``rownames``: the labels as text, or for rows that have none the numbers from 1."""
+    if index is None or index.equals(pd.RangeIndex(count)):
+        return [str(row + 1) for row in range(count)]
+    return list(map(str, index))
+
+
 def _is_shared(data: pd.DataFrame) -> bool:
     """Whether a snapshot of this table leaves it to pandas to copy before an edit."""
     return _COPY_ON_WRITE and len(data) * len(data.columns) >= _LARGE
@@ -163,10 +170,7 @@ class Table:
         )
 
     def row_names(self) -> list[str]:
-        """R's ``rownames``: the labels as text, or else the numbers from 1."""
-        if self.index is None or self.index.equals(pd.RangeIndex(len(self.index))):
-            return [str(row + 1) for row in range(self.rows or 0)]
-        return list(map(str, self.index))
+        return row_names(self.index, self.rows or 0)
 
     def labels_of(self, name: str) -> "Index | None":
         """The row labels that a variable carries."""

@@ -195,7 +195,13 @@ def _sort(x: object, decreasing: object = False) -> Value:
 
 @builtin("duplicated")
 def _duplicated(x: object) -> Mask:
-    return pd.Series(cells(x)).duplicated().to_numpy()
+    return pd.DataFrame(_as_matrix(x).values).duplicated().to_numpy()
+
+
+@builtin("unique")
+def _unique(x: object) -> Value:
+    rows = x if isinstance(x, LabelledMatrix) else elements(x)
+    return take(rows, np.flatnonzero(~_duplicated(x)))
 
 
 @builtin("complete.cases")
@@ -228,6 +234,5 @@ BUILTINS.update(
         "length": lambda x: np.array([len(elements(x))]),
         "ncol": lambda x: np.array([_as_matrix(x).values.shape[1]]),
         "rev": lambda x: take(elements(x), np.arange(len(elements(x)))[::-1]),
-        "unique": lambda x: take(elements(x), np.flatnonzero(~_duplicated(x))),
     }
 )

@@ -142,6 +142,7 @@ DESIGNS = {
         remainders ; mpg ~ I(hp %% 7) + I(-hp %/% 50) + I(cyl %in% c(4, 8)) + I(carb %in% 2:4)
         logs ; log(mpg) ~ log(wt) + log(hp, 2) + log10(disp) + log1p(carb) + log(qsec, base = 3)
         maths ; sqrt(mpg) ~ exp(-wt) + abs(drat - 4) + tanh(wt/4) + lgamma(gear) + choose(cyl, 2)
+        counting ; mpg ~ choose(2 - carb, 3) + choose(wt, am - vs) + factorial(carb - 2)
         rounding ; mpg ~ round(wt, 1) + signif(disp, 2) + floor(qsec) + ceiling(drat)
         logits ; mpg ~ qlogis(wt/6) + plogis(drat) + qnorm(rank(hp)/14) + pnorm(wt, 3)
         summaries ; mpg ~ I((wt - mean(wt))/sd(wt)) + I(hp/max(hp)) + I(disp > median(disp))
@@ -211,6 +212,8 @@ for name, subset in _rows("""
     which ; which(Solar.R > 150)
     row_names ; rownames(few_days) != "3"
     complete ; complete.cases(few_days)
+    distinct ; !duplicated(cbind(Month, Wind > 8))
+    named ; c("62", "1", "32")
 """):
     _add(
         "subset",
