@@ -95,6 +95,13 @@ def _from_zero(values: Vector, room: float = 1.0) -> tuple[float, float]:
     return 0.0, room * float(values[np.isfinite(values)].max(initial=0.0)) or 1.0
 
 
+def _with_room(values: Vector) -> tuple[float, float]:
+    """The range of the values, and space for labels."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    room = 0.08 * (high - low) or 1.0
+    return low - room, high + room
+
+
 def _margin_note(ax: "Axes", text: str, height: float, look: Look, col: Any = 1) -> None:
     if ax.get_ylim()[0] <= height <= ax.get_ylim()[1]:
         where = ax.get_yaxis_transform()
@@ -104,9 +111,8 @@ def _margin_note(ax: "Axes", text: str, height: float, look: Look, col: Any = 1)
 
 def residuals_panel(ax: "Axes", cases: Cases, look: Look) -> None:
     _scatter(ax, cases.predicted, cases.pearson, look)
+    label_axes(ax, xlab=_PREDICTED, ylab="Residuals", ylim=_with_room(cases.pearson))
     abline(h=0, ax=ax, **_GUIDE)
-    ax.margins(y=0.1)
-    label_axes(ax, xlab=_PREDICTED, ylab="Residuals")
     _name_extremes(ax, cases.predicted, cases.pearson, cases.pearson, cases, look)
 
 
@@ -140,15 +146,14 @@ def _level_combinations(ax: "Axes", cases: Cases) -> Vector:
     counts = [len(names) for names in levels.values()]
     (first, names), width = next(iter(levels.items())), math.prod(counts[1:])
     edges = width * np.arange(len(names) + 1) - 0.5
-    abline(v=edges, lty="longdash", col="gray", ax=ax)
     ax.set_xticks(edges[1:] - width / 2, names, parse_math=False)
     ax.text(0, -0.035, f"{first} :", transform=ax.transAxes, ha="right", va="top", parse_math=False)
     label_axes(ax, xlab="Factor Level Combinations", xlim=(edges[0], edges[-1]))
+    abline(v=edges, lty="longdash", col="gray", ax=ax)
     return np.asarray(np.ravel_multi_index(codes, counts), dtype=np.float64)
 
 
 def _cook_contours(ax: "Axes", cases: Cases, look: Look) -> None:
-    ax.set_ylim(ax.get_ylim())
     hat = np.linspace(
         max(min(cases.hat.min(), cases.hat.max() / 100), 1e-6), min(ax.get_xlim()[1], 1), 101
     )
@@ -162,6 +167,7 @@ def _cook_contours(ax: "Axes", cases: Cases, look: Look) -> None:
 
 
 def leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    label_axes(ax, ylab=_STANDARDISED, ylim=_with_room(cases.standardised))
     if not cases.has_constant_leverage:
         across = np.where(cases.hat < 1, cases.hat, np.nan)
         label_axes(ax, xlab="Leverage", xlim=_from_zero(across))
@@ -175,8 +181,6 @@ def leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
         return
     _scatter(ax, across, cases.standardised, look)
     abline(h=0, ax=ax, **_GUIDE)
-    ax.margins(y=0.1)
-    label_axes(ax, ylab=_STANDARDISED)
     if len(look.cook_levels) and not cases.has_constant_leverage:
         _cook_contours(ax, cases, look)
     _name_extremes(ax, across, cases.standardised, cases.cook, cases, look)

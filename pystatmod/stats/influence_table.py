@@ -50,8 +50,8 @@ def _influential_rows(object: InfluenceMeasures, digits: int = 2) -> pd.DataFram
     if not len(table):
         print("NONE")
         return table
-    texts = np.array(format_numbers(round_digits(table.to_numpy(), digits)), dtype=object)
-    cells = texts.reshape(table.shape, order="F") + np.where(marks[marked], "_*", "").astype(object)
+    texts = np.array(format_numbers(round_digits(table.to_numpy(), digits)))
+    cells = np.char.add(texts.reshape(table.shape, order="F"), np.where(marks[marked], "_*", ""))
     print(f"\n{show_matrix(cells, table.index, table.columns, quote=False)}")
     return table
 

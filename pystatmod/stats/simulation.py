@@ -14,6 +14,7 @@ from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.formatting import NOT_A_NUMBER
 from pystatmod.rbase.tables import RTable
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.accessors import dispersion_of
@@ -29,12 +30,17 @@ _SHAPE_STEPS = 10
 _SHAPE_TOLERANCE = EPSILON**0.25
 
 
+def _marked(draws: Any) -> Vector:
+    """With R's NaN for the draws that are undefined, as in a row of zero weight."""
+    return np.where(np.isnan(draws), NOT_A_NUMBER, draws)
+
+
 def _normal(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
-    return np.resize(mu, count) + rng.rnorm(count, 0, np.sqrt(phi))
+    return np.tile(mu, count // len(mu)) + _marked(rng.rnorm(count, 0, np.sqrt(phi)))
 
 
 def _gamma(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
-    return rng.rgamma(count, 1 / phi, scale=phi * mu)
+    return _marked(rng.rgamma(count, 1 / phi, scale=phi * mu))
 
 
 # The families that have a dispersion. statmod adds the inverse Gaussian.
@@ -118,7 +124,8 @@ def _binomial(fit: GlmFit, rng: RRandom, mu: Vector, names: list[str]) -> pd.Dat
         return pd.DataFrame(
             pairs.reshape(len(mu), -1), columns=pd.MultiIndex.from_product([names, heads])
         )
-    return pd.DataFrame(successes / trials[:, None], columns=names)
+    shares = np.where(trials[:, None] == 0, NOT_A_NUMBER, successes / trials[:, None])
+    return pd.DataFrame(shares, columns=names)
 
 
 def _by_simulation(draws: Any, rows: int) -> Matrix:

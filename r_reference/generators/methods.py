@@ -125,6 +125,9 @@ def _influence(rng, problem):
     name = pick(rng, names.split())
     kind = _sometimes(rng, "pearson", 0.5) if name == "rstandard" else None
     code = call(name, FIT, type=kind)
+    if name == "dffits":
+        # R loses the labels of excluded rows.
+        code = Code(f"setNames({code.r}, names(hatvalues(fit)))", code.py)
     if name == "influence_measures":
         # R's NA, for a measure that is undefined, is False here.
         code = Code(f"m <- {code.r}; m$is.inf[is.na(m$is.inf)] <- FALSE; m", code.py)

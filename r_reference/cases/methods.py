@@ -1,0 +1,332 @@
+"""Each method of a glm, on fits with weights, offsets, aliased columns and missing rows."""
+
+from dataclasses import dataclass
+
+from r_reference.calls import Code, both, call
+from r_reference.suite import case
+
+FIT = Code("fit", "fit")
+R_IS_WRONG = ("these are R's numbers",)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A fit, the table to predict at, and terms that could join it."""
+
+    fit: Code
+    table: str
+    more: str
+
+
+def f(text):
+    return Code(text, repr(text))
+
+
+def glm(formula, family, table, more, **options):
+    return Model(call("glm", formula=formula, family=family, data=table, **options), table, more)
+
+
+MODELS = {
+    "poisson_offset": glm(
+        "Claims ~ District + Age + offset(log(Holders))", "poisson", "Insurance", "Group"
+    ),
+    "gamma_excluded": glm(
+        "Ozone ~ poly(Temp, 2) + Wind",
+        'Gamma("log")',
+        "airquality",
+        "Day + factor(Month)",
+        weights="1 + Day %% 3",
+        subset="Month < 7",
+        na_action="na.exclude",
+    ),
+    "binomial_counts": glm(
+        "cbind(Menarche, Total - Menarche) ~ Age + I(Age^2)",
+        'binomial("probit")',
+        "menarche",
+        "I(Age^3)",
+    ),
+    "gaussian_aliased": glm(
+        "mpg ~ wt + I(2 * wt) + factor(cyl) + hp",
+        "gaussian",
+        "mtcars",
+        "qsec + wt:hp",
+        weights="pmin(carb, 3) * (carb < 6)",
+        offset="drat",
+    ),
+    "quasipoisson": glm("breaks ~ wool * tension", "quasipoisson", "warpbreaks", "sin(1:54)"),
+    "inverse_gaussian": glm(
+        "Volume ~ log(Girth) + log(Height)", 'inverse.gaussian("log")', "trees", "Girth"
+    ),
+    "negbin": Model(
+        call("glm_nb", formula="Days ~ Eth + Age", data="quine", subset='Sex == "F"'),
+        "quine",
+        "Lrn + Eth:Age",
+    ),
+}
+
+
+def on(model, name, code, **options):
+    fit = MODELS[model].fit
+    case(f"{name}_{model}", f"fit <- {fit.r}\n{code.r}", f"fit = {fit.py}\n{code.py}", **options)
+
+
+def several(**parts):
+    """One list of several results."""
+    return Code(
+        f"list({', '.join(f'{name} = {code.r}' for name, code in parts.items())})",
+        f"RList({', '.join(f'{name}={code.py}' for name, code in parts.items())})",
+    )
+
+
+def of_fit(*names):
+    return several(**{name: call(name, FIT) for name in names})
+
+
+def component(code, name):
+    return Code(f"{code.r}${name}", f'{code.py}["{name}"]')
+
+
+# A list of formulas and matrices prints with attributes that belong to R's storage.
+VALUES_ONLY = {"ignore": ("(printed)",)}
+
+for name, model in MODELS.items():
+    new = Code(f"{model.table}[c(9, 2, 5, 20), ]", f"{model.table}.iloc[[8, 1, 4, 19]]")
+    wider = f(f"~ . + {model.more}")
+    larger = call("update", FIT, wider)
+    on(name, "predict", call("predict", FIT, se_fit=True))
+    on(name, "predict_response", call("predict", FIT, new, type="response", se_fit=True))
+    on(name, "predict_terms", call("predict", FIT, new, type="terms", se_fit=True, dispersion=2))
+    on(name, "partial_residuals", call("residuals", FIT, type="partial"))
+    parts = ("vcov", "weights", "nobs", "deviance", "df_residual", "extractAIC", "formula")
+    on(name, "extractors", of_fit(*parts, "effects", "model_matrix"), **VALUES_ONLY)
+    on(name, "working_weights", call("weights", FIT, type="working"))
+    for test in (None, "Chisq", "F", "Rao", "Cp"):
+        on(name, f"anova_{test}", call("anova", FIT, test=test))
+    for test in ("Chisq",) if name == "negbin" else ("LRT", "F", "Rao", "Cp"):
+        smaller = call("update", FIT, f("~ 1"))
+        on(name, f"compare_{test}", call("anova", FIT, larger, smaller, test=test))
+    for test in ("none", "Chisq", "F", "Rao"):
+        has_offset = name in ("poisson_offset", "gaussian_aliased")
+        on(name, f"drop1_{test}", call("drop1", FIT, test=test))
+        wrong = R_IS_WRONG if has_offset and test == "Rao" else ()
+        on(name, f"add1_{test}", call("add1", FIT, wider, test=test), warns=wrong)
+    on(name, "update", larger, ignore=("data", "qr", "R", "effects", "model"))
+    if name != "quasipoisson":
+        on(name, "step", component(call("step", FIT, wider), "anova"))
+    on(name, "confint", call("confint", FIT))
+    on(name, "confint_default", call("confint_default", FIT, level=0.999))
+    measures = ("hatvalues", "rstandard", "rstudent", "cooks_distance", "dffits", "dfbeta")
+    listed = of_fit(*measures, "dfbetas", "influence")
+    # R's dffits loses the labels of excluded rows.
+    listed = Code(f"m <- {listed.r}; names(m$dffits) <- names(m$hatvalues); m", listed.py)
+    # A row has no influence on other cells of the design, and R prints rounding noise for it.
+    noisy = {"ignore": ("(printed)",)} if name == "quasipoisson" else {}
+    on(name, "influence", listed, **noisy)
+    table = call("influence_measures", FIT)
+    # R's NA, for a measure that is undefined, is False here.
+    table = Code(f"m <- {table.r}; m$is.inf[is.na(m$is.inf)] <- FALSE; m", table.py)
+    on(name, "influence_measures", table, **noisy)
+
+on("gaussian_aliased", "vcov_incomplete", call("vcov", FIT, complete=False, dispersion=2))
+on("gaussian_aliased", "vcov_of_summary", call("vcov", call("summary", FIT)))
+on("gaussian_aliased", "anova_known_dispersion", call("anova", FIT, dispersion=9, test="F"))
+on("gaussian_aliased", "drop1_scale", call("drop1", FIT, f("~ hp + wt"), scale=9, test="LRT", k=3))
+on(
+    "gaussian_aliased",
+    "predict_some_terms",
+    call("predict", FIT, type="terms", terms=["hp", "wt"]),
+    ignore=("(printed)",),
+)
+on("gaussian_aliased", "influential_rows", call("summary", call("influence_measures", FIT)))
+on("gamma_excluded", "rstandard_pearson", call("rstandard", FIT, type="pearson"))
+on("gamma_excluded", "predict_fitted", call("predict", FIT, type="response"))
+on("gamma_excluded", "add1_missing_rows", call("add1", FIT, f("~ . + Solar.R + Day"), test="F"))
+on(
+    "gamma_excluded",
+    "step_missing_rows",
+    call("step", FIT, f("~ . + Solar.R"), k=-9),
+    fails="number of rows in use",
+)
+on("quasipoisson", "family", call("family", FIT))
+on(
+    "quasipoisson",
+    "model_frame",
+    Code("model.frame(fit, subset = 5:9)", "model_frame(fit, subset=range(4, 9))"),
+)
+on("quasipoisson", "drop1_labels", call("drop1", FIT, scope=["wool", "wool:tension"], test="F"))
+on("quasipoisson", "step_without_aic", call("step", FIT), fails="AIC is not defined")
+on("quasipoisson", "simulate", call("simulate", FIT), fails="not implemented")
+on(
+    "quasipoisson",
+    "other_response",
+    call("anova", FIT, call("update", FIT, f("I(breaks + 1) ~ ."))),
+)
+on("poisson_offset", "confint_one", call("confint", FIT, parm="Age.L", level=0.8))
+on(
+    "poisson_offset",
+    "confint_trace",
+    Code("MASS:::confint.glm(fit, 2:3, trace = TRUE)", "confint(fit, [1, 2], trace=True)"),
+)
+on(
+    "poisson_offset",
+    "update_unevaluated",
+    call("update", FIT, subset="Claims > 0", family="quasipoisson", evaluate=False),
+)
+on(
+    "poisson_offset",
+    "step_forward_bic",
+    call(
+        "step",
+        call("update", FIT, f("~ 1 + offset(log(Holders))")),
+        Code(
+            "list(lower = ~ 1, upper = ~ (Age + Group + District)^2)",
+            '{"lower": "~ 1", "upper": "~ (Age + Group + District)^2"}',
+        ),
+        direction="forward",
+        k=4.2,
+        test="Chisq",
+    ),
+    ignore=("data", "qr", "R", "effects", "model"),
+)
+on("negbin", "compare_same_size", call("anova", FIT, call("update", FIT, f("~ . - Eth + Lrn"))))
+for name in ("poisson_offset", "gaussian_aliased", "negbin"):
+    on(name, "simulate", call("simulate", FIT, nsim=2, seed=7))
+on(
+    "binomial_counts",
+    "simulate",
+    Code("unname(simulate(fit, 2, 7)$sim_2)", 'simulate(fit, 2, 7)["sim_2"].to_numpy()'),
+)
+
+
+for name, formula, family, table, options in (
+    ("gamma", "lot1 ~ log(u)", "Gamma", "clotting", {"weights": "1 + u %% 2"}),
+    ("factor", "factor(am) ~ wt", "binomial", "mtcars", {}),
+    ("proportion", "Menarche/Total ~ Age", "binomial", "menarche", {"weights": "Total"}),
+    ("known_theta", "breaks ~ wool", "negative.binomial(4)", "warpbreaks", {}),
+    ("poisson_weights", "breaks ~ wool", "poisson", "warpbreaks", {"weights": "rep(1:2, 27)"}),
+    ("excluded", "Ozone ~ Wind", "gaussian", "airquality", {"na_action": "na.exclude"}),
+    ("excluded_counts", "Ozone ~ Wind", "poisson", "airquality", {"na_action": "na.exclude"}),
+):
+    fit = call("glm", formula=formula, family=both(family), data=table, **options)
+    case(
+        f"simulate_{name}",
+        f"set.seed(3); list(draws = simulate({fit.r}, 2), after = runif(1))",
+        f"set_seed(3); RList(draws=simulate({fit.py}, 2), after=runif(1))",
+    )
+
+case(
+    "step_keep",
+    """
+    fit <- glm(mpg ~ ., data = mtcars)
+    kept <- step(fit, trace = 0, steps = 3, keep = function(f, aic) list(rank = f$rank, aic = aic))
+    list(call = kept$call, aic = unlist(kept$keep["aic", ]))
+    """,
+    """
+    fit = glm("mpg ~ .", data=mtcars)
+    kept = step(fit, trace=0, steps=3, keep=lambda f, aic: {"rank": f.rank, "aic": aic})
+    RList(call=kept.call, aic=kept.keep.loc["aic"].to_numpy(float))
+    """,
+)
+case(
+    "update_with_a_new_column",
+    """
+    d <- cars; fit <- glm(dist ~ speed, poisson, d); d$fast <- d$speed > 15
+    summary(update(fit, . ~ . + fast))$coefficients
+    """,
+    """
+    d = cars.copy(); fit = glm("dist ~ speed", poisson, d); d["fast"] = d.speed > 15
+    summary(update(fit, ". ~ . + fast")).coefficients
+    """,
+)
+case(
+    "add1_with_a_matrix",
+    """
+    add1(glm(mpg ~ wt, Gamma, mtcars), ~ . + hp + qsec, test = "F",
+         x = model.matrix(~ wt + hp + qsec, mtcars))
+    """,
+    """
+    add1(glm("mpg ~ wt", Gamma, mtcars), "~ . + hp + qsec", test="F",
+         x=model_matrix("~ wt + hp + qsec", mtcars))
+    """,
+)
+case(
+    "predict_text_levels_and_missing",
+    """
+    predict(glm(len ~ supp * dose, Gamma, ToothGrowth), type = "response",
+            data.frame(supp = c("VC", "OJ", NA), dose = c(1, 2, 1)))
+    """,
+    """
+    predict(glm("len ~ supp * dose", Gamma, ToothGrowth), type="response",
+            newdata=pd.DataFrame({"supp": ["VC", "OJ", None], "dose": [1, 2, 1]}, [1, 2, 3]))
+    """,
+)
+case(
+    "predict_unseen_level",
+    'predict(glm(len ~ supp, data = ToothGrowth), data.frame(supp = "none"))',
+    'predict(glm("len ~ supp", data=ToothGrowth), {"supp": ["none"]})',
+    fails="new level",
+)
+case(
+    "leverage_one",
+    "fit <- glm(mpg ~ wt + factor(carb), Gamma, mtcars)\n"
+    "list(hat = hatvalues(fit), standard = rstandard(fit), cook = cooks.distance(fit))",
+    'fit = glm("mpg ~ wt + factor(carb)", Gamma, mtcars)\n'
+    "RList(hat=hatvalues(fit), standard=rstandard(fit), cook=cooks_distance(fit))",
+)
+
+# Where R is wrong: its numbers by default, and the right ones from R by another route.
+NO_INTERCEPT = call("glm", formula="carb ~ 0 + wt + drat", family="poisson", data="mtcars")
+case(
+    "rao_without_intercept",
+    f'drop1({NO_INTERCEPT.r}, test = "Rao")',
+    f'drop1({NO_INTERCEPT.py}, test="Rao")',
+    warns=R_IS_WRONG,
+)
+case(
+    "rao_without_intercept_right",
+    f'anova({NO_INTERCEPT.r}, test = "Rao")["drat", "Rao"]',
+    f'drop1({NO_INTERCEPT.py}, test="Rao", compat=False).loc["drat", "Rao score"]',
+)
+on(
+    "poisson_offset",
+    "rao_right",
+    Code(
+        'anova(fit, update(fit, ~ . + Group), test = "Rao")$Rao[2]',
+        'add1(fit, "Group", test="Rao", compat=False).loc["Group", "Rao score"]',
+    ),
+)
+RESPELT = call("glm", formula="mpg ~ wt:hp + qsec + qsec:hp", data="mtcars")
+case(
+    "add1_loses_a_term",
+    f"add1({RESPELT.r}, ~ . + drat)",
+    f'add1({RESPELT.py}, "~ . + drat")',
+    warns=R_IS_WRONG,
+)
+case(
+    "add1_loses_a_term_right",
+    f"fit <- {RESPELT.r}; c(AIC(fit), AIC(update(fit, ~ . + drat)))",
+    f'add1({RESPELT.py}, "~ . + drat", compat=False).AIC.to_numpy()',
+)
+
+for iterations in (0, 3):
+    for table, x, y in (("mcycle", "times", "accel"), ("faithful", "waiting", "eruptions")):
+        case(
+            f"lowess_{table}_{iterations}",
+            f"lowess({table}${x}, {table}${y}, iter = {iterations})$y",
+            "from pystatmod.plots.lowess import lowess\n"
+            f"lowess({table}.{x}.to_numpy(float), {table}.{y}.to_numpy(float), {iterations})[1]",
+        )
+NAMES = [
+    "1_",
+    "log(u)",
+    "I(x * long name)",
+    "tensionM",
+    "tensionMax",
+    "poly(Temp, 2)1",
+    "A b C d e",
+]
+case(
+    "abbreviate",
+    f"unname(abbreviate(c({', '.join(map(repr, NAMES))})))",
+    f"from pystatmod.rbase.abbreviation import abbreviate\nabbreviate({NAMES})",
+)

@@ -1,0 +1,166 @@
+"""The methods of a glm, on both submodels of a double glm.
+
+Where R fails on a submodel, its answer comes from the equivalent plain glm.
+"""
+
+from r_reference.suite import case
+
+R_IS_WRONG = ("these are R's numbers",)
+WEIGHTS = "1 + carb %% 2"
+# The formulas, the family, and the family of the unit deviances.
+MODELS = {
+    "gaussian": ("mpg ~ wt + hp + factor(cyl)", "~ wt + am", "gaussian", 'Gamma("log")'),
+    "gamma": ("mpg ~ wt + I(-wt) + hp", "~ qsec + am", "Gamma", 'Digamma("log")'),
+    "poisson": ("hp ~ wt + qsec", "~ drat + offset(am)", "poisson", 'Gamma("log")'),
+}
+
+
+def with_fit(model, name, r, py, more="", **options):
+    formula, dformula, family, dfamily = MODELS[model]
+    setup = f"""
+out <- dglm({formula}, {dformula}, {family}, data = mtcars, weights = {WEIGHTS})
+spread <- out$dispersion.fit
+d <- transform(mtcars, phi = fitted(spread), unit = spread$y, w = {WEIGHTS})
+held <- function() glm({formula}, {family}, d, weights = w / phi)
+deviances <- function() glm(unit {dformula}, {dfamily}, d)
+"""
+    case(
+        f"{name}_{model}",
+        setup + r,
+        f'out = dglm("{formula}", "{dformula}", {family}, data=mtcars, weights="{WEIGHTS}"{more})\n'
+        f"spread = out.dispersion_fit\n{py}",
+        **options,
+    )
+
+
+def on_both(model, name, r, py, **options):
+    for part in ("out", "spread"):
+        with_fit(
+            model, f"{name}_{part}", r.replace("FIT", part), py.replace("FIT", part), **options
+        )
+
+
+for model in MODELS:
+    on_both(
+        model,
+        "predict",
+        'predict(FIT, mtcars[5:1, ], type = "response", se.fit = TRUE)',
+        'predict(FIT, mtcars.iloc[4::-1], type="response", se_fit=True)',
+    )
+    on_both(
+        model,
+        "terms",
+        'predict(FIT, type = "terms", se.fit = TRUE)',
+        'predict(FIT, type="terms", se_fit=True)',
+    )
+    names = ("vcov", "confint.default", "nobs", "hatvalues", "model.matrix", "formula", "weights")
+    on_both(
+        model,
+        "extractors",
+        f"list({', '.join(f'{name} = {name}(FIT)' for name in names)})",
+        f"RList({{{', '.join(f'{n!r}: {n.replace(chr(46), chr(95))}(FIT)' for n in names)}}})",
+        # R's model matrix prints with attributes that belong to its storage.
+        ignore=("(printed)",),
+    )
+    for part, warns in (("out", R_IS_WRONG), ("spread", ())):
+        with_fit(
+            model,
+            f"influence_{part}",
+            f"list(r = rstandard({part}), t = rstudent({part}), m = influence.measures({part})$infmat)",
+            f"RList(r=rstandard({part}), t=rstudent({part}), m=influence_measures({part}).infmat)",
+            warns=warns,
+        )
+    for test in ("Chisq", "Rao"):
+        with_fit(
+            model,
+            f"drop1_mean_{test}",
+            f'drop1(held(), scale = 1, test = "{test}")',
+            f'drop1(out, scale=1, test="{test}")',
+        )
+        with_fit(
+            model,
+            f"drop1_dispersion_{test}",
+            f'drop1(deviances(), scale = 2, test = "{test}")',
+            f'drop1(spread, scale=2, test="{test}")',
+            # The heading names the response, which for the plain glm is the unit deviance.
+            ignore=("(printed)",),
+        )
+    with_fit(
+        model,
+        "add1_mean",
+        'add1(held(), ~ . + drat, scale = 1, test = "Chisq")',
+        'add1(out, "~ . + drat", scale=1, test="Chisq")',
+    )
+    with_fit(
+        model,
+        "add1_dispersion",
+        'add1(deviances(), ~ . + vs, scale = 2, test = "Chisq")',
+        'add1(spread, "~ . + vs", scale=2, test="Chisq")',
+        ignore=("(printed)",),  # the response's name, as above
+    )
+    with_fit(model, "anova_mean", 'anova(held(), test = "F")', 'anova_glm(out, test="F")')
+    with_fit(
+        model,
+        "anova_dispersion",
+        'anova(deviances(), dispersion = 2, test = "Chisq")',
+        'anova(spread, dispersion=2, test="Chisq")',
+        ignore=("(printed)",),  # the response's name, as above
+    )
+    with_fit(model, "confint_mean", "confint(held())", "confint(out)")
+    with_fit(
+        model,
+        "update",
+        "summary(update(out, . ~ . + drat, dformula = ~ wt))",
+        'summary(update(out, ". ~ . + drat", dformula="~ wt"))',
+    )
+
+with_fit("gaussian", "confint_dispersion", "confint(deviances())", "confint(spread)")
+with_fit(
+    "gaussian",
+    "dformula_with_dots",
+    "update(out, dformula = ~ wt + vs)",
+    'update(out, dformula="~ . - am + vs")',
+    ignore=("qr", "effects", "model", "dispersion.fit$qr", "dispersion.fit$effects"),
+)
+with_fit(
+    "gaussian",
+    "update_dispersion",
+    "coef(update(out, dformula = ~ wt + vs)$dispersion.fit)",
+    'coef(update(spread, ". ~ . - am + vs"))',
+)
+with_fit(
+    "gaussian",
+    "extract_aic",
+    "c(out$rank + spread$rank, out$m2loglik + 3 * (out$rank + spread$rank))",
+    "extractAIC(out, k=3)",
+)
+with_fit(
+    "poisson",
+    "predict_keeps_the_offset",
+    "predict(spread, mtcars, se.fit = TRUE)",
+    "predict(spread, se_fit=True)",
+)
+for model in ("gaussian", "gamma"):
+    with_fit(
+        model,
+        "simulate",
+        "simulate(out, 2, seed = 1)",
+        "simulate(out, 2, seed=1)",
+        warns=("these are R's draws",),
+    )
+with_fit(
+    "gaussian", "simulate_dispersion", "simulate(spread, seed = 1)", "simulate(spread, seed=1)"
+)
+case(
+    "predict_reordered_levels",
+    """
+    out <- dglm(len ~ supp, ~ supp, data = ToothGrowth)
+    rows <- ToothGrowth[c(1, 60), ]
+    unname(c(predict(out, rows), predict(out$dispersion.fit, rows)))
+    """,
+    """
+    out = dglm("len ~ supp", "~ supp", data=ToothGrowth)
+    reordered = {"supp": factor(["VC", "OJ"], levels=["VC", "OJ"])}
+    np.concatenate([predict(out, reordered), predict(out.dispersion_fit, {"supp": ["VC", "OJ"]})])
+    """,
+)
