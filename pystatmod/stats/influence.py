@@ -33,7 +33,7 @@ __all__ = [
 
 # Above this, one minus a leverage needs the digits of the full QR.
 _HIGH_LEVERAGE = 0.9999
-_FULL_LEVERAGE = 1 - 50 * EPSILON
+_FULL_LEVERAGE = 1 - 10 * EPSILON
 
 
 class Influence(RList):

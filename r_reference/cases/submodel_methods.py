@@ -3,19 +3,28 @@
 Where R fails on a submodel, its answer comes from the equivalent plain glm.
 """
 
+from pystatmod.crosscheck.report import Tolerance
 from r_reference.suite import case
 
 R_IS_WRONG = ("these are R's numbers",)
+OWN_PATH = Tolerance(
+    rtol=2e-7,
+    reason="where a step of R's raises the deviance, ours is halved; each stops at a relative "
+    "change of 1e-8, and differences of deviances then agree to 7e-8",
+)
 WEIGHTS = "1 + carb %% 2"
 # The formulas, the family, and the family of the unit deviances.
 MODELS = {
-    "gaussian": ("mpg ~ wt + hp + factor(cyl)", "~ wt + am", "gaussian", 'Gamma("log")'),
+    "gaussian": ("mpg ~ wt + hp + factor(cyl)", "~ drat + am", "gaussian", 'Gamma("log")'),
     "gamma": ("mpg ~ wt + I(-wt) + hp", "~ qsec + am", "Gamma", 'Digamma("log")'),
     "poisson": ("hp ~ wt + qsec", "~ drat + offset(am)", "poisson", 'Gamma("log")'),
 }
 
 
-def with_fit(model, name, r, py, more="", **options):
+def with_fit(model, name, r, py, **options):
+    if model == "poisson":
+        # The fit itself warns, since R mishandles the offset of the dispersion.
+        options["warns"] = R_IS_WRONG
     formula, dformula, family, dfamily = MODELS[model]
     setup = f"""
 out <- dglm({formula}, {dformula}, {family}, data = mtcars, weights = {WEIGHTS})
@@ -27,7 +36,7 @@ deviances <- function() glm(unit {dformula}, {dfamily}, d)
     case(
         f"{name}_{model}",
         setup + r,
-        f'out = dglm("{formula}", "{dformula}", {family}, data=mtcars, weights="{WEIGHTS}"{more})\n'
+        f'out = dglm("{formula}", "{dformula}", {family}, data=mtcars, weights="{WEIGHTS}")\n'
         f"spread = out.dispersion_fit\n{py}",
         **options,
     )
@@ -41,6 +50,8 @@ def on_both(model, name, r, py, **options):
 
 
 for model in MODELS:
+    on_deviances = {"tolerance": OWN_PATH} if model == "gamma" else {}
+    on_both(model, "weights", "unname(weights(FIT))", "np.asarray(weights(FIT))")
     on_both(
         model,
         "predict",
@@ -53,7 +64,7 @@ for model in MODELS:
         'predict(FIT, type = "terms", se.fit = TRUE)',
         'predict(FIT, type="terms", se_fit=True)',
     )
-    names = ("vcov", "confint.default", "nobs", "hatvalues", "model.matrix", "formula", "weights")
+    names = ("vcov", "confint.default", "nobs", "hatvalues", "model.matrix", "formula")
     on_both(
         model,
         "extractors",
@@ -66,7 +77,8 @@ for model in MODELS:
         with_fit(
             model,
             f"influence_{part}",
-            f"list(r = rstandard({part}), t = rstudent({part}), m = influence.measures({part})$infmat)",
+            f"list(r = rstandard({part}), t = rstudent({part}), "
+            f"m = influence.measures({part})$infmat)",
             f"RList(r=rstandard({part}), t=rstudent({part}), m=influence_measures({part}).infmat)",
             warns=warns,
         )
@@ -84,6 +96,7 @@ for model in MODELS:
             f'drop1(spread, scale=2, test="{test}")',
             # The heading names the response, which for the plain glm is the unit deviance.
             ignore=("(printed)",),
+            **on_deviances,
         )
     with_fit(
         model,
@@ -97,6 +110,7 @@ for model in MODELS:
         'add1(deviances(), ~ . + vs, scale = 2, test = "Chisq")',
         'add1(spread, "~ . + vs", scale=2, test="Chisq")',
         ignore=("(printed)",),  # the response's name, as above
+        **on_deviances,
     )
     with_fit(model, "anova_mean", 'anova(held(), test = "F")', 'anova_glm(out, test="F")')
     with_fit(
@@ -105,27 +119,27 @@ for model in MODELS:
         'anova(deviances(), dispersion = 2, test = "Chisq")',
         'anova(spread, dispersion=2, test="Chisq")',
         ignore=("(printed)",),  # the response's name, as above
+        **on_deviances,
     )
     with_fit(model, "confint_mean", "confint(held())", "confint(out)")
     with_fit(
         model,
         "update",
-        "summary(update(out, . ~ . + drat, dformula = ~ wt))",
-        'summary(update(out, ". ~ . + drat", dformula="~ wt"))',
+        "new <- update(out, . ~ . + vs, dformula = ~ am); print(summary(new)); coef(new)",
+        'new = update(out, ". ~ . + vs", dformula="~ am"); print(summary(new)); coef(new)',
     )
 
 with_fit("gaussian", "confint_dispersion", "confint(deviances())", "confint(spread)")
 with_fit(
     "gaussian",
     "dformula_with_dots",
-    "update(out, dformula = ~ wt + vs)",
-    'update(out, dformula="~ . - am + vs")',
-    ignore=("qr", "effects", "model", "dispersion.fit$qr", "dispersion.fit$effects"),
+    "summary(update(out, dformula = ~ drat + vs))",
+    'summary(update(out, dformula="~ . - am + vs"))',
 )
 with_fit(
     "gaussian",
     "update_dispersion",
-    "coef(update(out, dformula = ~ wt + vs)$dispersion.fit)",
+    "coef(update(out, dformula = ~ drat + vs)$dispersion.fit)",
     'coef(update(spread, ". ~ . - am + vs"))',
 )
 with_fit(
@@ -163,4 +177,22 @@ case(
     reordered = {"supp": factor(["VC", "OJ"], levels=["VC", "OJ"])}
     np.concatenate([predict(out, reordered), predict(out.dispersion_fit, {"supp": ["VC", "OJ"]})])
     """,
+)
+case(
+    "drop1_where_the_plain_glm_diverges",
+    """
+    out <- dglm(mpg ~ wt + hp + factor(cyl), ~ wt + am, data = mtcars, weights = 1 + carb %% 2)
+    unit <- out$dispersion.fit$y
+    least <- function(f) {
+      z <- model.matrix(f, mtcars)
+      at <- function(g) sum(Gamma()$dev.resids(unit, exp(z %*% g), 1))
+      optim(numeric(ncol(z)), at, method = "BFGS", control = list(reltol = 1e-15))$value
+    }
+    c(least(~ wt + am), least(~ am), least(~ wt))
+    """,
+    """
+    out = dglm("mpg ~ wt + hp + factor(cyl)", "~ wt + am", data=mtcars, weights="1 + carb %% 2")
+    drop1(out.dispersion_fit, scale=2).Deviance.to_numpy()
+    """,
+    tolerance=Tolerance(rtol=2e-8, reason="a refit stops at a relative change of 1e-8"),
 )

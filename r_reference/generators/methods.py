@@ -20,6 +20,7 @@ REPAIRED = {
     "cannot correct step size": "a safer iteration makes the refit",
     "cannot find valid starting values": "a safer iteration makes the refit",
     "NA/NaN/Inf in 'x'": "a safer iteration makes the refit",
+    "missing value where TRUE/FALSE needed": "dglm breaks down, or a fit is saturated",
     "singular matrix 'a' in solve": "standard errors need no second test of rank",
 }
 
@@ -158,13 +159,15 @@ def _glm(rng, method):
     options = dict(problem.arguments, formula=problem.formula, data="d")
     # R misaligns padded rows with their weights in these.
     if method is _simulate:
-        may_pad = "weights" not in options and not problem.response.startswith("cbind")
+        uses_weights = problem.family.r.startswith("Gamma") or problem.response.startswith("cbind")
+        may_pad = "weights" not in options and not uses_weights
     else:
         may_pad = method is not _influence or (problem.table.w > 0).all()
     if may_pad and rng.random() < 0.3:
         options["na_action"] = "na.exclude"
     if problem.family.r.startswith("negative") and rng.random() < 0.8:
-        counts = problem.table.y * rng.integers(0, 6, len(problem.table))
+        means = (problem.table.y.fillna(1) + 1) * rng.gamma(3, 1 / 3, len(problem.table))
+        counts = rng.poisson(means) + 0 * problem.table.y
         return replace(problem, table=problem.table.assign(y=counts)), call("glm_nb", **options)
     offset = _sometimes(rng, "e / 10", 0.1)
     return problem, call("glm", family=problem.family, offset=offset, **options)
