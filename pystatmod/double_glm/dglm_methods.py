@@ -14,12 +14,11 @@ from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, warn
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.influence import residual_units
 from pystatmod.stats.recall import current_scope
 from pystatmod.stats.significance import chi_square_tail
-from pystatmod.stats.simulation import SAMPLERS, common_dispersions, row_dispersions
+from pystatmod.stats.simulation import SAMPLERS, common_dispersions
 from pystatmod.stats.single_terms import NO_CHANGE, Options
-from pystatmod.stats.stepwise import Moves, moves_of
+from pystatmod.stats.stepwise import Moves
 from pystatmod.stats.updating import rerun, update_default, updated_right_side
 
 __all__ = []
@@ -33,7 +32,7 @@ def _dispersions(fit: DglmFit) -> Vector:
     return phi
 
 
-@residual_units.register
+@method_of("_residual_units", DglmFit)
 def _standard_deviations(fit: DglmFit) -> Vector | float:
     phi = _dispersions(fit)
     if fit._exact:
@@ -48,7 +47,7 @@ def _standard_deviations(fit: DglmFit) -> Vector | float:
     return 1.0
 
 
-@row_dispersions.register
+@method_of("_row_dispersions", DglmFit)
 def _fitted_dispersions(fit: DglmFit) -> Vector | None:
     name, phi, prior = fit["family"]["family"], _dispersions(fit), fit._state.problem.prior
     if name not in SAMPLERS:
@@ -125,7 +124,7 @@ class _WholeMoves(Moves):
         return copy.copy(fit) if isinstance(fit, DispersionFit) else super().unchanged(fit)
 
 
-@moves_of.register
+@method_of("_moves", SubmodelFit)
 def _whole_moves(fit: SubmodelFit, options: Options, env: Mapping[str, Any] | None) -> Moves:
     if options.scale or options.test not in ("none", "LRT", "Chisq"):
         raise StatModError(

@@ -10,12 +10,12 @@ from pystatmod.double_glm.submodels import Submodels
 from pystatmod.families.digamma import canonic_digamma
 from pystatmod.families.family import Kernel
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import Lazy
 from pystatmod.solvers.irls import Problem, Settings
-from pystatmod.stats.confidence import likelihood_glm
 from pystatmod.stats.glm_fitting import constant_deviance, state_of
 from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.refitting import PlainGlm, Refitter, plain_glm
+from pystatmod.stats.refitting import PlainGlm, Refitter
 
 # A row that the mean model fits exactly has a unit deviance of rounding noise, or of zero.
 _NEGLIGIBLE = 1e-12
@@ -57,7 +57,7 @@ def _fitted_anew(part: SubmodelFit, problem: Problem, mustart: Vector) -> PlainG
     return PlainGlm(fit, refitter)
 
 
-@plain_glm.register
+@method_of("_plain_glm", DglmFit)
 def _mean_glm(fit: DglmFit) -> PlainGlm:
     mustart = fit._recipe.problem.starts.default_mu
     if not np.isfinite(fit._state.problem.kernel.linkfun(mustart)).all():
@@ -71,7 +71,7 @@ def _on_deviances(fit: DispersionFit, problem: Problem) -> PlainGlm:
     return _fitted_anew(fit, replace(problem, y=d), np.where(d > _NEGLIGIBLE * phi, d, phi))
 
 
-@plain_glm.register
+@method_of("_plain_glm", DispersionFit)
 def _dispersion_glm(fit: DispersionFit) -> PlainGlm:
     return _on_deviances(fit, fit._state.problem)
 
@@ -93,7 +93,7 @@ def _linked_to_dispersion(submodels: Submodels, prior: Vector) -> Kernel:
     return replace(kernel, linkfun=linkfun, linkinv=linkinv, mu_eta=mu_eta, separable=False)
 
 
-@likelihood_glm.register
+@method_of("_likelihood_glm", DispersionFit)
 def _dispersion_likelihood(fit: DispersionFit) -> PlainGlm:
     """The glm that has the dispersion model's own coefficients, so that intervals are for them."""
     mean, problem = fit._mean_fit._state, fit._state.problem

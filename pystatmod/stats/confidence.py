@@ -1,6 +1,5 @@
 """Confidence intervals for coefficients: by profile likelihood, or by Wald's approximation."""
 
-import functools
 import math
 import sys
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from pystatmod.stats.cubic_spline import spline_through
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
 from pystatmod.stats.recall import design_of
-from pystatmod.stats.refitting import PlainGlm, Refitter, plain_glm
+from pystatmod.stats.refitting import Refitter, plain_glm
 
 __all__ = ["confint", "confint_default"]
 
@@ -34,10 +33,8 @@ _SPLINE_DENSITY = 3
 _ROUNDING_SLACK = 1e-3
 
 
-@functools.singledispatch
-def likelihood_glm(fit: GlmFit) -> PlainGlm:
-    """The glm whose deviance is profiled. A dispersion submodel registers its own."""
-    return plain_glm(fit)
+# The glm whose deviance is profiled. A dispersion submodel registers its own.
+method_of("_likelihood_glm", GlmFit)(plain_glm)
 
 
 @dataclass(frozen=True)
@@ -136,7 +133,7 @@ def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool =
     names, tails = design_of(object).column_names, _tails(level)
     wanted = positions_of(parm, names, "parm")
     print("Waiting for profiling to be done...", file=sys.stderr)
-    fit, refitter = likelihood_glm(object)
+    fit, refitter = dispatch("_likelihood_glm", object)
     solution, dispersion = fit._state.solution, dispersion_of(fit)
     limit = _profile_limit(fit, tails[0])
     if not (dispersion > 0 and limit > 0):

@@ -1,6 +1,5 @@
 """What leaving out each observation would do to a glm, to one step of its iteration."""
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_floats, as_number, match_arg
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import NOT_A_NUMBER
 from pystatmod.rbase.rlist import Lazy, RList
 from pystatmod.solvers.blocks import map_blocks
@@ -46,8 +45,8 @@ class Influence(RList):
     pear_res: "pd.Series[float]"
 
 
-@functools.singledispatch
-def residual_units(fit: GlmFit) -> Vector | float:
+@method_of("_residual_units", GlmFit)
+def _unit(fit: GlmFit) -> Vector | float:
     """What each residual is divided by before it is compared. A double glm registers its own."""
     return 1.0
 
@@ -94,7 +93,7 @@ def _coefficient_changes(state: GlmState, predicted: Vector) -> Any:
     return _by_case(state, changes, 0.0, state.kept_names)
 
 
-def influence_in_units(model: GlmFit, units: Vector | float, do_coef: bool) -> Influence:
+def _influence_in_units(model: GlmFit, units: Vector | float, do_coef: bool) -> Influence:
     state, df = model._state, model["df.residual"]
     hat, residuals = leverages(state), bare_residuals(model, "deviance") / units
     predicted = np.where(hat < 1, residuals / (1 - hat), 0.0)
@@ -134,7 +133,7 @@ def influence(model: GlmFit, do_coef: bool = True) -> Influence:
     14.095
     """
     check_glm(model, "model")
-    return influence_in_units(model, residual_units(model), do_coef)
+    return _influence_in_units(model, dispatch("_residual_units", model), do_coef)
 
 
 def _parts(model: GlmFit, infl: Influence | None, *names: str) -> tuple[Any, ...]:

@@ -1,6 +1,5 @@
 """Fitting a glm's response again on other columns, as the tests of its terms and profiles do."""
 
-import functools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from pystatmod.families.family import start_values
 from pystatmod.rbase.arrays import Mask, Matrix, Vector
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.solvers.irls import Problem, Result, Settings
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.stats.descent import descend
@@ -91,9 +91,14 @@ class PlainGlm(NamedTuple):
     refitter: Refitter
 
 
-@functools.singledispatch
 def plain_glm(fit: GlmFit) -> PlainGlm:
     """A glm stands for itself. The submodels of a double glm register theirs."""
+    plain: PlainGlm = dispatch("_plain_glm", fit)
+    return plain
+
+
+@method_of("_plain_glm", GlmFit)
+def _itself(fit: GlmFit) -> PlainGlm:
     state = fit._state
     problem, kernel = state.problem, state.problem.kernel
     mustart = start_values(state.family, problem.y, problem.prior).mustart

@@ -1,6 +1,5 @@
 """``simulate``: new responses from the distribution that a glm has fitted."""
 
-import functools
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +12,7 @@ from pystatmod.formulas.values import LabelledMatrix
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import NOT_A_NUMBER
 from pystatmod.rbase.tables import RTable
 from pystatmod.rng.stream import RRandom, resolve_rng
@@ -78,8 +77,8 @@ def common_dispersions(fit: GlmFit) -> Vector:
     return (1 / _gamma_shape(fit) if name == "Gamma" else dispersion_of(fit)) / prior
 
 
-@functools.singledispatch
-def row_dispersions(fit: GlmFit) -> Vector | None:
+@method_of("_row_dispersions", GlmFit)
+def _row_dispersions(fit: GlmFit) -> Vector | None:
     """The dispersions to draw with, if the family has any. A double glm registers its own."""
     return common_dispersions(fit) if fit["family"]["family"] in SAMPLERS else None
 
@@ -151,7 +150,7 @@ def _table(fit: GlmFit, rng: RRandom, nsim: int) -> pd.DataFrame:
     if own is not None and not getattr(own, "__module__", "").startswith("pystatmod."):
         draws = own(fit, nsim)
     else:
-        phi = row_dispersions(fit)
+        phi = dispatch("_row_dispersions", fit)
         if fit["family"]["family"] == "binomial":
             return _binomial(fit, rng, mu, names)
         draws = _draws(fit, rng, mu, nsim, phi)

@@ -1,7 +1,6 @@
 """``step``: choosing a model by its AIC, one term at a time."""
 
 import copy
-import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -57,8 +56,8 @@ class Moves:
         return twin
 
 
-@functools.singledispatch
-def moves_of(fit: GlmFit, options: Options, env: Mapping[str, Any] | None) -> Moves:
+@method_of("_moves", GlmFit)
+def _moves(fit: GlmFit, options: Options, env: Mapping[str, Any] | None) -> Moves:
     """The submodels of a double glm register their own."""
     return Moves(options, current_scope(fit, env))
 
@@ -192,7 +191,8 @@ def step(
     if not (keep is None or callable(keep)):
         raise StatModError(f"keep must be a function of a fit and its AIC: found {keep!r}")
     lower, upper = _bounds(frame_of(object).terms, scope)
-    moves, rows = moves_of(object, options, env), dispatch("nobs", object)
+    moves: Moves = dispatch("_moves", object, options, env)
+    rows = dispatch("nobs", object)
     fit, change, remaining = moves.unchanged(object), "", as_number(steps, "steps")
     parameters, aic = extractAIC(fit, k=options.k)
     if not aic > -math.inf:

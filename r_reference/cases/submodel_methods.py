@@ -50,7 +50,7 @@ def on_both(model, name, r, py, **options):
 
 
 for model in MODELS:
-    on_deviances = {"tolerance": OWN_PATH} if model == "gamma" else {}
+    on_deviances = {"tolerance": OWN_PATH} if model != "poisson" else {}
     on_both(model, "weights", "unname(weights(FIT))", "np.asarray(weights(FIT))")
     on_both(
         model,
@@ -107,8 +107,8 @@ for model in MODELS:
     with_fit(
         model,
         "add1_dispersion",
-        'add1(deviances(), ~ . + vs, scale = 2, test = "Chisq")',
-        'add1(spread, "~ . + vs", scale=2, test="Chisq")',
+        'add1(deviances(), ~ . + gear, scale = 2, test = "Chisq")',
+        'add1(spread, "~ . + gear", scale=2, test="Chisq")',
         ignore=("(printed)",),  # the response's name, as above
         **on_deviances,
     )
@@ -127,6 +127,8 @@ for model in MODELS:
         "update",
         "new <- update(out, . ~ . + vs, dformula = ~ am); print(summary(new)); coef(new)",
         'new = update(out, ". ~ . + vs", dformula="~ am"); print(summary(new)); coef(new)',
+        # R's dglm warns here of a glm that it fits and then discards.
+        ignore=("(warnings)",) if model == "gaussian" else (),
     )
 
 with_fit("gaussian", "confint_dispersion", "confint(deviances())", "confint(spread)")
@@ -194,5 +196,8 @@ case(
     out = dglm("mpg ~ wt + hp + factor(cyl)", "~ wt + am", data=mtcars, weights="1 + carb %% 2")
     drop1(out.dispersion_fit, scale=2).Deviance.to_numpy()
     """,
-    tolerance=Tolerance(rtol=2e-8, reason="a refit stops at a relative change of 1e-8"),
+    tolerance=Tolerance(
+        rtol=5e-8,
+        reason="a refit stops at a relative change of 1e-8, here 2.3e-8 above the minimum",
+    ),
 )

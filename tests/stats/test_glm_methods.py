@@ -78,7 +78,8 @@ def test_results_keep_the_labels_of_the_rows(cars):
 def test_excluded_rows_stay_aligned_beside_zero_weights(cars):
     table = cars.astype(float).assign(w=np.r_[1, 0, np.ones(48)])
     table.loc[5, "speed"] = np.nan
-    padded = glm("dist ~ speed", data=table, weights="w", na_action="na.exclude").rstandard()
+    with pytest.warns(DataWarning, match="zero weight"):
+        padded = glm("dist ~ speed", data=table, weights="w", na_action="na.exclude").rstandard()
     assert padded.index.tolist() == [1, *range(3, 51)]
     pd.testing.assert_series_equal(
         padded.dropna(), glm("dist ~ speed", data=table.drop([2, 5])).rstandard()
@@ -144,7 +145,8 @@ def test_an_offset_array_stands_for_its_column_in_new_data(cars):
     table = cars.assign(shift=np.log(cars.speed))
     new = table.iloc[[4, 40]]
     expected = glm("dist ~ 1", poisson, table, offset="shift").predict(new)
-    assert glm("dist ~ 1", poisson, table, offset=table["shift"]).predict(new).equals(expected)
+    by_column = glm("dist ~ 1", poisson, table, offset=table["shift"])
+    assert by_column.predict(new).equals(expected)
     anonymous = glm("dist ~ 1", poisson, table, offset=np.log(table.speed.to_numpy()))
     with pytest.raises(StatModError, match="offset as text"):
         anonymous.predict(new)
