@@ -15,14 +15,12 @@ REFERENCE_R = "4.2.2"
 
 
 def _write(path: Path, record: Record) -> str:
-    text = record.to_json()
     if path.exists():
-        if path.read_text(encoding="utf-8") == text:
+        if path.read_text(encoding="utf-8") == record.to_json():
             return "unchanged"
         if r_version() != REFERENCE_R and Record.read(path).code == record.code:
             return f"left alone, since this R is not {REFERENCE_R}"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8", newline="\n")
+    record.write(path)
     return "written"
 
 

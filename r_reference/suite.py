@@ -23,7 +23,7 @@ from pystatmod.crosscheck.comparer import Comparer
 from pystatmod.crosscheck.records import Record
 from pystatmod.crosscheck.report import Report, Row, Tolerance
 from pystatmod.crosscheck.session import Answer, run_r
-from pystatmod.crosscheck.snapshots import Snapshot, restore, snapshot
+from pystatmod.crosscheck.snapshots import restore, snapshot
 from r_reference import cases, datasets
 
 GOLDEN = Path(__file__).parent / "golden"
@@ -106,22 +106,12 @@ class Case:
 
     def ask_r(self) -> Record:
         """Run the R side in live R."""
-        _collate_in_english()
+        _print_in_utf8()
         variables = {name: datasets.recorded(name) for name in self.dataset_names}
         variables |= {name: snapshot(value) for name, value in self.variables.items()}
         printed = not self.comparer.ignores("(printed)")
         answer = run_r(self.r, variables, packages=self.packages, printed=printed)
-        return Record(self.r, "", replace(answer, value=self._pruned(answer.value, "")))
-
-    def _pruned(self, node: Snapshot | None, prefix: str) -> Snapshot | None:
-        if node is None or "components" not in node:
-            return node
-        kept = {
-            name: self._pruned(item, f"{prefix}{name}$")
-            for name, item in node["components"].items()
-            if not self.comparer.ignores(prefix + name)
-        }
-        return node | {"components": kept}
+        return Record(self.r, "", replace(answer, value=self.comparer.pruned(answer.value)))
 
     def run_python(self) -> Outcome:
         namespace = {name: getattr(pystatmod, name) for name in pystatmod.__all__}
@@ -182,8 +172,8 @@ def _squeeze(text: str) -> str:
 
 
 @functools.cache
-def _collate_in_english() -> None:
-    run_r('Sys.setlocale("LC_CTYPE", "C.UTF-8"); icuSetCollate(locale = "en_US")')
+def _print_in_utf8() -> None:
+    run_r('Sys.setlocale("LC_CTYPE", "C.UTF-8")')
 
 
 _CASES: dict[tuple[str, str], Case] = {}

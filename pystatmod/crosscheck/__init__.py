@@ -1,1 +1,7 @@
-"""Comparison of results with R's."""
+"""Comparison of results with R's, through rpy2 (the ``r`` extra)."""
+
+from pystatmod.crosscheck.bridge import RNotAvailable
+from pystatmod.crosscheck.checks import assert_matches_r, compare_with_r
+from pystatmod.crosscheck.report import Report, Tolerance
+
+__all__ = ["RNotAvailable", "Report", "Tolerance", "assert_matches_r", "compare_with_r"]

@@ -59,8 +59,22 @@ class Comparer:
     def report(self, rows: Iterable[Row]) -> Report:
         """A report of these rows, with the documented differences marked."""
         return Report(
-            [replace(row, explanation=_lookup(row.component, self.explained) or "") for row in rows]
+            [
+                replace(row, explanation=_lookup(row.component, self.explained) or row.explanation)
+                for row in rows
+            ]
         )
+
+    def pruned(self, node: Snapshot | None, prefix: str = "") -> Snapshot | None:
+        """R's value without the components that are ignored."""
+        if node is None or "components" not in node:
+            return node
+        kept = {
+            name: self.pruned(item, f"{prefix}{name}$")
+            for name, item in node["components"].items()
+            if not self.ignores(prefix + name)
+        }
+        return node | {"components": kept}
 
     def ignores(self, path: str) -> bool:
         return bool(_lookup(path, dict.fromkeys(self.ignore, True)))
@@ -135,13 +149,18 @@ class Comparer:
         found, expected = numbers(ours) + shift, numbers(theirs)
         if not len(expected):
             return Row(path)
-        errors = _relative_errors(found, expected, theirs.get("dim", [len(found)])[0], tolerance)
+        rows = theirs.get("dim", [len(found)])[0]
+        errors = _relative_errors(found, expected, rows, tolerance)
+        explanation = ""
+        if errors.max() <= tolerance.rtol and tolerance.reason:
+            tolerance, explanation = self.tolerance, tolerance.reason
+            errors = _relative_errors(found, expected, rows, tolerance)
         worst = int(errors.argmax())
         if errors[worst] > tolerance.rtol:
             problem = (
                 f"{float(found[worst])!r} at position {worst}, R has {float(expected[worst])!r}"
             )
-        return Row(path, float(errors[worst]), problem)
+        return Row(path, float(errors[worst]), problem, explanation)
 
     def _shape_problem(self, ours: Snapshot, theirs: Snapshot) -> str:
         shapes = [node.get("dim", [len(node["values"])]) for node in (ours, theirs)]
@@ -170,7 +189,8 @@ class Comparer:
     def _label_problem(self, ours: Labels, theirs: Labels) -> str:
         found, expected = unpack_labels(ours) or [], unpack_labels(theirs) or []
         shifted = [str(int(text) + 1) if text and text.isdecimal() else None for text in found]
-        if found == expected or (self.zero_based and shifted == expected):
+        only_numbered = not self.strict and all(text and text.isdecimal() for text in expected)
+        if found == expected or only_numbered or (self.zero_based and shifted == expected):
             return ""
         pairs = enumerate(zip(found, expected, strict=False))
         start = next((i for i, (mine, other) in pairs if mine != other), 0)

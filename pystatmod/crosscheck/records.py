@@ -42,6 +42,10 @@ class Record:
         ]
         return "\n".join(["{", *lines, f' "value": {_tree(answer.value, 1)}', "}", ""])
 
+    def write(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(self.to_json(), encoding="utf-8", newline="\n")
+
     @classmethod
     def read(cls, path: Path) -> Self:
         try:

@@ -1,6 +1,6 @@
 """Tolerances, and the report of a comparison with R."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -9,7 +9,8 @@ class Tolerance:
 
     The difference is divided by the largest of R's value, ``floor`` times the largest value in its
     vector or matrix column, and ``atol / rtol``. The quotient must not exceed ``rtol``. ``floor``
-    keeps rounding noise around a true zero from counting as a disagreement.
+    keeps rounding noise around a true zero from counting as a disagreement. A looser
+    tolerance with a ``reason`` reports what only it lets pass as a documented difference.
     """
 
     rtol: float = 1e-9
@@ -43,6 +44,10 @@ class Report:
     def ok(self) -> bool:
         """Whether something was compared, and every difference is a documented one."""
         return bool(self.rows) and not self.failures
+
+    def explained_by(self, reason: str) -> "Report":
+        """This report with every difference put down to one documented reason."""
+        return Report([replace(row, explanation=row.explanation or reason) for row in self.rows])
 
     def __bool__(self) -> bool:
         return self.ok

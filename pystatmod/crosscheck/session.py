@@ -32,7 +32,8 @@ _ATTACH = """function(package) {
 }"""
 
 # The code runs in the global environment, as in a script, because anova.dglm looks for its data
-# there. The user's variables, options and random stream are put back afterwards.
+# there. The user's variables, options and random stream are put back afterwards. A bare
+# C locale, as on most CI machines, sorts levels in English for the while.
 _RUN = """function(code, variables, want_printed) {
   global <- globalenv()
   saved <- as.list(global, all.names = TRUE)
@@ -44,6 +45,10 @@ _RUN = """function(code, variables, want_printed) {
     rm(list = ls(global, all.names = TRUE), envir = global)
     list2env(saved, global)
   })
+  if (capabilities("ICU") && grepl("^(C|POSIX)($|[.])", Sys.getlocale("LC_COLLATE"))) {
+    icuSetCollate(locale = "en_US")
+    on.exit(Sys.setlocale("LC_COLLATE", Sys.getlocale("LC_COLLATE")), add = TRUE)
+  }
   options(width = 80L, digits = 7L, device = function(...) grDevices::pdf(NULL))
   if (length(variables)) list2env(variables, global)
   boxed <- list(NULL)

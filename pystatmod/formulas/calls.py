@@ -96,6 +96,8 @@ class ModelFit(Fit):
 
     call: Call
     _scope: Scope
+    # As it was made. The component can differ: glm_nb adds its estimate of theta.
+    _given_call: Call
 
     def _attach_call(self, call: Call) -> None:
         self["call"] = call
@@ -137,7 +139,8 @@ def _run(
     with np.errstate(all="ignore"):
         result = function(*args, **kwargs)
     if isinstance(result, ModelFit):
-        result._attach_call(call())
+        result._given_call = call()
+        result._attach_call(result._given_call)
     return result
 
 

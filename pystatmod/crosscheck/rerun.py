@@ -1,0 +1,141 @@
+"""The R call that repeats a fit. Its arguments and variables cross as data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.crosscheck.snapshots import Snapshot, snapshot
+from pystatmod.families.family import Family, kernel_of
+from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS, ModelFit
+from pystatmod.formulas.deparse import deparse
+from pystatmod.formulas.formula import as_formula
+from pystatmod.formulas.parser import parse
+from pystatmod.formulas.scope import Scope
+from pystatmod.formulas.spelling import r_name, spelling
+from pystatmod.formulas.syntax import Apply, Node, variable_names, walk
+from pystatmod.formulas.tables import Table
+from pystatmod.formulas.values import Factor, LabelledMatrix, Value, to_python
+from pystatmod.mgcv.gam_fit import GamFit
+from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.rlist import RList
+
+_OURS_ALONE = ("data", "compat", "mgcv_version")
+_PACKAGES = {"glm_nb": ("MASS",), "dglm": ("dglm",), "gam": ("mgcv",)}
+
+_FIT = """.fit <- eval(as.call(c(as.name(.function), .arguments)))
+"""
+_WITH_SUMMARY = """.parts <- c("coefficients", "dispersion")
+.summary <- suppressWarnings(summary(.fit))
+.result <- c(unclass(.fit), list(summary = .summary[.parts]))
+.result$summary$dispersion.coefficients <- .summary$dispersion.summary$coefficients
+.result"""
+
+
+def rerun_in_r(fit: Any) -> tuple[str, dict[str, Snapshot | None], set[str]]:
+    """R code that repeats ``fit``, the variables that it reads and the packages that it needs."""
+    if not isinstance(fit, ModelFit) or "_given_call" not in vars(fit):
+        raise StatModError(
+            "only a fit of glm, glm_nb, dglm or gam can be rerun in R by itself: for a "
+            f"{type(fit).__name__}, pass the R code that makes it"
+        )
+    call = fit._given_call
+    given = {name: value for name, value in call.arguments.items() if name not in _OURS_ALONE}
+    if not isinstance(fit, GamFit):
+        given["formula"] = fit["terms"]
+    if "dformula" in given:
+        given["dformula"] = fit["dispersion.fit"]["terms"]
+    if "family" in given:
+        given["family"] = _family_text(given["family"], fit["family"])
+    if call.function.__name__ == "gam":
+        given.setdefault("method", "REML")
+    code_nodes: list[Node] = []
+    arguments = {r_name(name): _argument(name, value, code_nodes) for name, value in given.items()}
+    variables = _variables(code_nodes, fit._scope)
+    variables[".function"] = snapshot(r_name(call.function.__name__))
+    variables[".arguments"] = {"type": "list", "components": arguments}
+    packages = set(_PACKAGES.get(call.function.__name__, ()))
+    called = {
+        part.function for node in code_nodes for part in walk(node) if isinstance(part, Apply)
+    }
+    packages |= {"splines"} if called & {"ns", "bs"} else set()
+    packages |= {"MASS"} if "negative.binomial" in called else set()
+    if own := sorted(name for name in called if name and fit._scope.function(name)):
+        raise _cannot_cross(f"the function {own[0]} in env")
+    if isinstance(fit, GamFit):
+        return f"{CURRENT_GAMMALS_R}\n{_FIT}.fit", variables, packages
+    return _FIT + _WITH_SUMMARY, variables, packages
+
+
+def _cannot_cross(what: str) -> StatModError:
+    return StatModError(f"{what} is Python code, which R cannot run: pass the R code for this fit")
+
+
+def _family_text(given: Any, family: Any) -> str:
+    if isinstance(family, Family):
+        if not kernel_of(family).separable:
+            raise _cannot_cross("your own family or link")
+        if family._var_power is not None:
+            # R's dglm can read the power only from a named literal.
+            link_power = family["link"].removeprefix("mu^")
+            return f"tweedie(var.power = {family._var_power!r}, link.power = {link_power})"
+    text = r_name(given) if isinstance(given, str) else spelling(given)
+    if text is None:
+        raise _cannot_cross("your own family")
+    return text
+
+
+def _argument(name: str, value: Any, code_nodes: list[Node]) -> Snapshot | None:
+    """An argument as R's call holds it. The syntax trees of those that are code are collected."""
+    if name in FORMULA_ARGUMENTS:
+        parts = value if isinstance(value, list | tuple) else [value]
+        nodes = [as_formula(part).node for part in parts]
+        code_nodes += nodes
+        text = ", ".join(map(deparse, nodes))
+        return {"type": "language", "text": f"list({text})" if parts is value else text}
+    if isinstance(value, str) and name in (*EXPRESSION_ARGUMENTS, "na_action", "family"):
+        node = parse(value.replace("na_", "na.") if name == "na_action" else value)
+        code_nodes.append(node)
+        return {"type": "language", "text": deparse(node)}
+    if name in ("link", "dlink") and not isinstance(value, str):
+        if (text := spelling(value)) is None:
+            raise _cannot_cross(f"your own {name}")
+        return {"type": "language", "text": text}
+    if name == "subset" and np.asarray(value).dtype.kind in "iu":
+        return snapshot(np.asarray(value) + 1)
+    return snapshot(_plain(value, name))
+
+
+def _plain(value: Any, name: str) -> Any:
+    if isinstance(value, Mapping | RList):
+        return {key: _plain(item, name) for key, item in value.items()}
+    if callable(value):
+        if not getattr(value, "__module__", "").startswith("pystatmod."):
+            raise _cannot_cross(f"the function in {name}")
+        return r_name(value.__name__)
+    return value.to_numpy() if isinstance(value, pd.DataFrame) else value
+
+
+def _variables(code_nodes: list[Node], scope: Scope) -> dict[str, Snapshot | None]:
+    names = list(dict.fromkeys(name for node in code_nodes for name in variable_names(node)))
+    found = {name: scope.variable(name) for name in names}
+    return {name: _value(each.value, names) for name, each in found.items() if each is not None}
+
+
+def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
+    if isinstance(value, Table):
+        columns = [name for name in value if name in used_names] or list(value)
+        return {
+            "type": "list",
+            "components": {name: _value(value.column(name), used_names) for name in columns},
+        }
+    if isinstance(value, LabelledMatrix):
+        return snapshot(value.values) | (  # type: ignore[operator]
+            {"dimnames": [None, list(value.names)]} if value.names else {}
+        )
+    node = snapshot(to_python(value))
+    if isinstance(value, Factor) and value.is_text and node is not None:
+        return {"type": "character", "values": node["values"]}
+    return node
