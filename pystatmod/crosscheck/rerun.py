@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystatmod.crosscheck.snapshots import Snapshot, snapshot
+from pystatmod.crosscheck.snapshots import Snapshot, atomic_snapshot, snapshot
 from pystatmod.families.family import Family, kernel_of
 from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS, ModelFit
 from pystatmod.formulas.deparse import deparse
@@ -25,7 +25,8 @@ from pystatmod.rbase.rlist import RList
 _OURS_ALONE = ("data", "compat", "mgcv_version")
 _PACKAGES = {"glm_nb": ("MASS",), "dglm": ("dglm",), "gam": ("mgcv",)}
 
-_FIT = """.fit <- eval(as.call(c(as.name(.function), .arguments)))
+_FIT = """.arguments$contrasts <- if (length(.arguments$contrasts)) lapply(.arguments$contrasts, eval)
+.fit <- eval(as.call(c(as.name(.function), .arguments)))
 """
 _WITH_SUMMARY = """.parts <- c("coefficients", "dispersion")
 .summary <- suppressWarnings(summary(.fit))
@@ -105,17 +106,17 @@ def _argument(name: str, value: Any, code_nodes: list[Node]) -> Snapshot | None:
         return {"type": "language", "text": text}
     if name == "subset" and np.asarray(value).dtype.kind in "iu":
         return snapshot(np.asarray(value) + 1)
-    return snapshot(_plain(value, name))
+    return _setting(value, name)
 
 
-def _plain(value: Any, name: str) -> Any:
+def _setting(value: Any, name: str) -> Snapshot | None:
     if isinstance(value, Mapping | RList):
-        return {key: _plain(item, name) for key, item in value.items()}
+        return {"type": "list", "components": {k: _setting(v, name) for k, v in value.items()}}
     if callable(value):
         if not getattr(value, "__module__", "").startswith("pystatmod."):
             raise _cannot_cross(f"the function in {name}")
-        return r_name(value.__name__)
-    return value.to_numpy() if isinstance(value, pd.DataFrame) else value
+        return {"type": "language", "text": r_name(value.__name__)}
+    return atomic_snapshot(value) if isinstance(value, pd.DataFrame) else snapshot(value)
 
 
 def _variables(code_nodes: list[Node], scope: Scope) -> dict[str, Snapshot | None]:
@@ -132,9 +133,7 @@ def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
             "components": {name: _value(value.column(name), used_names) for name in columns},
         }
     if isinstance(value, LabelledMatrix):
-        return snapshot(value.values) | (  # type: ignore[operator]
-            {"dimnames": [None, list(value.names)]} if value.names else {}
-        )
+        return atomic_snapshot(pd.DataFrame(value.values, columns=value.names))
     node = snapshot(to_python(value))
     if isinstance(value, Factor) and value.is_text and node is not None:
         return {"type": "character", "values": node["values"]}

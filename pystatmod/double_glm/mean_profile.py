@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from pystatmod.families.links import unit_slope
+from pystatmod.families.variances import positive_mean
 from pystatmod.rbase.arrays import Matrix, Vector
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
@@ -100,7 +101,7 @@ def is_usable(problem: Problem, point: Point) -> bool:
     return (
         point.valid
         and math.isfinite(point.deviance)
-        and bool(problem.kernel.variance(point.mu).min() > 0)
+        and positive_mean(problem.kernel.variance(point.mu))
     )
 
 

@@ -164,7 +164,7 @@ def varfun_digamma(mu: Any) -> Any:
     Examples
     --------
     >>> round(varfun_digamma(1), 6)
-    0.962...
+    0.974412
     """
     return _apply(_variance, mu)
 

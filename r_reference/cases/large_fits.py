@@ -10,7 +10,7 @@ y <- rgamma(n, 5, 5 / exp(t / 2)); k <- rpois(n, y); w <- 10^runif(n, -10, 10)
 DATA = """set_seed(1); n = {n}; t = runif(n, 1, 3); e = rnorm(n); g = factor(rpois(n, 1) % 4)
 y = rgamma(n, 5, 5 / np.exp(t / 2)); k = rpois(n, y); w = 10 ** runif(n, -10, 10)
 """
-CONDITIONED = Tolerance(1e-6, reason="the condition number is near 1e8, so R has as few digits")
+CONDITIONED = Tolerance(5e-6, reason="R differs from itself by 2.5e-6 when the rows are shuffled")
 
 for n in (200, 70_000):
     for name, (formula, more, tolerance) in {
