@@ -16,6 +16,9 @@ from pystatmod.statmod.matrix_input import cat, finite_vector, one_each
 
 __all__ = ["fitNBP"]
 
+# Enough for any start, and to take the mean of a group of zeros below 1e-18.
+_NEWTON_STEPS = 60
+
 
 class NBPFit(RList):
     """The result of ``fitNBP``."""
@@ -96,6 +99,8 @@ def fitNBP(
         counts, one_each(sizes, "lib_size", libraries, "library"), groups.codes, len(levels)
     )
     dispersion = _alternate(model, as_number(tol, "tol"), as_number(maxit, "maxit"), verbose)
+    if dispersion is None:
+        dispersion = _solve_by_bracketing(model)
     fitted: Matrix | pd.DataFrame = model.mu.T
     if isinstance(y, pd.DataFrame):
         fitted = pd.DataFrame(fitted, index=y.index, columns=y.columns)
@@ -110,6 +115,9 @@ class _RateModel:
         self.counts, self.sizes, self.codes = np.ascontiguousarray(counts.T), sizes[:, None], codes
         self.membership = (codes == np.arange(groups)[:, None]).astype(float)
         self.df = len(codes) - groups
+        self.restart()
+
+    def restart(self) -> None:
         start = np.maximum(self.counts, 0.5)
         self._move_to(self._group_ratio(start * np.log(start / self.sizes), start))
 
@@ -127,23 +135,33 @@ class _RateModel:
         step = self._group_ratio(scores, self.mu / (1 + dispersion * self.mu))
         self._move_to(self.log_rates + step)
 
+    def fit_rates(self, dispersion: float) -> None:
+        """Maximise the likelihood, which is concave, by Newton steps of limited length."""
+        self.restart()
+        for _ in range(_NEWTON_STEPS):
+            shrinkage = 1 / (1 + dispersion * self.mu)
+            curvature = self.mu * (1 + dispersion * self.counts) * shrinkage**2
+            step = self._group_ratio(self.errors * shrinkage, curvature)
+            self._move_to(self.log_rates + np.clip(step, -0.7, 0.7))
+
     def pearson_excess(self, dispersion: float) -> tuple[float, float]:
         """How far the Pearson statistics exceed their target, and how fast the excess falls."""
         scaled = (self.errors / (1 + dispersion * self.mu)).ravel()
         excess = scaled @ (self.errors / self.mu).ravel() / self.df - self.counts.shape[1]
-        if not np.isfinite(excess):
-            raise StatModError("the iteration diverged: the counts in y are too unlike lib_size")
         return float(excess), float(scaled @ scaled) / self.df
 
 
-def _alternate(model: _RateModel, tol: float, maxit: float, verbose: bool) -> float:
-    """Take turns improving the dispersion and the rates, and return the dispersion."""
+def _alternate(model: _RateModel, tol: float, maxit: float, verbose: bool) -> float | None:
+    """Take turns improving the dispersion and the rates. None means that this broke down."""
     if verbose:
         cat("mean coef", model.log_rates.mean(axis=1))
     dispersion = previous = 0.0
     iteration = 0
     while (iteration := iteration + 1) <= maxit:
-        previous, excess, slope = _retreat_below_root(model, dispersion, previous, verbose)
+        below_root = _retreat_below_root(model, dispersion, previous, verbose)
+        if below_root is None:
+            return None
+        previous, excess, slope = below_root
         if excess < 0:
             return 0.0
         step = excess / max(slope, 1e-6)
@@ -162,17 +180,33 @@ def _alternate(model: _RateModel, tol: float, maxit: float, verbose: bool) -> fl
 
 def _retreat_below_root(
     model: _RateModel, dispersion: float, previous: float, verbose: bool
-) -> tuple[float, float, float]:
-    """Lower the dispersion until Newton's method can climb from it, or to 0."""
-    attempt = 0
-    while True:
+) -> tuple[float, float, float] | None:
+    """Lower the dispersion until Newton's method can climb from it, if ten tries do that."""
+    for attempt in range(10):
         excess, slope = model.pearson_excess(dispersion)
+        if not np.isfinite(excess + slope):
+            break
         if excess >= 0 or dispersion == 0:
             return dispersion, excess, slope
-        attempt += 1
-        if attempt <= 4:
-            dispersion = (previous + dispersion) / 2
-        else:
-            dispersion = 0.9 * dispersion if attempt < 10 else 0.0
+        dispersion = (previous + dispersion) / 2 if attempt < 4 else 0.9 * dispersion
         if verbose:
             cat("mean disp", dispersion)
+    return None
+
+
+def _solve_by_bracketing(model: _RateModel) -> float:
+    """Solve Pearson's equation with the rates fitted in full at each dispersion."""
+    from scipy.optimize import brentq
+
+    def excess(dispersion: float) -> float:
+        model.fit_rates(dispersion)
+        return model.pearson_excess(dispersion)[0]
+
+    if excess(0) <= 0:
+        return 0.0
+    upper = 1.0
+    while excess(upper) > 0:
+        upper *= 4
+    root = float(brentq(excess, 0, upper))
+    model.fit_rates(root)
+    return root

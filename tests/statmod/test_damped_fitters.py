@@ -107,6 +107,14 @@ def test_common_dispersion_solves_pearsons_equation():
     assert ((y - mu) ** 2 / (mu + fit.dispersion * mu**2)).sum() == pytest.approx(400)
 
 
+@pytest.mark.parametrize("seed", [1, 13, 18, 45, 48, 183, 804])
+def test_common_dispersion_is_found_where_the_alternation_breaks_down(seed):
+    y = RRandom(seed).rnbinom(12, mu=8, size=[0.3, 1, 5][seed % 3]).reshape(4, 3).T
+    _, mu, phi = fitNBP(y, lib_size=[1, 3, 10, 30])
+    assert_allclose(((y - mu) / (1 + phi * mu)).sum(axis=1), 0, atol=1e-9)
+    assert ((y - mu) ** 2 / (mu + phi * mu**2)).sum() == pytest.approx(9)
+
+
 def test_misaligned_series_is_refused():
     x = pd.DataFrame(line([1, 2, 3]))
     with pytest.raises(StatModError, match="index of y differs from that of X"):
