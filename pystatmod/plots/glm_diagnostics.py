@@ -16,10 +16,10 @@ from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.accessors import dispersion_of
+from pystatmod.stats.deletion import leverages
 from pystatmod.stats.glm_residuals import bare_residuals
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import check_glm
-from pystatmod.stats.influence import leverages
 from pystatmod.stats.recall import frame_of
 
 if TYPE_CHECKING:

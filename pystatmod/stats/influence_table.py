@@ -12,12 +12,13 @@ from pystatmod.rbase.arrays import Mask, Matrix
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.formatting import NOT_A_NUMBER, check_digits, format_numbers, round_digits
+from pystatmod.rbase.labels import name_index
 from pystatmod.rbase.printing import show_frame, show_matrix
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.syntactic import make_names
+from pystatmod.stats.accessors import dispersion_of
 from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
-from pystatmod.stats.influence import Influence, cooks_distance, dfbetas, dffits, influence
+from pystatmod.stats.influence import Influence, deletion_of
 from pystatmod.stats.recall import frame_of
 
 __all__ = ["influence_measures"]
@@ -91,27 +92,25 @@ def influence_measures(model: GlmFit, infl: Influence | None = None) -> Influenc
     >>> measures.infmat.index[measures.is_inf.any(axis=1)].tolist()
     [1, 2, 23, 49, 50]
     """
-    check_glm(model, "model")
+    deletion = deletion_of(model, infl)
     frame_of(model)
-    infl = influence(model) if infl is None else infl
-    rank, hat = model["rank"], infl["hat"].to_numpy()
-    variance = np.nansum(infl["dev.res"].to_numpy() ** 2) / model["df.residual"]
+    rank, hat, index = model["rank"], deletion.hat, deletion.index
+    variance = np.nansum(deletion.deviance**2) / model["df.residual"]
     measures = np.empty((len(hat), rank + 4), order="F")
-    measures[:, :rank] = dfbetas(model, infl).to_numpy()
-    measures[:, rank + 1] = (infl["sigma"].to_numpy() ** 2 / variance) ** rank / (1 - hat)
+    measures[:, :rank] = deletion.scaled_changes(model._state)
+    measures[:, rank + 1] = (deletion.sigma**2 / variance) ** rank / (1 - hat)
     for column in (*range(rank), rank + 1):
         np.putmask(measures[:, column], ~np.isfinite(measures[:, column]), NOT_A_NUMBER)
-    measures[:, rank] = dffits(model, infl).to_numpy()
-    measures[:, rank + 2] = cooks_distance(model, infl).to_numpy()
+    measures[:, rank] = deletion.fit_changes()
+    measures[:, rank + 2] = deletion.cook(dispersion_of(model), rank)
     measures[:, rank + 3] = hat
     large = _are_large(measures, rank, int(np.count_nonzero(hat > 0)))
     names = ["1_" if name == "(Intercept)" else name for name in model._state.kept_names or ()]
     columns = [*(f"dfb.{name}" for name in abbreviate(names)), "dffit", "cov.r", "cook.d", "hat"]
-    index = infl["hat"].index
     return InfluenceMeasures(
         {
-            "infmat": pd.DataFrame(measures, index, columns, copy=False),
-            "is.inf": pd.DataFrame(large, index, columns, copy=False),
+            "infmat": pd.DataFrame(measures, index, name_index(columns), copy=False),
+            "is.inf": pd.DataFrame(large, index, name_index(columns), copy=False),
             "call": model["call"],
         }
     )

@@ -14,6 +14,7 @@ from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import NOT_A_NUMBER
+from pystatmod.rbase.labels import name_index
 from pystatmod.rbase.tables import RTable
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.accessors import dispersion_of
@@ -124,7 +125,7 @@ def _binomial(fit: GlmFit, rng: RRandom, mu: Vector, names: list[str]) -> pd.Dat
             pairs.reshape(len(mu), -1), columns=pd.MultiIndex.from_product([names, heads])
         )
     shares = np.where(trials[:, None] == 0, NOT_A_NUMBER, successes / trials[:, None])
-    return pd.DataFrame(shares, columns=names)
+    return pd.DataFrame(shares, columns=name_index(names))
 
 
 def _by_simulation(draws: Any, rows: int) -> Matrix:
@@ -154,7 +155,7 @@ def _table(fit: GlmFit, rng: RRandom, nsim: int) -> pd.DataFrame:
         if fit["family"]["family"] == "binomial":
             return _binomial(fit, rng, mu, names)
         draws = _draws(fit, rng, mu, nsim, phi)
-    return pd.DataFrame(_by_simulation(draws, len(mu)), columns=names, copy=False)
+    return pd.DataFrame(_by_simulation(draws, len(mu)), columns=name_index(names), copy=False)
 
 
 @method_of("simulate", GlmFit)
@@ -194,6 +195,8 @@ def simulate(
         raise StatModError("give seed or rng, not both")
     table = RTable(_table(object, resolve_rng(rng) if seed is None else RRandom(seed), int(count)))
     labels = object._state.labels
-    if labels.index is not None:
+    if len(table) > len(object._state.mu):
         table.index = labels.padded(labels.by_row(object._state.mu)).index
+    elif labels.index is not None:
+        table.index = labels.index
     return table

@@ -138,6 +138,18 @@ on(
     ignore=("(printed)",),
 )
 on("gaussian_aliased", "influential_rows", call("summary", call("influence_measures", FIT)))
+on(
+    "quasipoisson",
+    "given_influence",
+    Code(
+        "i <- influence(fit); i$hat <- i$hat / 2\n"
+        "list(t = rstudent(fit, i), h = hatvalues(fit, i), d = dffits(fit, i, res = 1:54), "
+        "cook = cooks.distance(fit, i, dispersion = 3))",
+        "i = influence(fit); i.hat = i.hat / 2\n"
+        "RList(t=rstudent(fit, i), h=hatvalues(fit, i), d=dffits(fit, i, res=range(1, 55)), "
+        "cook=cooks_distance(fit, i, dispersion=3))",
+    ),
+)
 on("gamma_excluded", "rstandard_pearson", call("rstandard", FIT, type="pearson"))
 on("gamma_excluded", "predict_fitted", call("predict", FIT, type="response"))
 on("gamma_excluded", "add1_missing_rows", call("add1", FIT, f("~ . + Solar.R + Day"), test="F"))
