@@ -13,7 +13,7 @@ from pystatmod.double_glm.problem import DoubleProblem, Submodel, with_offset
 from pystatmod.families.family import Family
 from pystatmod.formulas.calls import Call
 from pystatmod.formulas.spelling import spelling
-from pystatmod.rbase.arrays import EPSILON, Vector
+from pystatmod.rbase.arrays import EPSILON, Vector, ones
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import Lazy
 from pystatmod.solvers.irls import Problem, Settings
@@ -152,12 +152,12 @@ def _dispersion_fit(
 ) -> DispersionFit:
     whole, estimate = recipe.problem, outcome.estimate
     prior, phi = whole.mean.prior, estimate.dispersion.fitted
-    ones = np.broadcast_to(1.0, len(prior)) if observations == len(prior) else np.sign(prior)
+    used = ones(len(prior)) if observations == len(prior) else np.sign(prior)
     d, offset = estimate.unit_deviances, whole.dispersion_offset
     if d.min() <= 0:
         # A row that is fitted exactly has a unit deviance of rounding error, whatever its sign.
         d = np.where(d > 0, d, EPSILON * phi)
-    problem = Problem(whole.z, d, ones, offset, whole.submodels.dispersion)
+    problem = Problem(whole.z, d, used, offset, whole.submodels.dispersion)
     halved = Lazy(_halved, problem)
     contributions = Lazy(_deviance_contributions, problem, phi)
     state = _state(dfamily, problem, labels, estimate.dispersion, contributions)
@@ -168,7 +168,7 @@ def _dispersion_fit(
             "terms": labels.frame.terms,
             "model": Lazy(labels.frame.to_pandas),
             "family": dfamily,
-            "prior.weights": Lazy(np.array, ones),
+            "prior.weights": Lazy(np.array, used),
             "linear.predictors": Lazy(labels.by_row, state.eta),
             "aic": math.nan,
             "call": None,

@@ -1,4 +1,4 @@
-"""Names for the array types that numerical code passes around."""
+"""The array types that numerical code passes around."""
 
 from typing import TypeAlias
 
@@ -11,3 +11,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Positions: TypeAlias = NDArray[np.intp]
 
 EPSILON = float(np.finfo(np.float64).eps)
+
+
+def ones(n: int) -> Vector:
+    """A vector of ones that is not to be written to. A long one takes no memory."""
+    return np.ones(n) if n < 10_000 else np.broadcast_to(1.0, n)

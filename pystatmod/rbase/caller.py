@@ -22,4 +22,4 @@ def caller_variables() -> ChainMap[str, Any]:
     while frame.f_code.co_name.endswith(("comp>", "genexpr>")) and frame.f_back:
         frame = frame.f_back
         scopes.append(frame.f_locals)
-    return ChainMap(*scopes, frame.f_globals)
+    return ChainMap(*(s for s in scopes if s is not frame.f_globals), frame.f_globals)

@@ -1,6 +1,8 @@
 """Labelling results, at a cost that suits a loop of small fits."""
 
+import contextlib
 import functools
+import importlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.arrays import Matrix
+
+# pandas 3 has a constructor for libraries that skips the checks, and is five times as fast.
+_from_blocks: Any = None
+with contextlib.suppress(ImportError):
+    _from_blocks = importlib.import_module("pandas.api.internals").create_dataframe_from_blocks
 
 
 @functools.lru_cache(maxsize=256)
@@ -29,4 +36,9 @@ def named_vector(values: np.ndarray[Any, Any], names: Iterable[str] | None) -> A
 
 
 def named_matrix(values: Matrix, rows: Iterable[str], columns: Iterable[str]) -> pd.DataFrame:
-    return pd.DataFrame(values, index=name_index(rows), columns=name_index(columns), copy=False)
+    """A DataFrame that takes over ``values``."""
+    index, header = name_index(rows), name_index(columns)
+    if _from_blocks is None or not values.size:
+        return pd.DataFrame(values, index=index, columns=header, copy=False)
+    frame: pd.DataFrame = _from_blocks([(values.T, np.arange(len(header)))], index, header)
+    return frame

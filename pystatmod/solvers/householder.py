@@ -12,7 +12,7 @@ def reflect(matrix: Matrix) -> tuple[Matrix, Vector]:
     """LAPACK's compact QR of ``matrix``, which it may overwrite."""
     if not matrix.size:
         return matrix, np.zeros(0)
-    compact, scales, _, _ = lapack.dgeqrf(matrix, lwork=32 * matrix.shape[1], overwrite_a=True)
+    compact, scales, _, _ = lapack.dgeqrf(matrix, 32 * matrix.shape[1], True)
     return compact, scales
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
-from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.arrays import Matrix, Positions, Vector, ones
 from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
 from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
 
@@ -80,7 +80,7 @@ def weighted_least_squares(
     x: Matrix, z: Vector, w: Vector | None = None, tol: float = LM_TOLERANCE
 ) -> Solution:
     """Regress ``z`` on ``x`` with weights ``w``, as R's ``lm.wfit`` does."""
-    root = np.broadcast_to(1.0, len(z)) if w is None else np.sqrt(w)
+    root = ones(len(z)) if w is None else np.sqrt(w)
     return solve_in_blocks(x, lambda rows: (z[rows], root[rows]), tol)
 
 
@@ -102,10 +102,10 @@ def solve_in_blocks(
     rows, columns = x.shape
     if rows < _CHOLESKY_FROM_ROWS:
         weighted = _weighted(x, *working(ALL_ROWS))
-        lengths = np.einsum("ij,ij->j", weighted, weighted)[:columns]
+        # No column is longer than this, so a larger pivot clears it of being aliased.
+        longest = blas.dnrm2(weighted.ravel("F"), rows * columns) if rows >= columns > 0 else np.inf
         compact = reflect(weighted)[0][: columns + 1]
-        pivots = compact.diagonal()[:columns]
-        if rows >= columns and np.count_nonzero(pivots * pivots > tol * tol * lengths) == columns:
+        if min(map(abs, compact.diagonal().tolist()[:columns]), default=0) > tol * longest:
             return _back_substitute(compact[:columns], _identity_pivot(columns), columns, base)
         triangle = np.triu(compact)
     else:

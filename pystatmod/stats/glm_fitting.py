@@ -20,7 +20,7 @@ from pystatmod.rbase.arguments import (
     column_names,
     refuse,
 )
-from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.arrays import EPSILON, Matrix, Vector, ones
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.factors import as_factor
 from pystatmod.rbase.rlist import Lazy, RList
@@ -113,7 +113,7 @@ def pose_problem(
         raise StatModError("there are no observations to fit: every row is missing or left out")
     try:
         if weights is None:
-            weights = np.broadcast_to(1.0, len(x))
+            weights = ones(len(x))
         else:
             refuse(weights < 0, weights, "negative weights not allowed")
         for name, values in (("the response", response), ("weights", weights), ("offset", offset)):

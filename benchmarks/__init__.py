@@ -1,0 +1,1 @@
+"""pystatmod's time and memory beside those of R and of other Python packages."""
