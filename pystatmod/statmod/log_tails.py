@@ -5,24 +5,33 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from pystatmod.families.stirling import gamma_normaliser
 from pystatmod.rbase.arrays import Vector
+from pystatmod.statmod.saddlepoint import count_divergence
 
 # Below this a tail is taken from its continued fraction, which so far out needs few terms.
 _TINY, _TERMS = 1e-280, 60
+# SciPy's gamma tails lose digits much sooner when the shape is large.
+_LARGE_SHAPE, _SMALL = 1e4, 1e-5
 
 
 def log_gamma_tail(x: Vector, shape: Vector, upper: bool) -> Vector:
     """The log probability that a gamma variate of scale 1 is above ``x``, or below it."""
     tail = special.gammaincc(shape, x) if upper else special.gammainc(shape, x)
     result: Vector = np.log(tail)
-    far = (tail < _TINY) & (x > 0) & (x < np.inf) & (shape > 0)
+    far = (
+        (tail < np.where(shape > _LARGE_SHAPE, _SMALL, _TINY))
+        & (x > 0)
+        & (x < np.inf)
+        & (shape > 0)
+    )
     if far.any():
         a, at = shape[far], x[far]
         if upper:
             fraction = _continued(lambda k: k * (a - k), lambda k: at - a + 2 * k + 1)
         else:
             fraction = _continued(lambda k: k * at, lambda k: a + k - at)
-        result[far] = a * np.log(at) - at - special.gammaln(a) - np.log(fraction)
+        result[far] = -count_divergence(a, at, a - at) - gamma_normaliser(a) - np.log(fraction)
     return result
 
 

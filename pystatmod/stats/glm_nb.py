@@ -68,6 +68,7 @@ def glm_nb(
     init_theta: float | None = None,
     link: Any = "log",
     offset: Any = None,
+    compat: bool = True,
     env: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> NegbinFit:
@@ -88,6 +89,9 @@ def glm_nb(
         As for ``glm``.
     method, model, x, y, contrasts
         As for ``glm``.
+    compat
+        Keep R's theta, with an ``RDefectWarning``, if its iteration runs away from the maximum of
+        the likelihood, as it can on counts with many zeros. False finds the maximum.
 
     Returns
     -------
@@ -113,7 +117,7 @@ def glm_nb(
     posed = pose_model(frame, family, contrasts)
     control = glm_control(**control_arguments(control, settings, "glm"))
     turns = _Alternation(
-        posed, link, control, None if method in IRLS_METHODS else find_method(method)
+        posed, link, control, None if method in IRLS_METHODS else find_method(method), compat
     )
     last, estimates = turns.run(guess_of(posed, start))
 
@@ -143,6 +147,7 @@ class _Alternation:
     link: Any
     control: RList
     method: Callable[..., Any] | None
+    compat: bool
 
     @property
     def _settings(self) -> Settings:
@@ -174,7 +179,9 @@ class _Alternation:
 
     def _theta(self, counts: Counts, mu: Vector) -> Theta:
         trace = self.control["trace"] > 2
-        return estimate_theta(counts, mu, counts.totals.sum(), self.control["maxit"], trace=trace)
+        return estimate_theta(
+            counts, mu, counts.totals.sum(), self.control["maxit"], trace=trace, compat=self.compat
+        )
 
     def null_deviance(self, theta: float) -> float:
         model = self._model_at(theta)

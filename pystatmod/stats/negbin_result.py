@@ -81,7 +81,8 @@ def summary_negbin(
 
 
 @method_of("vcov", NegbinFit)
-def _covariance(object: NegbinFit, dispersion: float | None = 1) -> Any:
+def _covariance(object: NegbinFit, complete: bool = True, dispersion: float | None = 1) -> Any:
+    """As in MASS, aliased columns are left out whatever ``complete`` says."""
     return dispatch("summary", object, dispersion)["cov.scaled"]
 
 

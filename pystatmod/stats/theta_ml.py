@@ -9,7 +9,13 @@ from scipy import special
 from pystatmod.families.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.arrays import EPSILON, Vector
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import (
+    ConvergenceWarning,
+    RDefectWarning,
+    StatModError,
+    quiet_floats,
+    warn,
+)
 from pystatmod.rbase.formatting import NOT_A_NUMBER, number_text, signif
 from pystatmod.rbase.printing import show
 from pystatmod.stats.glm_fitting import per_row
@@ -64,10 +70,53 @@ class Counts:
 
 
 def estimate_theta(
-    counts: Counts, mu: Vector, n: float, limit: float, eps: float = _TOLERANCE, trace: bool = False
+    counts: Counts,
+    mu: Vector,
+    n: float,
+    limit: float,
+    eps: float = _TOLERANCE,
+    trace: bool = False,
+    *,
+    compat: bool,
 ) -> Theta:
-    """Newton's method from a moment estimate."""
-    theta = float(n / (counts.weights @ (counts.y / mu - 1) ** 2))
+    """Newton's method from a moment estimate, from which it can run away from the maximum."""
+    start = float(n / (counts.weights @ (counts.y / mu - 1) ** 2))
+    theta, information, notes = _newton(counts, mu, start, limit, eps, trace)
+    best = _missed_maximum(counts, mu, theta) if notes or information < 0 else None
+    if best is not None and compat:
+        warn(
+            "this is R's theta, whose iteration ran away from the maximum of the likelihood: "
+            "compat=False finds that",
+            RDefectWarning,
+        )
+    elif best is not None:
+        theta, information, notes = _newton(counts, mu, best, limit, eps, trace)
+    for note in notes:
+        warn(note, ConvergenceWarning)
+    if information < 0:
+        warn("NaNs produced: theta is not at a maximum, so it has no standard error")
+    error = NOT_A_NUMBER if information < 0 else float(1 / np.sqrt(information))
+    return Theta(theta, error, notes[-1] if notes else None)
+
+
+def _missed_maximum(counts: Counts, mu: Vector, theta: float) -> float | None:
+    """The maximum by a bounded search, if it is far from ``theta`` and much more likely."""
+    from scipy.optimize import minimize_scalar
+
+    def loss(log_theta: float) -> float:
+        return -counts.log_likelihood(np.exp(log_theta), mu)
+
+    found = minimize_scalar(loss, bounds=(-15, 15), method="bounded")
+    missed = theta == 0 or (
+        abs(np.log(theta) - found.x) > 2 and loss(np.log(theta)) > found.fun + 1
+    )
+    return float(np.exp(found.x)) if missed else None
+
+
+def _newton(
+    counts: Counts, mu: Vector, theta: float, limit: float, eps: float, trace: bool
+) -> tuple[float, float, list[str]]:
+    """The last theta, the information before the last step, and R's warnings."""
     if trace:
         print(f"theta.ml: iter 0 'theta = {signif(theta):f}'", file=sys.stderr)
     iteration, step, information = 0, 1.0, np.nan
@@ -81,12 +130,7 @@ def estimate_theta(
         raise StatModError("theta cannot be estimated: the counts do not vary about their means")
     notes = ["estimate truncated at zero"] * int(theta < 0)
     notes += ["iteration limit reached"] * (iteration == limit)
-    for note in notes:
-        warn(note, ConvergenceWarning)
-    if information < 0:
-        warn("NaNs produced: theta is not at a maximum, so it has no standard error")
-    error = NOT_A_NUMBER if information < 0 else float(1 / np.sqrt(information))
-    return Theta(max(theta, 0.0), error, notes[-1] if notes else None)
+    return max(theta, 0.0), information, notes
 
 
 @quiet_floats
@@ -98,6 +142,8 @@ def theta_ml(
     limit: int = 10,
     eps: float = _TOLERANCE,
     trace: bool = False,
+    *,
+    compat: bool = True,
 ) -> Theta:
     """Estimate the negative binomial size, given the means. R: MASS's ``theta.ml``.
 
@@ -113,6 +159,9 @@ def theta_ml(
         Stop before step ``limit``, or when a step is smaller than ``eps``.
     trace
         Whether to report each step on standard error.
+    compat
+        Keep R's theta, with an ``RDefectWarning``, if its iteration runs away from the maximum of
+        the likelihood, as it can on counts with many zeros. False finds the maximum.
 
     Returns
     -------
@@ -137,5 +186,11 @@ def theta_ml(
     refuse(~(means > 0) | np.isinf(means), means, "mu must be finite and positive")
     total = prior.sum() if n is None else as_number(n, "n")
     return estimate_theta(
-        Counts(counts, prior), means, total, as_number(limit, "limit"), as_number(eps, "eps"), trace
+        Counts(counts, prior),
+        means,
+        total,
+        as_number(limit, "limit"),
+        as_number(eps, "eps"),
+        trace,
+        compat=compat,
     )

@@ -16,6 +16,20 @@ def test_gamma_tail(x, shape, upper):
     assert found[0] == pytest.approx(float(mpmath.log(exact)), rel=1e-12)
 
 
+@pytest.mark.parametrize("shape", [2e4, 1e6, 1e10])
+@pytest.mark.parametrize("deviations", [-30, -5, -4.3, 4.5, 30])
+def test_gamma_tail_of_a_large_shape(shape, deviations):
+    x = shape + deviations * shape**0.5
+    with mpmath.workdps(30):
+        a, step = mpmath.mpf(shape), shape**0.5 / deviations
+        exact = mpmath.quad(
+            lambda t: mpmath.exp((a - 1) * mpmath.log(t / x) - (t - x)), x + step * np.r_[0, 5, 50]
+        )
+        exact = mpmath.log(abs(exact)) + (a - 1) * mpmath.log(x) - x - mpmath.loggamma(a)
+    found = log_gamma_tail(np.array([x]), np.array([shape]), deviations > 0)
+    assert found[0] == pytest.approx(float(exact), rel=1e-10)
+
+
 @pytest.mark.parametrize(
     ("x", "a", "b"), [(0.3, 2, 5), (0.01, 400, 3), (0.2, 2000, 2000), (0.9, 9000, 0.5)]
 )
