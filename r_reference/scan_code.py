@@ -68,7 +68,7 @@ nobs <- integer()
 for (j in names(columns)) {{
   one <- cbind({data}, v = columns[[j]])
   one <- one[complete.cases(one[c(all.vars({formula}), all.vars({dformula}))]), ]
-  nobs[j] <- nrow(subset(one, {subset}))
+  nobs[j] <- sum(rep_len(with(one, {subset}), nrow(one)))
   fit <- try({call(formula, dformula)}, silent = TRUE)
   if (inherits(fit, "try-error")) next
   s <- summary(fit)
