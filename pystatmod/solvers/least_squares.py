@@ -48,7 +48,7 @@ class Solution:
     def inverse_factor(self) -> Matrix:
         if not self.rank:
             return np.zeros((0, 0))
-        return np.asarray(lapack.dtrtrs(self.factor, np.eye(self.rank))[0])
+        return np.asarray(blas.dtrsm(1.0, self.factor, np.eye(self.rank)))
 
     def unscaled_covariance(self) -> Matrix:
         """The inverse of X'WX, for the columns that are not aliased."""
@@ -168,19 +168,20 @@ def _cholesky_if_safe(products: Matrix, tol: float) -> Matrix | None:
     if failed or np.linalg.cond(unit) > min(_LARGEST_CONDITION, 1 / tol):
         return None
     factor = unit * lengths
-    return np.column_stack([factor, lapack.dtrtrs(factor, products[:-1, -1], trans=1)[0]])
+    return np.column_stack([factor, blas.dtrsv(factor, products[:-1, -1], trans=1)])
 
 
 def _back_substitute(
     triangle: Matrix, pivot: Positions, rank: int, base: Vector | None
 ) -> Solution:
+    # Not LAPACK's dtrtrs, for which OpenBLAS wakes its threads however small the system is.
     factor, target = triangle[:, :rank], triangle[:, -1]
     if rank == len(pivot) and rank:
-        step = lapack.dtrtrs(factor, target)[0]
+        step = blas.dtrsv(factor, target)
         return Solution(step if base is None else base + step, factor, pivot, rank)
     coefficients = np.zeros(len(pivot))
     if rank:
         if base is not None:
             target = target + triangle[:, :-1] @ base[pivot]
-        coefficients[pivot[:rank]] = lapack.dtrtrs(factor, target)[0]
+        coefficients[pivot[:rank]] = blas.dtrsv(factor, target)
     return Solution(coefficients, factor, pivot, rank)
