@@ -9,7 +9,7 @@ import pandas as pd
 
 from pystatmod.crosscheck.report import Tolerance
 from pystatmod.formulas.spelling import r_name, spelling
-from r_reference.suite import ITERATIVE, Case
+from r_reference.suite import Case
 
 CASES = 2000
 
@@ -98,11 +98,12 @@ def _reml(rng, rows):
         phi = np.exp(spread / 2 - rng.uniform(1.5, 4))
         y = np.exp(mean / 2) * rng.gamma(1 / phi, phi)
     r, py = _options(rng, tol=(1e-2, 1e-8), maxit=(2, 20), **links)
+    last_step = {"tolerance": _LAST_STEP, "explained": {"(printed)": _LAST_STEP.reason}}
     return _case(
         f"by_id({name}(d$y, columns('x'), columns('z'){r}), 'mu', 'phi', 'h')",
         f"{name}(d.y.to_numpy(), d.filter(regex='^x'), d.filter(regex='^z'){py})",
         {"y": y, **x, **z},
-        tolerance=_LAST_STEP if name == "remlscore" and "tol=1e-08" in py else ITERATIVE,
+        **(last_step if name == "remlscore" and "tol=1e-08" in py else {}),
     )
 
 

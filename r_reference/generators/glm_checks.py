@@ -67,15 +67,16 @@ def _checks(rng):
     spelt, draw = _FAMILIES[family]
     table["y"] = draw(rng, mu)
     dispersion = rng.choice(["", ", 0.5"])
+    # A shuffle would give the rows other draws, and so excuse any difference.
+    randomized = family in ("poisson", "binomial", "MASS::negative.binomial(2.5)")
+    unshuffle = "d <- d[order(d$id), ]; " if randomized else ""
     return Case(
         "random",
-        # Sorting undoes any shuffle, which would change the draws and so excuse any difference.
-        "d <- d[order(d$id), ]\n"
-        f"fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
-        f"list(pmin(unname(qresid(fit{dispersion})), {_RELIABLE}), runif(1), "
+        f"{unshuffle}fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
+        f"list(setNames(pmin(qresid(fit{dispersion}), {_RELIABLE}), rownames(d)), runif(1), "
         f"glm.scoretest(fit, cbind(d$z, d$x^2){dispersion}))",
         f"fit = glm('{formula}', {spelt}, d, 'w'); set_seed(1)\n"
-        f"[np.minimum(qresid(fit{dispersion}).to_numpy(), {_RELIABLE}), runif(1), "
+        f"[np.minimum(qresid(fit{dispersion}), {_RELIABLE}), runif(1), "
         f"glm_scoretest(fit, np.c_[d.z, d.x**2]{dispersion})]",
         variables={"d": table},
         may_warn=("leave the prior weights out",),
