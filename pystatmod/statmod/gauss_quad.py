@@ -82,13 +82,13 @@ def gauss_quad(n: int, kind: str = "legendre", alpha: float = 0, beta: float = 0
         return QuadratureRule(nodes=np.empty(0), weights=np.empty(0))
     kind = match_arg(kind, [*_LOG_INTEGRALS, "jacobi", "laguerre"], "kind")
     if kind == "laguerre":
-        shape = as_number(alpha, "alpha") + 1
-        rule, log_integral = standard_rule(count, "gamma", shape), float(gammaln(shape))
+        a = as_number(alpha, "alpha")
+        rule, log_integral = standard_rule(count, kind, a), float(gammaln(a + 1))
     elif kind == "jacobi":
-        left, right = as_number(beta, "beta") + 1, as_number(alpha, "alpha") + 1
-        rule = standard_rule(count, "beta", left, right)
-        log_beta = gammaln(right) + gammaln(left) - gammaln(left + right)
-        log_integral = (left + right - 1) * math.log(2) + float(log_beta)
+        a, b = as_number(alpha, "alpha"), as_number(beta, "beta")
+        rule = standard_rule(count, kind, a, b)
+        log_beta = gammaln(a + 1) + gammaln(b + 1) - gammaln(a + b + 2)
+        log_integral = (a + b + 1) * math.log(2) + float(log_beta)
     else:
         rule, log_integral = standard_rule(count, kind), _LOG_INTEGRALS[kind]
     weights = np.exp(log_integral + rule[1])

@@ -6,6 +6,7 @@ of the first components of its eigenvectors.
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
@@ -40,27 +41,45 @@ def _hermite(k: Vector) -> Recurrence:
     return np.zeros(len(k)), np.sqrt(k / 2)
 
 
-def _gamma(k: Vector, shape: float) -> Recurrence:
-    return 2 * (k - 1) + shape, np.sqrt(k * (k - 1 + shape))
+def _laguerre(k: Vector, alpha: float, less: int = 0) -> Recurrence:
+    """For the weight x^(alpha - less) exp(-x).
+
+    ``less`` is 1 where users give shapes rather than exponents. Converting one to the other
+    first would round differently from R, and the QL algorithm magnifies that to 1e-11.
+    """
+    return 2 * k - 1 + less + alpha - 2 * less, np.sqrt(k * (k + alpha - less))
 
 
-def _beta(k: Vector, left: float, right: float) -> Recurrence:
-    """For the weight (1 + x)^(left - 1) (1 - x)^(right - 1)."""
-    total = np.float64(left + right)
-    span = 2 * (k - 1) + total
-    diagonal = ((left - 1) ** 2 - (right - 1) ** 2) / (span - 2) / span
-    squares = 4 * k * (k - 1 + right) * (k - 1 + left) * (k - 2 + total) / (span**2 - 1) / span**2
+def _jacobi(k: Vector, alpha: float, beta: float, less: int = 0) -> Recurrence:
+    """For the weight (1 - x)^(alpha - less) (1 + x)^(beta - less)."""
+    total = np.float64(alpha + beta)
+    span = total - 2 * less + 2 * k
+    diagonal = ((beta - less) ** 2 - (alpha - less) ** 2) / (span - 2) / span
+    product = 4 * k * (k + alpha - less) * (k + beta - less) * (k + total - 2 * less)
+    squares = product / (span**2 - 1) / span**2
     # The general terms can be 0 / 0 at k = 1.
-    diagonal[0] = (left - right) / total
-    squares[0] = 4 * left * right / total**2 / (total + 1)
+    to_shape = 1 - less
+    shapes = total + 2 * to_shape
+    diagonal[0] = (beta - alpha) / shapes
+    squares[0] = 4 * (alpha + to_shape) * (beta + to_shape) / shapes**2 / (total + (3 - 2 * less))
     return diagonal, np.sqrt(squares)
 
 
-_RECURRENCES = {
+def _beta(k: Vector, alpha: float, beta: float) -> Recurrence:
+    """The beta distribution, stretched to (-1, 1), is the mirror image of Jacobi's weight."""
+    diagonal, beside = _jacobi(k, alpha, beta, less=1)
+    return 0.0 - diagonal, beside
+
+
+_RECURRENCES: dict[str, Callable[..., Recurrence]] = {
     "legendre": _legendre,
     "chebyshev1": _chebyshev1,
     "chebyshev2": _chebyshev2,
     "hermite": _hermite,
+    "laguerre": _laguerre,
+    "jacobi": _jacobi,
+    "gamma": functools.partial(_laguerre, less=1),
+    "beta": _beta,
 }
 
 
@@ -144,16 +163,10 @@ def _large_rule(diagonal: Vector, beside: Vector) -> tuple[Vector, Vector]:
 
 
 @functools.lru_cache(maxsize=64)
-def standard_rule(n: int, kind: str, *shapes: float) -> tuple[Vector, Vector]:
-    """Nodes, and logs of weights that sum to 1. The arrays are shared: never write to them.
-
-    The kinds "gamma" and "beta" take one and two shapes, each the exponent of the weight plus 1.
-    """
+def standard_rule(n: int, kind: str, *parameters: float) -> tuple[Vector, Vector]:
+    """Nodes, and logs of weights that sum to 1. The arrays are shared: never write to them."""
     k = np.arange(1.0, n + 1)
-    if shapes:
-        diagonal, beside = _gamma(k, *shapes) if kind == "gamma" else _beta(k, *shapes)
-    else:
-        diagonal, beside = _RECURRENCES[kind](k)
+    diagonal, beside = _RECURRENCES[kind](k, *parameters)
     if not (np.isfinite(diagonal).all() and np.isfinite(beside[:-1]).all()):
         raise StatModError("alpha or beta is out of range: the weight function has no integral")
     if n > _MOST_FOR_QL and beside.all():

@@ -110,6 +110,7 @@ for name, call in {
     "none": "gauss.quad(0)",
     "fraction_and_prefix": 'gauss.quad(3.9, "her")',
     "jacobi": 'gauss.quad(9, "jacobi", 2.5, -0.4)',
+    "jacobi_sensitive": 'gauss.quad(72, "jacobi", 3.18, 2.7)',
     "jacobi_opposite": 'gauss.quad(6, "jacobi", -0.5, 0.5)',
     "jacobi_symmetric": 'gauss.quad(5, "jacobi", -0.5, -0.5)',
     "laguerre": 'gauss.quad(12, "laguerre", alpha=-0.7)',

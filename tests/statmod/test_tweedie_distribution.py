@@ -119,6 +119,12 @@ def test_extreme_values_give_rising_probabilities(power, mu):
     assert p[-1] == 1
 
 
+def test_gamma_tails_of_a_vast_shape():
+    q, ones = 1 + 1e-4 * np.array([-30, -6, -4.6, -1, 5]), np.ones(5)
+    tails = [tweedie_log_tails(q, ones, 1e-8 * ones, power) for power in (2, 2 + 1e-13)]
+    assert_allclose(*tails, rtol=1e-9)
+
+
 def test_an_endless_series_is_refused():
     with pytest.raises(StatModError, match="phi is too small"):
         ptweedie(1e9, 1 + 1e-15, 1e9, 1e-9)
