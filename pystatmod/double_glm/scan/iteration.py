@@ -13,6 +13,7 @@ from pystatmod.double_glm.alternating import WORSENING
 from pystatmod.double_glm.problem import with_offset, without_offset
 from pystatmod.double_glm.scan.designs import Designs, Solutions
 from pystatmod.double_glm.submodels import Submodels, has_settled
+from pystatmod.families.variances import gaussian_deviance
 from pystatmod.rbase.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.solvers.irls import Settings
 
@@ -20,6 +21,7 @@ from pystatmod.solvers.irls import Settings
 _ROUNDING = 16 * EPSILON
 # Residuals this small beside the response have lost too many digits.
 _SMALLEST_RESIDUALS = 1e-5
+_SMALLEST_DEVIANCE = 1e-7
 # Dispersions that span more than this may be collapsing to zero.
 _WIDEST_DISPERSIONS = 1e7
 # Until the fits still going are fewer than this share, it is cheaper to carry the others along.
@@ -115,7 +117,12 @@ class _Steps:
         sizes = self._cleared(np.abs(y - mu))
         typical = sizes.sum(axis=1) / rows
         smallest = self._cleared(sizes, np.inf).min(axis=1)
-        return np.asarray((typical > floor) & (smallest * rows > floor))
+        clear: Mask = (typical > floor) & (smallest * rows > floor)
+        if self.submodels.mean.dev_resids is not gaussian_deviance:
+            # Other deviances are differences that cancel, down to the square of this ratio.
+            closest = self._cleared(sizes / np.abs(mu), np.inf).min(axis=1)
+            clear &= closest * closest * rows > _SMALLEST_DEVIANCE
+        return clear
 
     def _solve(self, designs: Designs, terms: tuple[Matrix, Matrix], base: Matrix) -> Solutions:
         step = designs.solve(*map(self._cleared, terms))
