@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+import numpy as np
+
 from pystatmod.double_glm.scan.batched import fit_stack
 from pystatmod.double_glm.scan.matrix import Columns, columns_between, read_columns
 from pystatmod.double_glm.scan.notes import FIT_ERRORS
@@ -18,9 +20,13 @@ from pystatmod.rbase.progress import progress
 from pystatmod.solvers.blocks import borrow_blas_threads
 
 # A batch is long enough to hide the interpreter's overhead, and short enough to stay in cache.
-_BATCH_CELLS = 64_000
+_BATCH_CELLS = 128_000
 _CHUNK_CELLS = 16_000_000
 _MOST_CHUNK_COLUMNS = 256
+# Columns that are fitted one by one come in small chunks, so that the progress bar moves.
+_MOST_UNBATCHED_COLUMNS = 16
+# NumPy copies broadcast rows that are shorter than its buffer, which takes longer than using them.
+_UFUNC_BUFFER = 512
 
 
 def _fit_batch(plan: Plan, columns: Columns) -> list[Rows]:
@@ -36,11 +42,12 @@ def _fit_batch(plan: Plan, columns: Columns) -> list[Rows]:
 
 def _chunk_starts(plan: Plan, values: Any) -> range:
     width = min(_MOST_CHUNK_COLUMNS, max(1, _CHUNK_CELLS // len(values)))
-    return range(0, values.shape[1], width if plan.batched else min(width, 16))
+    return range(0, values.shape[1], width if plan.batched else min(width, _MOST_UNBATCHED_COLUMNS))
 
 
 @quiet_floats
 def _scan_chunk(plan: Plan, values: Any, start: int, width: int) -> list[Rows]:
+    np.setbufsize(_UFUNC_BUFFER)  # quiet_floats restores it
     chunk = columns_between(values, start, start + width)
     step, parts = max(1, _BATCH_CELLS // plan.frame.n), []
     for first in range(0, chunk.shape[1], step):

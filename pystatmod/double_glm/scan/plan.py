@@ -191,7 +191,7 @@ def make_plan(
     # As the response of a formula of its own, any expression is taken as one variable.
     wanted = [*(node for name, node in nodes.items() if name not in varying), Name(variable)]
     frames = build_frames(
-        [Formula(node, Number(1.0)) for node in wanted],
+        [Terms(Formula(node, Number(1.0))) for node in wanted],
         scope,
         extras={"weights": fixed["weights"]},
         subset=fixed["subset"],

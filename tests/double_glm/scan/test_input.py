@@ -44,10 +44,12 @@ def test_forms_of_the_matrix(people, markers, assert_identical, form):
     assert_identical(scan(people, matrix, na_value=code), scan(people, markers))
 
 
-def test_the_matrix_is_not_written_to(people, markers):
+def test_nothing_of_the_users_is_changed(people, markers):
     matrix = np.asfortranarray(markers)
+    buffer_size = np.getbufsize()
     scan(people, matrix, na_value=2)
     np.testing.assert_array_equal(matrix, markers)
+    assert np.getbufsize() == buffer_size
 
 
 def test_columns_keep_their_labels(people, markers):
