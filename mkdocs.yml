@@ -27,6 +27,7 @@ validation:
 plugins:
   - search
   - mkdocstrings:
+      custom_templates: docs/.templates
       handlers:
         python:
           paths: [.]
@@ -35,7 +36,6 @@ plugins:
             docstring_section_style: list
             heading_level: 3
             separate_signature: true
-            show_if_no_docstring: true
             show_root_full_path: false
             show_root_heading: true
             show_source: false

@@ -21,7 +21,12 @@ FUNCTIONS = {
     if not inspect.isclass(getattr(pystatmod, name))
 }
 _BY_CODE = {inspect.unwrap(f).__code__: f for f in FUNCTIONS.values() if callable(f)}
-_R_COLUMN = {"print_": "`print`", "dglm_scan": "a loop over `dglm`", "plot_dglm_scan": "not in R"}
+_R_COLUMN = {
+    "print_": "`print`",
+    "plot_glm": "`plot.lm`",
+    "dglm_scan": "a loop over `dglm`",
+    "plot_dglm_scan": "not in R",
+}
 _DATA_MAKERS = ("rng", "datasets", "rbase.factors")
 
 _OTHER_REFERENCE = "`compat=False`, against another R function that gets the answer right"
