@@ -14,12 +14,12 @@ from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, warn
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.stats.glm_result import GlmFit
+from pystatmod.stats.neighbours import NO_CHANGE, Options
 from pystatmod.stats.recall import current_scope
 from pystatmod.stats.significance import chi_square_tail
 from pystatmod.stats.simulation import SAMPLERS, common_dispersions
-from pystatmod.stats.single_terms import NO_CHANGE, Options
 from pystatmod.stats.stepwise import Moves
-from pystatmod.stats.updating import rerun, update_default, updated_right_side
+from pystatmod.stats.updating import update_default, updated_right_side
 
 __all__ = []
 
@@ -116,7 +116,7 @@ class _WholeMoves(Moves):
         if not isinstance(fit, DispersionFit):
             return super().made(fit, change)
         dformula = updated_right_side(fit["terms"], f"~ . {change}")
-        whole = rerun(fit._mean_fit["call"].updated({"dformula": dformula}), self.scope)
+        whole = fit._mean_fit["call"].updated({"dformula": dformula}).run(self.scope)
         part: GlmFit = whole["dispersion.fit"]
         return part
 

@@ -14,14 +14,16 @@ from pystatmod.rbase.arrays import Matrix, Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import format_numbers, number_text, round_digits
-from pystatmod.rbase.labels import named_matrix, named_vector
+from pystatmod.rbase.labels import name_index
 from pystatmod.rbase.progress import progress
+from pystatmod.rbase.tables import RTable, RVector
+from pystatmod.solvers.irls import Problem
 from pystatmod.stats.accessors import dispersion_of, positions_of
 from pystatmod.stats.cubic_spline import spline_through
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
 from pystatmod.stats.recall import design_of
-from pystatmod.stats.refitting import Refitter, plain_glm
+from pystatmod.stats.refitting import Refit, Refitter, plain_glm
 
 __all__ = ["confint", "confint_default"]
 
@@ -31,6 +33,7 @@ _STEPS_TO_LIMIT = 5
 _MOST_STEPS = 9
 _SPLINE_DENSITY = 3
 _ROUNDING_SLACK = 1e-3
+_RUNAWAY = 2.0
 
 
 # The glm whose deviance is profiled. A dispersion submodel registers its own.
@@ -47,6 +50,14 @@ class _Profiler:
     limit: float
     trace: bool
 
+    def _refit(self, problem: Problem, eta: Vector) -> Refit:
+        """R's refit, unless it has run away: the spline would carry that into the interval."""
+        refit = self.refitter.fit(problem, eta)
+        if refit.result.converged:
+            return refit
+        safe = replace(self.refitter, follows_r=False).fit(problem, eta)
+        return safe if refit.deviance > _RUNAWAY * safe.deviance else refit
+
     def side(self, column: int, others: Matrix, stride: float) -> Iterator[tuple[float, float]]:
         problem, state = self.refitter.problem, self.fit._state
         offset = 0.0 if problem.offset is None else problem.offset
@@ -54,7 +65,7 @@ class _Profiler:
         for count in range(1, _MOST_STEPS + 1):
             value = state.solution.coefficients[column] + count * stride
             held = replace(problem, x=others, offset=offset + value * problem.x[:, column])
-            refit = self.refitter.fit(held, eta)
+            refit = self._refit(held, eta)
             eta = refit.result.point.eta
             rise = (refit.deviance - self.fit["deviance"]) / self.dispersion
             if not rise > -_ROUNDING_SLACK:
@@ -148,8 +159,8 @@ def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool =
             limits[row] = _crossings(values, roots, special.ndtri(tails))
     heads = [f"{number_text(percent)} %" for percent in round_digits(100 * tails, 1)]
     if len(wanted) == 1:
-        return named_vector(limits[0], heads)
-    return named_matrix(limits, [names[column] for column in wanted], heads)
+        return RVector(limits[0], name_index(heads))
+    return RTable(limits, name_index(names[column] for column in wanted), name_index(heads))
 
 
 @method_of("confint_default", GlmFit)
@@ -171,7 +182,8 @@ def confint_default(object: Any, parm: Any = None, level: float = 0.95) -> Any:
     estimates = np.asarray(dispatch("coef", object))[wanted]
     errors = np.sqrt(covariance.to_numpy().diagonal()[wanted])
     limits = estimates[:, None] + np.outer(errors, special.ndtri(tails))
-    return named_matrix(limits, [names[column] for column in wanted], _percent_heads(tails))
+    rows = name_index(names[column] for column in wanted)
+    return RTable(limits, rows, name_index(_percent_heads(tails)))
 
 
 def _percent_heads(tails: Vector) -> list[str]:

@@ -2,63 +2,28 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pystatmod.formulas.design import build_design
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.terms import Terms, as_terms
-from pystatmod.rbase.arguments import as_matrix, as_number, match_arg, refuse
+from pystatmod.rbase.arguments import as_matrix, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
-from pystatmod.rbase.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.tables import AnovaTable, anova_table
-from pystatmod.stats.accessors import dispersion_of, extractAIC
+from pystatmod.rbase.tables import AnovaTable
 from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
+from pystatmod.stats.glm_summary import check_glm
 from pystatmod.stats.marginality import addable, droppable, scope_terms, term_sets
+from pystatmod.stats.neighbours import Neighbours, Options, neighbour_table
 from pystatmod.stats.recall import current_scope, design_of, frame_of
 from pystatmod.stats.refitting import Refitter, Working, plain_glm, score_statistic
-from pystatmod.stats.significance import chi_square_tail, f_tail
 
 __all__ = ["add1", "drop1"]
-
-NO_CHANGE = "<none>"
-
-
-@dataclass(frozen=True)
-class Options:
-    """The arguments that ``drop1``, ``add1`` and ``step`` share."""
-
-    scale: float
-    test: str
-    k: float
-    compat: bool
-
-    @classmethod
-    def read(cls, scale: float | None, test: str, k: float, compat: bool) -> "Options":
-        scale = 0.0 if scale is None else as_number(scale, "scale")
-        if not 0 <= scale < math.inf:
-            raise StatModError(f"scale must be positive, or 0 to estimate it: found {scale}")
-        test = match_arg(test, ("none", "Rao", "LRT", "Chisq", "F"), "test")
-        return cls(scale, test, as_number(k, "k"), compat)
-
-
-@dataclass(frozen=True)
-class _Comparison:
-    """A model and its neighbours. ``sign`` is 1 if they are larger, and -1 if smaller."""
-
-    labels: list[str]
-    ranks: Vector
-    deviances: Vector
-    scores: Vector
-    rows: int
-    sign: int
 
 
 def _is_formula(scope: Any) -> bool:
@@ -107,50 +72,6 @@ def _score(
     return as_r
 
 
-def _f_test(fit: GlmFit, found: _Comparison, df: Vector) -> dict[str, Vector]:
-    if (name := fit["family"]["family"]) in FIXED_SCALE_FAMILIES:
-        quote = "'" * (found.sign < 0)
-        warn(f"F test assumes {quote}quasi{name}{quote} family")
-    deviances, residual_df = found.deviances, fit["df.residual"]
-    change = np.maximum(found.sign * (deviances[0] - deviances), 0)
-    # The dispersion comes from the larger model of each pair.
-    larger, larger_df = (
-        (deviances, residual_df - df) if found.sign > 0 else (deviances[0], residual_df)
-    )
-    ratios = np.where(df > 0, change / df / (larger / larger_df), np.nan)
-    return {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
-
-
-def _table(fit: GlmFit, found: _Comparison, options: Options, title: str) -> AnovaTable:
-    scale, deviances = options.scale, found.deviances
-    dispersion = scale or dispersion_of(fit)
-    if fit["family"]["family"] == "gaussian" and not scale:
-        worsening = found.rows * np.log(deviances / deviances[0])
-    else:
-        worsening = (deviances - deviances[0]) / dispersion
-    gained = found.ranks - found.ranks[0]
-    aic = extractAIC(fit, k=options.k)[1] + worsening + options.k * gained
-    df = found.sign * gained + 0.0
-    df[0] = worsening[0] = np.nan
-    table = {"Df": df, "Deviance": deviances} | ({} if np.isnan(aic).all() else {"AIC": aic})
-    if options.test == "F":
-        table |= _f_test(fit, found, df)
-    elif options.test != "none":
-        if options.test == "Rao":
-            names, statistics = ("Rao score", "scaled Rao sc."), found.scores / dispersion
-        else:
-            names, statistics = ("LRT", "scaled dev."), -found.sign * worsening
-        statistics = np.maximum(statistics, 0)
-        table |= {
-            names[bool(dispersion != 1)]: statistics,
-            "Pr(>Chi)": chi_square_tail(statistics, df),
-        }
-    heading = [title, "\nModel:", *fit["terms"].formula.to_text().split("\n")]
-    if scale:
-        heading.append(f"\nscale:  {format_number(scale)} \n")
-    return anova_table(pd.DataFrame(table, index=[NO_CHANGE, *found.labels]), heading)
-
-
 def deletions(model: GlmFit, labels: list[str], options: Options) -> AnovaTable:
     terms, assign = frame_of(model).terms, design_of(model).assign
     numbers = _term_numbers(labels, terms)
@@ -162,8 +83,8 @@ def deletions(model: GlmFit, labels: list[str], options: Options) -> AnovaTable:
         score = _score(x, refit.working, terms.intercept, None, options)
         rows.append((refit.rank, refit.deviance, score))
     ranks, deviances, scores = np.array(rows).T
-    found = _Comparison(labels, ranks, deviances, scores, len(x), sign=-1)
-    return _table(fit, found, options, "Single term deletions")
+    found = Neighbours(labels, ranks, deviances, scores, len(x), sign=-1)
+    return neighbour_table(fit, found, options, "Single term deletions")
 
 
 def _wider_design(
@@ -226,8 +147,8 @@ def additions(
         score = _score(refit.problem.x, working, terms.intercept, offset, options)
         rows.append((refit.rank, refit.deviance, score))
     ranks, deviances, scores = np.array(rows).T
-    found = _Comparison(labels, ranks, deviances, scores, len(x), sign=1)
-    return _table(fit, found, options, "Single term additions")
+    found = Neighbours(labels, ranks, deviances, scores, len(x), sign=1)
+    return neighbour_table(fit, found, options, "Single term additions")
 
 
 def _options(fit: GlmFit, scale: float, test: str, k: float, compat: bool) -> Options:

@@ -22,12 +22,14 @@ from pystatmod.stats.accessors import extractAIC
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import check_glm
 from pystatmod.stats.marginality import addable, droppable, scope_terms
+from pystatmod.stats.neighbours import Options
 from pystatmod.stats.recall import current_scope, frame_of
-from pystatmod.stats.single_terms import Options, additions, deletions
+from pystatmod.stats.single_terms import additions, deletions
 
 __all__ = ["step"]
 
 _LEAST_WORSENING = 1e-7
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -112,10 +114,13 @@ def _announce(title: str, fit: GlmFit, aic: float) -> None:
 def _path_table(path: list[tuple[str, float, float, float]]) -> RTable:
     changes = [change for change, *_ in path]
     df, deviances, aic = np.array([numbers for _, *numbers in path]).T
+    df_changes, falls = np.diff(df, prepend=np.nan), np.abs(np.diff(deviances, prepend=np.nan))
+    # Dropping an aliased term changes nothing but the rounding.
+    falls[(df_changes == 0) & (falls < _ROUNDING * deviances)] = 0
     columns = {
         "Step": changes,
-        "Df": np.diff(df, prepend=np.nan),
-        "Deviance": np.abs(np.diff(deviances, prepend=np.nan)),
+        "Df": df_changes,
+        "Deviance": falls,
         "Resid. Df": df,
         "Resid. Dev": deviances,
         "AIC": aic,

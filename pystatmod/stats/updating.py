@@ -1,13 +1,10 @@
 """``update``: fitting a model again with changed arguments."""
 
-import inspect
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from pystatmod.formulas.calls import Call, ModelFit
 from pystatmod.formulas.formula import Formula, as_formula
-from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.syntax import variable_names
 from pystatmod.formulas.update import update_formula
 from pystatmod.rbase.conditions import StatModError
@@ -20,13 +17,6 @@ __all__ = ["update_default"]
 def updated_right_side(old: Any, new: Any) -> Formula:
     """``update_formula`` for a formula that has no response of its own."""
     return update_formula(Formula(None, as_formula(old).rhs), Formula(None, as_formula(new).rhs))
-
-
-def rerun(call: Call, scope: Scope) -> Any:
-    """Run a changed call. The fit records its arguments in the order of the signature, as in R."""
-    known = [name for name in inspect.signature(call.function).parameters if name in call.arguments]
-    arguments = {name: call.arguments[name] for name in (*known, *call.arguments)}
-    return replace(call, arguments=arguments).run(scope)
 
 
 def _updated_formula(fit: ModelFit, new: Any) -> Any:
@@ -93,8 +83,8 @@ def update_default(
     if not evaluate:
         return call
     if "data" not in changes:
-        return rerun(call, current_scope(object, env))
+        return call.run(current_scope(object, env))
     scope = object._scope.reopened(changes["data"], env)
     if changes["data"] is None:
         scope.table = None
-    return rerun(call, scope)
+    return call.run(scope)

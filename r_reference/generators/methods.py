@@ -6,6 +6,7 @@ import numpy as np
 
 from pystatmod.crosscheck.report import Report, Row
 from r_reference.calls import Code, call
+from r_reference.dglm_in_r import QUIETLY
 from r_reference.problems import TERMS, pick, random_problem
 from r_reference.suite import Case
 
@@ -21,6 +22,7 @@ REPAIRED = {
     "cannot find valid starting values": "a safer iteration makes the refit",
     "NA/NaN/Inf in 'x'": "a safer iteration makes the refit",
     "missing value where TRUE/FALSE needed": "dglm breaks down, or a fit is saturated",
+    "NA/NaN/Inf in 'y'": "dglm breaks down",
     "singular matrix 'a' in solve": "standard errors need no second test of rank",
 }
 
@@ -30,7 +32,18 @@ class MethodCase(Case):
         for phrase, reason in REPAIRED.items():
             if outcome.error is None and phrase in (answer.error or ""):
                 return Report([Row("(error)", None, f"R failed: {answer.error}", reason)])
-        return super().judge(outcome, answer)
+        warned, method = " ".join(answer.warnings), self.py.rpartition("\n")[2]
+        explained = {}
+        if method.startswith("predict") and "longer object length" in warned:
+            reason = "R misaligns the offsets of new data when it drops rows"
+            explained = dict.fromkeys(["(value)", "*fit", "(printed)", "(warnings)"], reason)
+        if method.startswith("confint") and "did not converge" in warned:
+            reason = "a refit that runs away in R is made again by a safer iteration"
+            explained = dict.fromkeys(["(value)", "(warnings)"], reason)
+        # This comes from the logarithms of a step that R then halves, while it makes the fit.
+        warnings = [text for text in answer.warnings if text != "NaNs produced"]
+        allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))
+        return Case.judge(allowing, outcome, replace(answer, warnings=warnings))
 
 
 def _formula(text):
@@ -91,7 +104,11 @@ def _anova(rng, problem):
 
 
 def _single_terms(rng, problem):
-    options = {"scale": _sometimes(rng, 1.5), "test": pick(rng, TESTS), "k": _sometimes(rng, 4)}
+    # R adds the number of rows to deviance / scale, which swamps a ratio that is far below 1.
+    scale = (
+        float(f"{problem.table.y.var():.2g}") if problem.family.r.startswith("gaussian") else 1.5
+    )
+    options = {"scale": _sometimes(rng, scale), "test": pick(rng, TESTS), "k": _sometimes(rng, 4)}
     if rng.random() < 0.5:
         code = call("drop1", FIT, scope=_sometimes(rng, _formula("~ .")), **options)
     else:
@@ -189,6 +206,7 @@ def _submodel(rng):
         data="d",
         weights=problem.arguments.get("weights"),
     )
+    code = Code(f"local({{{QUIETLY}}})({code.r})", code.py)
     if rng.random() < 0.5:
         code = Code(f"{code.r}$dispersion.fit", f"{code.py}.dispersion_fit")
     return problem, code

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize
+from scipy import optimize, stats
 
 import pystatmod as ps
 from pystatmod import DataWarning, Gamma, StatModError, glm, poisson, update
@@ -213,3 +213,20 @@ def test_a_saturated_fit_cannot_be_profiled():
     fit = glm("y ~ x", Gamma, {"y": [1, 2], "x": [0, 1]})
     with pytest.raises(StatModError, match="no residuals"):
         fit.confint()
+
+
+def test_a_refit_that_runs_away_does_not_spoil_the_interval():
+    rng = np.random.default_rng(1)
+    table = {"g": ps.gl(4, 1, 24), "x": rng.normal(size=24)}
+    table["y"] = rng.poisson(100 * rng.gamma(4, size=24))
+    fit = glm("y ~ g * x", ps.negative_binomial(4), table)
+    with pytest.warns(ps.ConvergenceWarning):
+        limits = fit.confint(0, level=0.99)
+    others = fit.model_matrix().to_numpy()[:, 1:]
+
+    def deviance(beta, intercept):
+        return fit.family.dev_resids(table["y"], np.exp(intercept + others @ beta), 1).sum()
+
+    for limit in limits:
+        rise = optimize.minimize(deviance, np.zeros(7), args=(limit,)).fun - fit.deviance
+        assert rise / fit.summary().dispersion == pytest.approx(stats.chi2.ppf(0.99, 1), rel=2e-3)
