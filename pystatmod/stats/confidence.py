@@ -32,8 +32,7 @@ __all__ = ["confint", "confint_default"]
 _STEPS_TO_LIMIT = 5
 _MOST_STEPS = 9
 _SPLINE_DENSITY = 3
-_ROUNDING_SLACK = 1e-3
-_RUNAWAY = 2.0
+_NEGLIGIBLE_RISE = 1e-3
 
 
 # The glm whose deviance is profiled. A dispersion submodel registers its own.
@@ -56,7 +55,8 @@ class _Profiler:
         if refit.result.converged:
             return refit
         safe = replace(self.refitter, follows_r=False).fit(problem, eta)
-        return safe if refit.deviance > _RUNAWAY * safe.deviance else refit
+        excess = (refit.deviance - safe.deviance) / self.dispersion
+        return safe if excess > _NEGLIGIBLE_RISE else refit
 
     def side(self, column: int, others: Matrix, stride: float) -> Iterator[tuple[float, float]]:
         problem, state = self.refitter.problem, self.fit._state
@@ -68,7 +68,7 @@ class _Profiler:
             refit = self._refit(held, eta)
             eta = refit.result.point.eta
             rise = (refit.deviance - self.fit["deviance"]) / self.dispersion
-            if not rise > -_ROUNDING_SLACK:
+            if not rise > -_NEGLIGIBLE_RISE:
                 raise StatModError(
                     "profiling has found a better solution, so original fit had not converged"
                 )
