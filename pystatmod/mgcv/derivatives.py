@@ -10,6 +10,10 @@ from pystatmod.rbase.arrays import Vector
 Derivatives: TypeAlias = list[Vector]
 """Element i is the i-th derivative at each observation, up to order 0, 2 or 4."""
 
+# Further below the floor than this the derivatives are held still. Left to vanish, they would
+# take the REML score to minus infinity whenever the data want a scale that is below the floor.
+_DEEPEST = 30.0
+
 
 def chain(outer: Derivatives, inner: Derivatives) -> Derivatives:
     """The derivatives of f(g(x)), given those of f at g(x) and of g at x (Faa di Bruno)."""
@@ -32,7 +36,8 @@ def soft_maximum(floor: float, eta: Vector, order: int) -> Derivatives:
     """log(exp(floor) + exp(eta)), which is eta itself when the floor is minus infinity."""
     result = [np.logaddexp(floor, eta)]
     if order:
-        slope, rest = expit(eta - floor), expit(floor - eta)
+        height = np.maximum(eta - floor, -_DEEPEST)
+        slope, rest = expit(height), expit(-height)
         bend = slope * rest
         result += [slope, bend]
     if order > 2:

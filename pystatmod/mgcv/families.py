@@ -9,8 +9,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import digamma, gammaln, zeta
+from scipy.special import zeta
 
+from pystatmod.families.stirling import (
+    LOG_2PI,
+    gamma_normaliser,
+    log_minus_digamma,
+    trigamma_minus_inverse,
+)
 from pystatmod.formulas.spelling import remembers_spelling
 from pystatmod.mgcv.derivatives import Derivatives, chain, soft_maximum
 from pystatmod.rbase.arguments import as_number
@@ -107,10 +113,10 @@ class GammaLocationScale(LocationScaleFamily):
 
     def normaliser(self, log_dispersion: Vector, order: int) -> Derivatives:
         shape = np.exp(-log_dispersion)
-        result = [-shape * (log_dispersion + 1) - gammaln(shape)]
+        result = [-gamma_normaliser(shape)]
         if order:
-            first = shape * (digamma(shape) + log_dispersion)
-            second = shape * (1 - shape * zeta(2, shape))
+            first = -shape * log_minus_digamma(shape)
+            second = -(shape**2) * trigamma_minus_inverse(shape)
             result += [first, second - first]
         if order > 2:
             third = shape * (2 * shape**2 * zeta(3, shape) - 1)
@@ -176,7 +182,7 @@ class GaussianLocationScale(LocationScaleFamily):
         return [-log_dispersion / 2, zero - 0.5, zero, zero, zero][: order + 1]
 
     def data_term(self, y: Vector) -> Vector:
-        return np.full(len(y), -math.log(2 * math.pi) / 2)
+        return np.full(len(y), -LOG_2PI / 2)
 
     def fitted(self, eta: Matrix) -> tuple[Matrix, Matrix]:
         mean, scale = self._mean(eta[:, 0], 2), self.log_dispersion(eta[:, 1], 2)

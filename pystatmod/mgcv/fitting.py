@@ -1,6 +1,7 @@
 """``gam``: smooth models for the mean and the scale of a response."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -22,10 +23,13 @@ from pystatmod.mgcv.starting import STARTING_RULES
 from pystatmod.rbase.arguments import as_floats, as_number, as_vector, match_arg, refuse
 from pystatmod.rbase.arrays import Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModError, warn
+from pystatmod.solvers.blocks import borrow_blas_threads
 
 __all__ = ["gam"]
 
 _FAMILIES = {"gammals": gammals, "gaulss": gaulss}
+_WIDE_MODEL = 250
+_FLOORED_SLOPE = 1e-6
 _SEARCH_WARNINGS = {
     STEP_FAILED: "Fitting terminated with step failure - check results carefully",
     ITERATION_LIMIT: "Iteration limit reached without full convergence - check carefully",
@@ -129,13 +133,18 @@ def gam(
         drop_unused_levels=drop_unused_levels,
     )
     y, prior_weights = _read_response(frames[0], family), _read_weights(frames[0])
-    model, designs = build_model(parts, frames, _read_knots(knots), select=select, compat=compat)
+    # On narrow matrices BLAS's threads cost far more than they save.
+    with borrow_blas_threads():
+        model, designs = build_model(
+            parts, frames, _read_knots(knots), select=select, compat=compat
+        )
     log_sp = given_log_sp(model, designs, sp)
     offsets = _offsets(model)
     likelihood = Likelihood(family, y, designs, offsets, _used_weights(prior_weights, compat))
     groups = [penalties_of(smooth) for smooth in model.smooths if smooth.basis.penalties]
-    result = estimate(likelihood, groups, log_sp, gamma, rule)
-    _warn_unless_converged(result)
+    with borrow_blas_threads() if model.columns[1].stop < _WIDE_MODEL else nullcontext():
+        result = estimate(likelihood, groups, log_sp, gamma, rule)
+    _warn_unless_converged(result, family)
     fit = assemble_fit(model, result, [part.whole for part in parts], prior_weights)
     fit._scope = scope.frozen()
     return fit
@@ -215,9 +224,16 @@ def _warn_ignored(what: str) -> None:
     warn(f"mgcv ignores {what}, and so does this fit; compat=False does not", RDefectWarning)
 
 
-def _warn_unless_converged(result: Estimate) -> None:
+def _warn_unless_converged(result: Estimate, family: LocationScaleFamily) -> None:
     if result.search and result.search.outcome in _SEARCH_WARNINGS:
         warn(_SEARCH_WARNINGS[result.search.outcome], ConvergenceWarning)
+    slopes = family.log_dispersion(result.point.fit.eta[1], 2)[1]
+    if floored := np.count_nonzero(slopes < _FLOORED_SLOPE):
+        warn(
+            f"the fitted scale is at its lower limit in {floored} rows, so its coefficients and "
+            f"the REML score are arbitrary: use a smaller b than {family.b:g} in {family.family}()",
+            ConvergenceWarning,
+        )
     if not result.point.fit.converged:
         warn(
             "the coefficients did not converge to a maximum of the penalised likelihood: "

@@ -1,6 +1,7 @@
 """The dominant eigenvectors of a large symmetric matrix, by the Lanczos iteration."""
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -24,18 +25,21 @@ def _start_cycle() -> Vector:
     return cycle
 
 
-def dominant_eigen(matrix: Matrix, count: int) -> tuple[Vector, Matrix]:
-    """The ``count`` eigenvalues of largest size, in decreasing order, and their vectors."""
-    n = len(matrix)
+def dominant_eigen(
+    multiply: Callable[[Vector], Vector], n: int, count: int
+) -> tuple[Vector, Matrix]:
+    """The ``count`` eigenvalues of largest size, in decreasing order, and their vectors.
+
+    ``multiply`` applies the matrix, which has ``n`` rows, to a vector.
+    """
     check_every = min(max(10, count // 2), max(1, n // 10))
-    krylov = np.empty((n, n))
+    found = np.empty((0, n))
     diagonal, lengths = np.empty(n), np.empty(n)
     direction = np.resize(_start_cycle(), n)
     direction /= np.linalg.norm(direction)
     for step in range(n):
-        krylov[step] = direction
-        found = krylov[: step + 1]
-        direction = matrix @ direction
+        found = np.vstack([found, direction])
+        direction = multiply(direction)
         diagonal[step] = direction @ found[-1]
         for _ in range(2):
             direction -= (found @ direction) @ found

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pystatmod.formulas.design import build_design
 from pystatmod.formulas.frame import Frame, build_frames
-from pystatmod.formulas.newdata import conformed
+from pystatmod.formulas.newdata import conformed, labels_only, with_training_levels
 from pystatmod.formulas.rows import na_pass
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.values import Factor, Value, missing_rows, to_factor
@@ -122,8 +122,14 @@ def model_matrix_gam(object: GamFit) -> Any:
 
 def _new_frames(model: Model, scope: Scope, na_action: Any) -> tuple[list[Frame], Mask]:
     """The model's frames on new data, and which of their rows have a missing value."""
-    formulas = [frame.terms.without_response() for frame in model.frames]
-    frames = build_frames(formulas, scope, na_action=na_action)
+    recipes = []
+    for trained in model.frames:
+        terms = trained.terms.without_response()
+        recipes.append(terms.with_variables([labels_only(node) for node in terms.variables]))
+        scope = with_training_levels(scope, recipes[-1], trained.snapshots[0])
+    frames = build_frames(recipes, scope, na_action=na_action)
+    if scope.table is not None and scope.table.rows not in (None, frames[0].rows.total):
+        warn("not all required variables have been supplied in newdata!")
     incomplete = np.zeros(frames[0].n, dtype=bool)
     for place, (frame, trained) in enumerate(zip(frames, model.frames, strict=True)):
         values = {}
@@ -135,13 +141,15 @@ def _new_frames(model: Model, scope: Scope, na_action: Any) -> tuple[list[Frame]
                 if trained is model.smooth_frame:
                     value = _without_new_levels(value, old)
             values[name] = conformed(value, old, name)
-        frames[place] = replace(frame, values=values, suspect=())
+        frames[place] = replace(
+            frame, terms=trained.terms.without_response(), values=values, suspect=()
+        )
     return frames, incomplete
 
 
 def _without_new_levels(factor: Factor, trained: Factor) -> Value:
     levels = to_factor(trained).levels
-    new = sorted(set(factor.used_levels()).difference(levels))
+    new = sorted(set(factor.without_unused().levels).difference(levels))
     if new:
         warn(f"factor levels {', '.join(new)} not in original fit")
     return factor.recoded(levels)

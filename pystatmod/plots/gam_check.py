@@ -1,5 +1,6 @@
 """Diagnostics of a ``gam``: the convergence report, the basis check and four residual plots."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from pystatmod.mgcv.basis_check import k_check, require_gam
 from pystatmod.mgcv.gam_fit import RESIDUAL_TYPES, GamFit, residual_values
 from pystatmod.plots.basic import abline, plot_default
 from pystatmod.plots.canvas import colour, label_axes, panels
+from pystatmod.plots.gam_surfaces import round_breaks
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.coefmat import show_coefmat
@@ -100,7 +102,8 @@ def gam_check(
         ylab="residuals",
         ax=trend,
     )
-    histogram.hist(residuals, bins="sturges", color="lightgray", edgecolor="black")
+    breaks = round_breaks(residuals, math.ceil(math.log2(len(residuals)) + 1))
+    histogram.hist(residuals, breaks.tolist(), color="lightgray", edgecolor="black")
     label_axes(histogram, main="Histogram of residuals", xlab="Residuals", ylab="Frequency")
     plot_default(
         fitted[:, 0],

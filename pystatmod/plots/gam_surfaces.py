@@ -17,11 +17,14 @@ _ERRORS_BETWEEN_CONTOURS = 2.5
 _HEAT = ("red", "orange", "yellow", "lightyellow")
 
 
-def _round_levels(values: Matrix, count: int = _MOST_CONTOURS) -> Any:
-    locator = import_extra("matplotlib.ticker", "plot").MaxNLocator(
-        round(1.5 * count), steps=[1, 2, 5, 10]
-    )
-    return locator.tick_values(np.nanmin(values), np.nanmax(values))
+def round_breaks(values: Matrix, count: int = _MOST_CONTOURS) -> Vector:
+    """About ``count`` intervals that cover the values, of the round width that R would choose."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    width = (high - low) / count or 1.0
+    decade = 10 ** np.floor(np.log10(width))
+    width = decade * (1, 2, 5, 10)[np.searchsorted([1.4, 2.8, 7], width / decade)]
+    breaks: Vector = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)
+    return breaks
 
 
 def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], errors: float) -> None:
@@ -30,7 +33,7 @@ def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], errors: flo
     if len(bands) > 1:
         gap = _ERRORS_BETWEEN_CONTOURS * np.nanmedian(np.abs(bands[2] - bands[0]))
         count = int(np.clip(np.nan_to_num((np.nanmax(bands) - np.nanmin(bands)) / gap), 1, count))
-    levels = _round_levels(np.array(bands), count)
+    levels = round_breaks(np.array(bands), count)
     styles = [line_style(lwd=1.6), line_style("dotted", 3), line_style("dashed", 2)]
     for surface, style in zip(bands, styles, strict=False):
         lines = ax.contour(
@@ -41,7 +44,8 @@ def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], errors: flo
             linestyles=[style["linestyle"]],
             linewidths=style["linewidth"],
         )
-        ax.clabel(lines, fontsize=7)
+        if surface is bands[0]:
+            ax.clabel(lines, fontsize=7)
     if len(bands) > 1:
         ax.plot([], [], label=f"-{errors:g}se", **styles[2])
         ax.plot([], [], label=f"+{errors:g}se", **styles[1])
@@ -54,7 +58,7 @@ def draw_image(ax: "Axes", *axes: Vector, values: Matrix, grey: bool) -> None:
     shades = "gray" if grey else colours.from_list("heat", _HEAT)
     ax.pcolormesh(*axes, values.T, cmap=shades)
     lines = ax.contour(
-        *axes, values.T, _round_levels(values), colors=colour(4), linestyles="solid", linewidths=1
+        *axes, values.T, round_breaks(values), colors=colour(4), linestyles="solid", linewidths=1
     )
     ax.clabel(lines, fontsize=7)
 
@@ -80,7 +84,7 @@ def draw_slices(ax: "Axes", grid: SmoothGrid, values: Matrix, grey: bool) -> Non
     names, fixed = list(grid.axes), list(grid.axes.items())[2:]
     side, across = len(values), round(np.sqrt(values[0, 0].size))
     tiles = np.full((across, side + 2, across, side + 2), np.nan)
-    tiles[:, 1:-1, :, 1:-1] = values.reshape(side, side, across, across).transpose(3, 0, 2, 1)
+    tiles[:, 1:-1, :, 1:-1] = values.reshape(side, side, across, across).transpose(3, 1, 2, 0)
     sheet = tiles.reshape(across * (side + 2), -1)
     places = (np.arange(len(sheet)) + 0.5) / (side + 2)
     draw_image(ax, places, places, values=sheet, grey=grey)
@@ -93,4 +97,4 @@ def draw_slices(ax: "Axes", grid: SmoothGrid, values: Matrix, grey: bool) -> Non
         ax.text(column + 0.5, row + 1, text, fontsize=6, ha="center", va="top", bbox=box)
     ranges = [f"{name} ({grid.axes[name][0]:.3g} to {grid.axes[name][-1]:.3g})" for name in names]
     ax.set(xticks=[], yticks=[])
-    label_axes(ax, main=grid.title, xlab=ranges[0], ylab=ranges[1])
+    label_axes(ax, main=grid.title, xlab=ranges[1], ylab=ranges[0])

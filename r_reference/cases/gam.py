@@ -52,6 +52,7 @@ model("tp_three_variables", "y ~ s(x, z, w, k=25)")
 model("cr_cc_ps", 'y ~ s(x, bs="cc") + s(w, bs="ps")', '~ s(z, bs="cr", k=6)')
 model("random_effects", 'y ~ s(x) + s(g, bs="re") + s(g, w, bs="re")', '~ s(z) + s(f, bs="re")')
 model("crossed_effects", 'y ~ s(x) + s(f, g, bs="re")')
+model("aliased", "y ~ x + s(x) + w + I(w + 1)", "~ s(z)")
 model("fs_first_order", 'y ~ s(x) + s(x, g, bs="fs", k=5, m=1)', "~ s(z)")
 model("fs_cubic", 'y ~ s(x, f, bs="fs", k=6, xt="cr")', '~ s(z, f, bs="fs", k=4, xt=list(bs="ps"))')
 model("by_factor", "y ~ f + s(x, by=f)", '~ f + s(z, by=f, bs="cr", k=5)')
@@ -153,6 +154,33 @@ fixed(
     "0.1, 1, 1",
 )
 
+
+CURVES = ('y ~ s(x, k=6) + s(x, f, bs="fs", k=5)', "~ s(z)")
+TURNED = (
+    "rounding turns the unpenalised functions of mgcv's basis: over eight orders of these rows, "
+    "R's own score moved by up to 5e-3, its fitted values by 0.1 and its edf by 20%"
+)
+model(
+    "fs_thin_plate",
+    *CURVES,
+    tolerance=Tolerance(rtol=0.1, floor=0.1, reason=TURNED),
+    tolerances={
+        "score": Tolerance(rtol=5e-3, reason=TURNED),
+        "tests$p": ESTIMATED_PARTS["tests$p"],
+    },
+)
+# In this order of the rows, as in three of the eight, rounding leaves mgcv's functions unturned.
+case(
+    "fs_thin_plate_unturned",
+    R_PRELUDE
+    + "set.seed(0); d <- wavy[c(1:40, sample(41:240)), ]\n"
+    + f"digest({calls(*CURVES)[0]})",
+    f"{PY_PRELUDE}digest({calls(*CURVES, data='wavy')[1]})",
+    tolerance=ESTIMATED,
+    tolerances=ESTIMATED_PARTS,
+    ignore=LIST,
+    warns=(MISCOMPUTED,),
+)
 
 MANUAL_R = """n <- 400; set.seed(9)
 x0 <- runif(n); x1 <- runif(n); x2 <- runif(n); x3 <- runif(n)

@@ -11,9 +11,10 @@ MISCOMPUTED = "mgcv miscomputes the degrees of freedom"
 
 R_PRELUDE = f"""{CURRENT_GAMMALS_R}
 digest <- function(b) {{
-  # This warning is about mgcv's own inner iteration stalling, which the numbers would show.
+  # Each side's iteration stalls in its own way. What that does to the result is compared.
   withCallingHandlers(b, warning = function(w)
-    if (startsWith(conditionMessage(w), "gam.fit5 step failed")) invokeRestart("muffleWarning"))
+    if (grepl("step fail|teration limit", conditionMessage(w))) invokeRestart("muffleWarning"))
+  if (any(b$outer.info$conv != "full convergence")) return("no convergence")
   s <- summary(b)
   rows <- seq_len(min({SHOWN_ROWS}, length(b$y)))
   b$na.action <- NULL
@@ -44,6 +45,8 @@ FIXED_PARTS = {"tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
 
 
 def digest(fit):
+    if fit.outer_info and fit.outer_info.conv != "full convergence":
+        return "no convergence"
     report = summary(fit)
 
     def column(table, position):

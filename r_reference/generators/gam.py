@@ -122,5 +122,5 @@ def generate(rng: np.random.Generator) -> Case:
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained={"deviances": "mgcv's deviance is NA"} if "na_exclude" in py else {},
-        may_warn=(MISCOMPUTED,),
+        may_warn=(MISCOMPUTED, "step failure", "Iteration limit"),
     )

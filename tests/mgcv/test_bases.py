@@ -52,7 +52,7 @@ def test_declared_rank_and_null_space(bs):
 
 def test_lanczos_finds_the_largest_eigenvalues_of_either_sign():
     matrix = np.abs(X[:, None] - X) ** 3
-    values, vectors = dominant_eigen(matrix, 10)
+    values, vectors = dominant_eigen(matrix.dot, len(X), 10)
     every = np.linalg.eigvalsh(matrix)
     np.testing.assert_allclose(values, np.sort(every[np.argsort(-np.abs(every))[:10]])[::-1])
     np.testing.assert_allclose(matrix @ vectors, vectors * values, atol=1e-9)

@@ -18,7 +18,7 @@ from pystatmod.mgcv.tensor import TensorSpec, build_tensor
 
 FAMILIES = [
     gammals(),
-    gammals(b=-1.5),
+    gammals(b=-3.5),
     gammals(["identity", "identity"]),
     gaulss(),
     gaulss(b=0),
@@ -111,7 +111,7 @@ def test_reml_derivatives_beside_a_fixed_parameter_that_is_almost_infinite():
 @pytest.mark.parametrize("log_sp", [(0, 0, 0), (40, 0, -30), (-20, 35, 35), (60, 25, 0)])
 def test_log_determinant_of_overlapping_penalties(log_sp):
     rng = np.random.default_rng(0)
-    data = {name: rng.random(40) for name in "abc"}
+    data = {name: rng.random(70) for name in "abc"}
     margins = tuple(BasisSpec((name,), "cr", 4) for name in "abc")
     basis, _ = build_tensor(TensorSpec(margins, (False,) * 3, None), data, {})
     pairs = zip(basis.penalties, basis.ranks, strict=True)

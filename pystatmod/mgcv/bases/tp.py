@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,17 +82,24 @@ def _distinct_rows(points: Matrix) -> Matrix:
 
 def _truncate(knots: Matrix, order: int, k: int) -> tuple[Matrix, Matrix]:
     """The kernel weights of the penalised functions, and their penalty."""
-    kernel = np.vstack([_kernel(block, knots, order) for block in _blocks(knots, len(knots))])
     if len(knots) == k:
-        weights, penalty = np.eye(k), kernel
+        weights, penalty = np.eye(k), _kernel(knots, knots, order)
     else:
-        values, weights = dominant_eigen(kernel, k)
+        values, weights = dominant_eigen(_kernel_product(knots, order), len(knots), k)
         penalty = np.diag(values)
     # The weights must be orthogonal to each polynomial, which costs one function apiece.
     for polynomial in _polynomials(knots, order).T:
         allowed = reflector(polynomial @ weights, -1)[:, :-1]
         weights, penalty = weights @ allowed, allowed.T @ penalty @ allowed
     return weights, penalty
+
+
+def _kernel_product(knots: Matrix, order: int) -> Callable[[Vector], Vector]:
+    """The function that multiplies a vector by the kernel among the knots."""
+    if knots.shape[1] == 1 and len(knots) ** 2 > _BLOCK_CELLS:
+        line = knots[:, 0]
+        return lambda vector: _kernel_sums_on_a_line(line, line, vector[:, None], order)[:, 0]
+    return np.vstack([_kernel(block, knots, order) for block in _blocks(knots, len(knots))]).dot
 
 
 def _blocks(points: Matrix, width: int) -> list[Matrix]:
@@ -141,9 +149,10 @@ def _kernel_sums_on_a_line(x: Vector, knots: Vector, weights: Matrix, order: int
     middle = (knots[0] + knots[-1]) / 2
     knots_below = np.searchsorted(knots, x)
     total = np.zeros((len(x), weights.shape[1]))
+    below = np.zeros((len(knots) + 1, weights.shape[1]))
     for degree in range(power + 1):
-        terms = math.comb(power, degree) * (middle - knots[:, None]) ** degree * weights
-        below = np.vstack([np.zeros(weights.shape[1]), np.cumsum(terms, axis=0)])
+        np.cumsum(math.comb(power, degree) * weights, axis=0, out=below[1:])
+        weights = weights * (middle - knots[:, None])
         total *= (x - middle)[:, None]
         total += (2 * below - below[-1])[knots_below]
     return total * _kernel_constant(order, 1)

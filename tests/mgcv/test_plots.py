@@ -1,0 +1,77 @@
+"""The plots of a gam show the numbers that predict gives."""
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import pystatmod as ps
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def fit():
+    rng = np.random.default_rng(2)
+    d = pd.DataFrame(rng.random((250, 5)), columns=list("xzwuv")).assign(g=list("abcde") * 50)
+    d["y"] = rng.gamma(9, np.exp(np.sin(6 * d.x) + d.z * d.w) / 9)
+    mean = 'y ~ s(x) + s(z, w, k=8) + s(g, bs="re") + s(u, g, bs="fs", k=4)'
+    return ps.gam([mean, "~ s(z, k=5) + te(x, u, v, k=3)"], ps.gammals, d, sp=[0.1] + [1] * 9)
+
+
+def test_a_curve_has_a_band_of_two_standard_errors_and_a_rug(fit):
+    ax = ps.plot(fit, select=0)
+    curve, low, high = ax.lines
+    new = pd.DataFrame({"x": curve.get_xdata()}).assign(z=0, w=0, u=0, v=0, g="a")
+    term = ps.predict(fit, new, "terms", True)
+    np.testing.assert_allclose(curve.get_ydata(), term.fit["s(x)"])
+    np.testing.assert_allclose(high.get_ydata() - low.get_ydata(), 4 * term.se_fit["s(x)"])
+    assert len(ax.collections[0].get_segments()) == 250
+    assert ax.get_ylabel() == f"s(x,{fit.edf.iloc[1:10].sum():.2f})"
+
+
+def test_options_of_a_curve(fit):
+    plain = ps.plot(fit, select=0).lines
+    moved = ps.plot(fit, select=0, se=False, rug=False, shift=1, trans=np.exp, xlab="time")
+    [curve] = moved.lines
+    np.testing.assert_allclose(curve.get_ydata(), np.exp(plain[0].get_ydata() + 1))
+    assert (moved.get_xlabel(), len(moved.collections)) == ("time", 0)
+    wider = ps.plot(fit, select=0, seWithMean=True).lines
+    assert wider[2].get_ydata().mean() > plain[2].get_ydata().mean()
+    assert len(ps.plot(fit, select=0, shade=True, rug=False).collections) == 1
+
+
+def test_one_page_has_a_panel_for_each_smooth(fit):
+    curve, surface, effect, curves, scale, slices = ps.plot(fit, pages=1).axes
+    assert curve.get_ylim() == scale.get_ylim() == curves.get_ylim()
+    assert len(surface.collections) == 3
+    assert effect.get_xlabel() == "Gaussian quantiles"
+    assert len(curves.lines) == 5
+    assert sum(text.get_text().startswith("v=") for text in slices.texts) == 9
+
+
+def test_pages_schemes_and_given_axes(fit):
+    assert [len(figure.axes) for figure in ps.plot(fit, pages=2, scheme=2)] == [3, 3]
+    assert ps.plot(fit, select=1, scheme=1).name == "3d"
+    ax = pyplot.subplots()[1]
+    assert ps.plot(fit, select=4, ax=ax) is ax
+    with pytest.raises(ps.StatModError, match="from 0 to 5"):
+        ps.plot(fit, select=6)
+
+
+def test_gam_check_draws_the_residuals(fit, capsys):
+    figure = ps.gam_check(fit, type="pearson", rep=5, k_rep=3, rng=ps.RRandom(1))
+    quantiles, trend, histogram, agreement = figure.axes
+    residuals = ps.residuals(fit, "pearson")
+    np.testing.assert_allclose(quantiles.lines[0].get_ydata(), np.sort(residuals))
+    np.testing.assert_allclose(trend.lines[0].get_ydata(), residuals)
+    assert sum(bar.get_height() for bar in histogram.patches) == 250
+    np.testing.assert_allclose(agreement.lines[0].get_xdata(), fit.fitted_values[0])
+    assert "no smoothing parameter selection" in capsys.readouterr().out
