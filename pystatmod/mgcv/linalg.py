@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh, lapack
+from scipy.linalg import eigh, hessenberg, lapack
 
 from pystatmod.rbase.arrays import Matrix, Vector
 
@@ -15,6 +15,18 @@ def descending_eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
     """
     values, vectors = eigh(matrix, driver="evr", check_finite=False)
     return values[::-1], vectors[:, ::-1]
+
+
+def signed_eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
+    """``descending_eigen`` with signs that do not depend on rounding error.
+
+    LAPACK makes one element of each vector of the tridiagonal form positive. That is usually the
+    largest, and here it always is.
+    """
+    tridiagonal, rotation = hessenberg(matrix, calc_q=True)
+    values, vectors = descending_eigen(tridiagonal)
+    largest = vectors[np.abs(vectors).argmax(axis=0), np.arange(len(vectors))]
+    return values, rotation @ (vectors * np.sign(largest))
 
 
 def symmetric(matrix: Matrix) -> Matrix:

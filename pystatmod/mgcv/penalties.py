@@ -10,7 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pystatmod.mgcv.linalg import descending_eigen, invert, numerical_rank, square_root
+from pystatmod.mgcv.linalg import (
+    descending_eigen,
+    invert,
+    numerical_rank,
+    signed_eigen,
+    square_root,
+)
 from pystatmod.rbase.arrays import EPSILON, Matrix, Positions, Vector
 
 _DOMINANT = EPSILON**0.3
@@ -46,7 +52,7 @@ def working_coordinates(penalties: Sequence[Penalty]) -> tuple[Matrix, list[Pena
         sizes, vectors = np.diag(total), np.eye(len(total))
         supports = [np.flatnonzero(np.diag(penalty.matrix)) for penalty in penalties]
     else:
-        sizes, vectors = descending_eigen(total)
+        sizes, vectors = signed_eigen(total)
         if len(penalties) > 1:
             span = vectors[:, : numerical_rank(sizes, EPSILON**0.8)]
             roots = (square_root(penalty.matrix)[: penalty.rank] @ span for penalty in penalties)

@@ -179,7 +179,6 @@ case(
     tolerance=ESTIMATED,
     tolerances=ESTIMATED_PARTS,
     ignore=LIST,
-    warns=(MISCOMPUTED,),
 )
 
 MANUAL_R = """n <- 400; set.seed(9)

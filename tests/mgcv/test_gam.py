@@ -110,9 +110,11 @@ def test_units_do_not_matter(d, fit, unit):
     np.testing.assert_allclose(scaled.fitted_values / [unit, 1], fit.fitted_values, atol=0.01)
 
 
-def test_row_order_does_not_matter(d):
+@pytest.mark.parametrize("version", ["1.8", "1.9"])
+def test_row_order_does_not_matter(d, version):
     formulas = ['y ~ s(x, g, bs="fs", k=5)', "~ s(z)"]
-    straight, shuffled = (gam(formulas, gammals, t) for t in (d, d.sample(frac=1, random_state=1)))
+    tables = d, d.sample(frac=1, random_state=1)
+    straight, shuffled = (gam(formulas, gammals, t, mgcv_version=version) for t in tables)
     np.testing.assert_allclose(shuffled.fitted_values.loc[d.index], straight.fitted_values, 1e-6)
 
 

@@ -15,7 +15,7 @@ mu = np.exp((f0 + f2) / 5)
 th = np.exp(f1 / 2 - 2)
 y = rgamma(n, shape=1 / th, scale=mu * th)
 
-# The figures in mgcv's manual come from version 1.9, whose starting values set the last digits.
+# mgcv's manual was made with version 1.9. Starting values and rounding move the last digits.
 b1 = gam(["y ~ s(x0) + s(x2)", "~ s(x1) + s(x3)"], family=gammals, mgcv_version="1.9")
 plot(b1, pages=1)
 summary(b1)
