@@ -128,10 +128,8 @@ def simple(name: str, setup: str, timed: str, r_setup: str, r_timed: str, target
     return Work(name, Script(setup, timed), Script(r_setup, r_timed), target)
 
 
-def draws(call: str, target: float = 1, setup: str = "") -> Work:
-    name = call.partition("(")[0]
-    label = f"{name}, 1,000,000 draws{', without numba' if setup else ''}"
-    return Work(label, Script(setup, call), Script("", call), target)
+def draws(call: str) -> Work:
+    return simple(f"{call.partition('(')[0]}, 1,000,000 draws", "", call, "", call, target=1)
 
 
 WORKS = [
