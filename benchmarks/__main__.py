@@ -1,10 +1,12 @@
 """Time pystatmod beside R and its Python peers, check that they agree, and print Markdown."""
 
 import argparse
+import compileall
 import statistics
 import sys
 from pathlib import Path
 
+import pystatmod
 from benchmarks import chart, exports, headline
 from benchmarks.measure import Measurement, import_seconds, in_python, in_r
 from benchmarks.work import Work
@@ -67,6 +69,8 @@ def _scale(pairs: list[tuple[Work, Work]]) -> None:
 
 
 def _start_up() -> None:
+    # pip compiles the packages that it installs, but not a checkout.
+    compileall.compile_dir(Path(pystatmod.__file__).parent, quiet=1)
     base = "numpy, pandas, scipy.linalg, scipy.special"
     pairs = [(import_seconds("pystatmod"), import_seconds(base)) for _ in range(15)]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))

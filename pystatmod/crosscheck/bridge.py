@@ -4,6 +4,7 @@ import functools
 import importlib
 import os
 import shutil
+import warnings
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,10 @@ def start_r() -> Any:
             "and put it on the PATH or set R_HOME."
         )
     try:
-        interface = importlib.import_module("rpy2.rinterface")
-        interface.initr()
+        # rpy2 warns of each environment variable that R sets, which -W error would make fatal.
+        with warnings.catch_warnings(action="ignore"):
+            interface = importlib.import_module("rpy2.rinterface")
+            interface.initr()
     except Exception as error:  # rpy2 fails with many types when it does not fit the R it finds
         if isinstance(error, ModuleNotFoundError):
             message = (

@@ -228,6 +228,8 @@ def as_link(link: Any, argument: str = "link") -> Link:
     """A link from its name, from a power, or from the user's own functions."""
     if isinstance(link, str):
         return make_link(link)
+    if getattr(link, "__name__", None) in ("log", "sqrt", "logit"):
+        return make_link(link.__name__)  # R's Gamma(link = log), typed with NumPy's log
     if isinstance(link, int | float | np.number) and not isinstance(link, bool):
         exponent = float(link)
         return power(exponent) if exponent >= 0 else unrestricted_power(exponent)

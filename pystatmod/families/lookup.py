@@ -1,6 +1,8 @@
 """From any of the ways to name a family to the family."""
 
+import functools
 from collections.abc import Callable
+from types import FunctionType, MethodType
 from typing import Any
 
 from pystatmod.families import standard
@@ -25,6 +27,7 @@ _MAKERS: dict[str, Callable[[], Family]] = {
         Digamma,
     )
 }
+_MAKER_TYPES = (FunctionType, MethodType, functools.partial, type)
 
 
 def as_family(family: Any) -> Family:
@@ -38,4 +41,5 @@ def as_family(family: Any) -> Family:
             )
     if family is standard.negative_binomial:
         raise StatModError("'theta' must be specified: write family=negative_binomial(theta)")
-    return checked_family(family() if callable(family) else family)
+    # A distribution of the same name, such as SciPy's poisson, is callable but makes no family.
+    return checked_family(family() if isinstance(family, _MAKER_TYPES) else family)

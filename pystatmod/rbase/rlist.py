@@ -93,7 +93,9 @@ class RList:
         raise AttributeError(self._unknown(name))
 
     def _unknown(self, name: object) -> str:
-        return f"no component {name!r}; the components are: {', '.join(self._components)}"
+        dotted = self._exact_key(name) if isinstance(name, str) else None
+        hint = f" (did you mean {dotted!r}?)" if dotted else ""
+        return f"no component {name!r}{hint}; the components are: {', '.join(self._components)}"
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *(key.replace(".", "_") for key in self._components)]

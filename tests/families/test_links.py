@@ -46,6 +46,10 @@ def test_the_tweedie_deviance_keeps_its_digits_near_power_one():
     assert ps.tweedie(1 + 1e-12).dev_resids(3, 2, 1) == pytest.approx(float(right), rel=1e-12)
 
 
+def test_a_function_names_its_link_as_in_r():
+    assert ps.Gamma(link=np.log).link == "log"
+
+
 def test_a_tweedie_family_name_needs_no_link_power(capsys):
     assert ps.tweedie("poisson").link == "mu^0"
     assert capsys.readouterr().out == "Setting var.power = 1\n"
@@ -54,7 +58,7 @@ def test_a_tweedie_family_name_needs_no_link_power(capsys):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: ps.Gamma(np.log), "link must be a name"),
+        (lambda: ps.Gamma(np.tanh), "link must be a name"),
         (lambda: ps.Gamma({"linkfun": np.log}), "link lacks the function linkinv"),
         (lambda: ps.negative_binomial(0), "theta must be positive"),
         (lambda: ps.tweedie("normal"), "var_power should be a number"),

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import pystatmod as ps
 
@@ -39,6 +40,7 @@ def described(fit):
         ("cbind(dist, speed) ~ 1", {}, "one column"),
         ("factor(dist) ~ speed", {}, "numeric response"),
         ("dist ~ speed", {"family": "gamma"}, "'gamma' not recognized"),
+        ("dist ~ speed", {"family": stats.poisson}, "'family' not recognized"),
         ("dist ~ speed", {"family": cars}, "'family' not recognized"),
         ("dist ~ speed", {"family": ps.negative_binomial}, "'theta' must be specified"),
         ("dist ~ speed", {"subset": "speed > 99"}, "no observations"),
