@@ -25,8 +25,17 @@ _CHUNK_CELLS = 16_000_000
 _MOST_CHUNK_COLUMNS = 256
 # Columns that are fitted one by one come in small chunks, so that the progress bar moves.
 _MOST_UNBATCHED_COLUMNS = 16
-# NumPy copies broadcast rows that are shorter than its buffer, which takes longer than using them.
 _UFUNC_BUFFER = 512
+_LARGE_BLOCK_BYTES = 32_000_000
+
+
+def _prepare_numpy() -> None:
+    """Avoid two costs that together would nearly double the time of a scan."""
+    # NumPy copies broadcast rows that are shorter than its buffer. quiet_floats restores the size.
+    np.setbufsize(_UFUNC_BUFFER)
+    # glibc keeps twice the largest block that it has freed, and hands the rest back to the system,
+    # to be faulted in again by every batch. This block is never touched, so it takes no memory.
+    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
 
 
 def _fit_batch(plan: Plan, columns: Columns) -> list[Rows]:
@@ -47,7 +56,7 @@ def _chunk_starts(plan: Plan, values: Any) -> range:
 
 @quiet_floats
 def _scan_chunk(plan: Plan, values: Any, start: int, width: int) -> list[Rows]:
-    np.setbufsize(_UFUNC_BUFFER)  # quiet_floats restores it
+    _prepare_numpy()
     chunk = columns_between(values, start, start + width)
     step, parts = max(1, _BATCH_CELLS // plan.frame.n), []
     for first in range(0, chunk.shape[1], step):

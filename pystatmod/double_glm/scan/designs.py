@@ -18,7 +18,7 @@ _SURELY_ALIASED = 1e-12
 # The cross-products of the weighted basis keep 12 digits up to this condition number.
 _LARGEST_CONDITION = 1e4
 # R drops a column at a variance inflation of 1e14, and agreement to 1e-9 ends sooner.
-_LARGEST_INFLATION = 1e10
+_LARGEST_INFLATION = 1e9
 # Products of pairs of shared columns pay for their memory up to this many columns.
 _MOST_PAIRED = 8
 

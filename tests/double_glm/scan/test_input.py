@@ -104,7 +104,22 @@ def test_chunks_and_threads_change_nothing(people, monkeypatch, assert_identical
             assert_identical(run(), whole)
 
 
-def test_a_memmap_is_never_held_whole(people, tmp_path):
+def test_batches_change_a_gamma_scan_only_by_rounding(people, markers, monkeypatch):
+    # The trigamma function of small shapes is worked out differently for few and for many.
+    def run():
+        return dglm_scan("time ~ age + snp", "~ snp", Gamma, data=people, over={"snp": markers})
+
+    whole = run()
+    monkeypatch.setattr(chunks, "_BATCH_CELLS", 1)
+    for name, component in run().items():
+        pd.testing.assert_frame_equal(
+            pd.DataFrame(component), pd.DataFrame(whole[name]), rtol=1e-12, atol=0
+        )
+
+
+def test_a_memmap_is_never_held_whole(people, tmp_path, monkeypatch):
+    # tracemalloc would count this untouched block, and see no peak below it.
+    monkeypatch.setattr(chunks, "_LARGE_BLOCK_BYTES", 0)
     rows = pd.concat([people] * 4, ignore_index=True)
     genotypes = np.random.default_rng(6).integers(0, 3, (len(rows), 3000), dtype=np.int8)
     np.save(tmp_path / "genotypes.npy", genotypes)
