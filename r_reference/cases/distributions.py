@@ -1,7 +1,7 @@
 """The inverse Gaussian and Tweedie distributions, quadrature and expected deviances."""
 
 from pystatmod.crosscheck.report import Tolerance
-from r_reference.spelling import same_call
+from r_reference.calls import same_call
 from r_reference.suite import CLOSED_FORM, DRAWS, case
 
 VALUES = "c(0.02, 0.3, 1, 1.5, 4, 30)"

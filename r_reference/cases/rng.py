@@ -1,6 +1,6 @@
 """R's random streams. Every case ends with one more uniform, which shows where the stream is."""
 
-from r_reference.spelling import in_python, same_call
+from r_reference.calls import in_python, same_call
 from r_reference.suite import DRAWS, EXACT, case
 
 ROUNDING = 'set.seed(1, sample.kind="Rounding")'

@@ -1,6 +1,6 @@
 """Growth curves, permutation p-values, multiple testing, and tests of counts."""
 
-from r_reference.spelling import in_python, same_call
+from r_reference.calls import in_python, same_call
 from r_reference.suite import CLOSED_FORM, EXACT, case
 
 P = "c(0.04, 0.001, 0.3, 0.04, 0.012, 0.9, 0.02)"

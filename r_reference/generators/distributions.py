@@ -6,7 +6,7 @@ Where R loses digits, the tolerance is R's own error, as measured against mpmath
 import numpy as np
 
 from pystatmod.crosscheck.report import Tolerance
-from r_reference.spelling import random_call
+from r_reference.calls import random_call
 from r_reference.suite import CLOSED_FORM
 
 CASES = 1200

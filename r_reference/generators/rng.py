@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from r_reference.spelling import in_python, random_call
+from r_reference.calls import in_python, random_call
 from r_reference.suite import DRAWS
 
 CASES = 1000

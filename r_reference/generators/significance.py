@@ -7,7 +7,7 @@ import numpy as np
 
 from pystatmod.crosscheck.report import Tolerance
 from pystatmod.stats.p_adjust import METHODS
-from r_reference.spelling import random_call
+from r_reference.calls import random_call
 from r_reference.suite import CLOSED_FORM, EXACT
 
 CASES = 1200
