@@ -19,6 +19,7 @@ from pystatmod.formulas.registry import BUILTINS, DOTS, match_arguments, signatu
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.syntax import (
     Apply,
+    Argument,
     Constant,
     Group,
     Name,
@@ -63,6 +64,7 @@ _PRESET = {
     "LETTERS": text_vector(list(string.ascii_uppercase)),
 }
 _CONTRAST_WORDS = {*contrasts.SCHEMES, *(name.removeprefix("contr.") for name in contrasts.SCHEMES)}
+_FACTOR_MAKERS = ("factor", "as.factor", "ordered")
 # Functions that take a table as it is; elsewhere a table stands for a matrix.
 _TABLE_FUNCTIONS = ("nrow", "NROW", "rownames", "row.names", "complete.cases")
 
@@ -85,6 +87,15 @@ class Evaluator:
         """The value of a whole model variable, in which text may stay compact."""
         if type(node) is Name:
             return self._without_table(self._lookup(node), node)
+        match node:
+            case Apply(Name(maker), (Argument(None, Name() as name),), bracket="(") if (
+                maker in _FACTOR_MAKERS and self.scope.function(maker) is None
+            ):
+                # Sorting an ID column takes seconds, so it waits until the model matrix fits.
+                text = self._lookup(name)
+                if isinstance(text, Factor) and text.is_text:
+                    used = text.without_unused()
+                    return Factor(used.codes, used.levels, maker == "ordered", sorts_later=True)
         return self.value(node, remembered)
 
     def value(self, node: Node, remembered: Mapping[str, Any] | None = None) -> Value | None:

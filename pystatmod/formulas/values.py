@@ -43,6 +43,7 @@ class Factor:
     """Codes into ``levels``, with -1 for NA.
 
     With ``is_text`` it is a column of strings held compactly, its levels not yet sorted.
+    With ``sorts_later`` it is a factor made from such a column, which ``to_factor`` will sort.
     """
 
     codes: Array
@@ -50,6 +51,7 @@ class Factor:
     ordered: bool = False
     contrasts: str | LabelledMatrix | None = None
     is_text: bool = False
+    sorts_later: bool = False
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -202,9 +204,9 @@ def to_factor(value: object) -> Factor:
     if not isinstance(value, Factor) and is_text(cells(value)):
         value = compact_text(cells(value))
     if isinstance(value, Factor):
-        if not value.is_text:
+        if not (value.is_text or value.sorts_later):
             return value
-        used = value.without_unused()
+        used = value.without_unused() if value.is_text else value
         keys = list(map(collation_key, used.levels))
         return used.picked(np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp))
     codes, distinct = pd.factorize(cells(value), sort=True)

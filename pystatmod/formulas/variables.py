@@ -108,4 +108,4 @@ def settled(value: Value, name: str, drop_unused_levels: bool) -> Value:
         return value
     if value.contrasts is not None:
         warn(f"contrasts dropped from factor {name} due to missing levels")
-    return replace(dropped, is_text=value.is_text)
+    return replace(dropped, is_text=value.is_text, sorts_later=value.sorts_later)

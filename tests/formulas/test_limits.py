@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pystatmod import model_matrix, terms, update
+from pystatmod import model_frame, model_matrix, terms, update
 
 # Runs with 400 MB of address space and 20 CPU seconds to spare, so that a missing guard fails.
 CAPPED = """
@@ -63,6 +63,7 @@ REFUSALS = {
     "~ bs(x, df = 1e9)": "no more than 1000 knots",
     "~ " + ":".join(f"factor(x + {i})" for i in range(12)): "is a factor with 9 levels",
     "k ~ x + id": "'id' is a factor with 200000 levels",
+    "k ~ factor(id)": "'factor(id)' is a factor with 200000 levels",
     "k ~ x * factor(k)": "'factor(k)' is a factor with 200000 levels",
 }
 
@@ -99,3 +100,12 @@ def test_the_deepest_formula_allowed_still_works():
 
 def test_all_pairs_of_150_variables():
     assert len(terms("~ (" + "+".join(NAMES[:150]) + ")^2").term_labels) == 150 * 151 // 2
+
+
+def test_a_factor_of_text_is_sorted_late_but_keeps_its_unused_levels():
+    data = {"f": ["c", "B", "a", "c"]}
+    for maker in ("factor", "as.factor", "ordered"):
+        column = model_frame(f"~ {maker}(f)", data, subset="f != 'a'").iloc[:, 0]
+        assert list(column) == ["c", "B", "c"]
+        assert column.dtype == pd.CategoricalDtype(["a", "B", "c"], maker == "ordered")
+        assert list(column.cat.categories) == ["a", "B", "c"]
