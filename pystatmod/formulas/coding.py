@@ -6,6 +6,7 @@ from typing import Any
 from pystatmod.formulas import contrasts as schemes
 from pystatmod.formulas.columns import read_value
 from pystatmod.formulas.values import Factor, LabelledMatrix, is_logical
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.tables import RTable
 
@@ -23,6 +24,7 @@ def _table(matrix: LabelledMatrix, levels: Sequence[str] | None) -> RTable:
     return RTable(matrix.values, index=rows, columns=columns, copy=True)
 
 
+@checked()
 def contr_treatment(n: Any, base: int = 1, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.treatment``: compare each level with a baseline.
 
@@ -49,6 +51,7 @@ def contr_treatment(n: Any, base: int = 1, contrasts: bool = True, sparse: bool 
     return _table(schemes.treatment(levels, read_value(base, "base"), contrasts), levels)
 
 
+@checked()
 def contr_SAS(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.SAS``: ``contr_treatment`` with the last level as the baseline.
 
@@ -61,6 +64,7 @@ def contr_SAS(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     return _table(schemes.last_as_base(levels, contrasts), levels)
 
 
+@checked()
 def contr_sum(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.sum``: effects that sum to zero. See ``contr_treatment`` for the arguments.
 
@@ -73,6 +77,7 @@ def contr_sum(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     return _table(schemes.sum_to_zero(levels, contrasts), levels)
 
 
+@checked()
 def contr_helmert(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.helmert``: compare each level with the mean of those before it.
 
@@ -87,6 +92,7 @@ def contr_helmert(n: Any, contrasts: bool = True, sparse: bool = False) -> RTabl
     return _table(schemes.helmert(levels, contrasts), levels)
 
 
+@checked()
 def contr_poly(n: Any, scores: Any = None, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.poly``: orthonormal polynomials in ``scores``, by default 1 to ``n``.
 
@@ -101,6 +107,7 @@ def contr_poly(n: Any, scores: Any = None, contrasts: bool = True, sparse: bool 
     return _table(schemes.polynomial(_levels(n, sparse), points, contrasts), None)
 
 
+@checked()
 def contrasts(x: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contrasts``: the matrix that codes a factor or logical vector by default.
 

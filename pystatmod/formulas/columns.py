@@ -22,6 +22,7 @@ from pystatmod.formulas.values import (
 from pystatmod.rbase.arguments import column_names
 from pystatmod.rbase.cells import as_text
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.rlist import RList
 
 _NUMBER_TYPES = (numbers.Real, decimal.Decimal, np.bool_)
 
@@ -60,6 +61,8 @@ def read_value(value: Any, name: str, copy: bool = True) -> Value:
             raise (
                 error if isinstance(error, StatModError) else _invalid(name, "ragged list")
             ) from None
+    if isinstance(value, RList):
+        raise _invalid(name, "list")
     return _read_array(np.asarray(value), name, copy)
 
 

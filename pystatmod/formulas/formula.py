@@ -2,10 +2,12 @@
 
 import functools
 from collections.abc import Iterable
+from typing import Any
 
 from pystatmod.formulas.deparse import deparse, deparse_lines
 from pystatmod.formulas.parser import parse
 from pystatmod.formulas.syntax import Group, Node, Operation, Unary, variable_names
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import FormulaError
 
 __all__ = ["as_formula", "reformulate"]
@@ -88,6 +90,7 @@ def as_formula(object: object) -> Formula:
     raise FormulaError(f"a formula must be text such as 'y ~ x': found {type(object).__name__}")
 
 
+@checked()
 def reformulate(
     termlabels: str | Iterable[str], response: str | None = None, intercept: bool = True
 ) -> Formula:
@@ -107,8 +110,11 @@ def reformulate(
     >>> reformulate(["x", "log(z)"], "y", intercept=False)
     y ~ x + log(z) - 1
     """
-    labels = [termlabels] if isinstance(termlabels, str) else list(termlabels)
+    is_several = isinstance(termlabels, Iterable) and not isinstance(termlabels, str)
+    labels: list[Any] = list(termlabels) if is_several else [termlabels]
     if not labels or not all(isinstance(label, str) for label in labels):
         raise FormulaError("termlabels must be one or more strings")
+    if not isinstance(response, str | None):
+        raise FormulaError(f"response must be one string: found {type(response).__name__}")
     rhs = _read("~" + " + ".join(labels) + ("" if intercept else " - 1")).rhs
     return Formula(None if response is None else parse(response), rhs)

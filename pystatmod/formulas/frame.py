@@ -19,7 +19,6 @@ from pystatmod.formulas.rows import (
     na_pass,
     read_na_action,
     read_subset,
-    require_aligned,
     require_lengths,
     take_rows,
 )
@@ -44,6 +43,7 @@ from pystatmod.formulas.variables import (
 )
 from pystatmod.rbase.arguments import refuse
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import require_aligned
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.tables import RTable
 

@@ -19,8 +19,10 @@ from pystatmod.formulas.terms import Terms, as_terms
 from pystatmod.formulas.update import update_formula
 from pystatmod.formulas.values import Factor
 from pystatmod.rbase.cells import as_text
-from pystatmod.rbase.conditions import warn
+from pystatmod.rbase.checking import checked
+from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
 
 __all__ = ["model_frame_default", "model_matrix_default", "terms_formula"]
@@ -32,6 +34,7 @@ method_of("update", str, Formula, Terms)(update_formula)
 
 
 @method_of("terms", str, Formula, Terms)
+@checked()
 def terms_formula(
     x: str | Formula | Terms, *, data: Any = None, keep_order: bool = False, simplify: bool = False
 ) -> Terms:
@@ -63,8 +66,12 @@ def terms_formula(
 
 
 def _with_levels(frame: Frame, xlev: Levels | None) -> Frame:
+    if xlev is None:
+        return frame
+    if not isinstance(xlev, Mapping | RList):
+        raise StatModError(f"xlev must be a dict of lists of levels: found {type(xlev).__name__}")
     values = dict(frame.values)
-    for name, levels in (xlev or {}).items():
+    for name, levels in xlev.items():
         value = values.get(name)
         if isinstance(value, Factor):
             if value.contrasts is not None:
@@ -76,6 +83,7 @@ def _with_levels(frame: Frame, xlev: Levels | None) -> Frame:
 
 
 @method_of("model_frame", str, Formula, Terms)
+@checked()
 def model_frame_default(
     formula: str | Formula | Terms,
     data: Any = None,

@@ -162,20 +162,6 @@ def drop_incomplete(
     return rows.part(complete), Omitted(rows, incomplete, action == na_exclude)
 
 
-def require_aligned(labelled: Mapping[str, Index], labels: Index, owner: str) -> None:
-    """Refuse a Series that is as long as the data but whose rows are labelled otherwise."""
-    for name, index in labelled.items():
-        if index is not labels and len(index) == len(labels) and not index.equals(labels):
-            # Indexes of different types can hold the same labels and still not be equal.
-            pairs = zip(index.astype(object), labels.astype(object), strict=True)
-            clash = next((pair for pair in pairs if repr(pair[0]) != repr(pair[1])), None)
-            if clash is not None:
-                raise StatModError(
-                    f"the index of '{name}' disagrees with that of {owner}: found {clash[0]!r} in "
-                    f"place of {clash[1]!r}; reindex it, or use .to_numpy() to match by position"
-                )
-
-
 def read_subset(subset: Any, evaluator: Evaluator, rows: Rows) -> Selection | None:
     """The rows that ``subset=`` asks for: R's rules inside text, Python's outside."""
     if isinstance(subset, slice):

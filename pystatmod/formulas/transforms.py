@@ -10,11 +10,11 @@ from pystatmod.formulas.columns import read_value
 from pystatmod.formulas.grouping import cut_into_intervals, interact
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.polynomials import Recurrence, polynomial_basis, standardise
-from pystatmod.formulas.rows import require_aligned
 from pystatmod.formulas.splines import b_spline_basis, natural_spline_basis
 from pystatmod.formulas.values import LabelledMatrix, Value, to_python
 from pystatmod.formulas.vectors import bind_columns
 from pystatmod.rbase.arguments import as_vector
+from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
@@ -30,8 +30,7 @@ def _read_all(values: tuple[Any, ...]) -> list[Value]:
     """Values that go together row by row, so that their labels must agree."""
     named = {f"argument {number}": value for number, value in enumerate(values, start=1)}
     labelled = {k: v.index for k, v in named.items() if isinstance(v, pd.Series | pd.DataFrame)}
-    for name, index in list(labelled.items())[:1]:
-        require_aligned(labelled, index, name)
+    check_same_rows(labelled)
     return [read_value(value, name) for name, value in named.items()]
 
 
@@ -53,6 +52,7 @@ def _labelled(matrix: LabelledMatrix, *sources: Any) -> Any:
     return table
 
 
+@checked()
 @quiet_floats
 def poly(
     x: Any,
@@ -104,6 +104,7 @@ def _recurrence(coefs: Any) -> Recurrence:
     raise StatModError('coefs must be attrs["coefs"] of an earlier poly()')
 
 
+@checked()
 @quiet_floats
 def bs(
     x: Any,
@@ -139,6 +140,7 @@ def bs(
     return _labelled(b_spline_basis(read_value(x, "x"), **options, budget=_budget()), x)
 
 
+@checked()
 @quiet_floats
 def ns(
     x: Any,
@@ -179,6 +181,7 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> Any:
     return _labelled(standardise(**_read(x=x, center=center, scale=scale)), x)
 
 
+@checked()
 @quiet_floats
 def cut(
     x: Any,
@@ -223,6 +226,7 @@ def cut(
     return to_python(cut_into_intervals(**options, budget=_budget()))
 
 
+@checked()
 @quiet_floats
 def interaction(*factors: Any, drop: bool = False, sep: str = ".", lex_order: bool = False) -> Any:
     """R's ``interaction``: the factor of all combinations of some factors.

@@ -43,10 +43,11 @@ def as_floats(value: Any, name: str) -> Vector:
             raise TypeError
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError):
-        raise StatModError(f"{name} must be numeric: found {_sketch(value)}") from None
+        raise StatModError(f"{name} must be numeric: found {sketch(value)}") from None
 
 
-def _sketch(value: object) -> str:
+def sketch(value: object) -> str:
+    """A value as an error message quotes it: in full if it is short, and otherwise its type."""
     text = repr(value)
     return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__} that is not"
 
@@ -70,7 +71,7 @@ def as_number(value: Any, name: str) -> float:
         return float(value)
     array = as_floats(value, name)
     if array.size != 1 or np.isnan(array).any():
-        raise StatModError(f"{name} must be a single number: found {_sketch(value)}")
+        raise StatModError(f"{name} must be a single number: found {sketch(value)}")
     return float(array.item())
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arguments import as_floats, column_names
+from pystatmod.rbase.arguments import as_floats, as_number, column_names
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import (
     check_digits,
@@ -56,6 +57,7 @@ def _positions(columns: Columns, count: int, name: str) -> list[int]:
     return [int(position) for position in positions]
 
 
+@checked()
 def show_coefmat(
     table: Any,
     digits: int | None = None,
@@ -84,7 +86,7 @@ def show_coefmat(
         has_Pvalue = heads is not None and len(heads) >= 4 and heads[-1][:3] in ("Pr(", "p-v")
     if P_values and not has_Pvalue:
         raise StatModError("'P_values' is True, but 'has_Pvalue' is not")
-    count = values.shape[1] - has_Pvalue
+    count = values.shape[1] - bool(has_Pvalue)
     tests = _positions(count - 1 if tst_ind is None else tst_ind, count, "tst_ind")
     estimates = _positions(range(count - len(tests)) if cs_ind is None else cs_ind, count, "cs_ind")
     if len(estimates) + len(tests) > count:
@@ -96,7 +98,7 @@ def show_coefmat(
     cells[:, :count] = _number_cells(values[:, :count], estimates, tests, digits, dig_tst)
     stars = None
     if has_Pvalue and P_values is not False:
-        cells[:, -1] = format_pval(values[:, -1], dig_tst, eps_Pvalue)
+        cells[:, -1] = format_pval(values[:, -1], dig_tst, as_number(eps_Pvalue, "eps_Pvalue"))
         if signif_stars and (values[:, -1] < 0.1).any():
             stars = _stars(values[:, -1])
     missing = np.isnan(values)

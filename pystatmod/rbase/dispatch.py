@@ -1,6 +1,7 @@
 """R's generic functions: one name, with a method for each class of result."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -27,16 +28,41 @@ def _find_method(generic: str, value: object) -> Callable[..., Any] | None:
     return next((methods[cls] for cls in type(value).__mro__ if cls in methods), None)
 
 
+def _no_method(generic: str, value: object) -> str:
+    message = (
+        f"no applicable method for '{generic}' applied to an object of class {type(value).__name__}"
+    )
+    if generic in ("summary", "plot") and hasattr(value, "columns"):
+        return f"{message}: a whole table is not supported, so pass its columns one at a time"
+    return message
+
+
+def _check_call(generic: str, method: Callable[..., Any], /, *args: Any, **kwargs: Any) -> None:
+    """Say what a method takes, which the generic's own signature cannot show."""
+    signature = inspect.signature(method)
+    try:
+        signature.bind(*args, **kwargs)
+    except TypeError as error:
+        raise StatModError(
+            f"{generic}() of a {type(args[0]).__name__}: {error}; "
+            f"its arguments are {', '.join(signature.parameters)}"
+        ) from None
+
+
 @quiet_floats
 def dispatch(generic: str, value: object, /, *args: Any, **kwargs: Any) -> Any:
     """Call the method of ``generic`` that fits ``value``, as R's ``UseMethod`` does."""
     method = _find_method(generic, value)
     if method is None:
-        raise StatModError(
-            f"no applicable method for '{generic}' applied to an object of class "
-            f"{type(value).__name__}"
-        )
-    return method(value, *args, **kwargs)
+        convert = getattr(value, "to_pandas", None)  # a column of polars or pyarrow
+        if convert is not None and not hasattr(value, "columns"):
+            return dispatch(generic, convert(), *args, **kwargs)
+        raise StatModError(_no_method(generic, value))
+    try:
+        return method(value, *args, **kwargs)
+    except TypeError:
+        _check_call(generic, method, value, *args, **kwargs)
+        raise
 
 
 class Fit(RList):

@@ -8,6 +8,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Positions
 from pystatmod.rbase.cells import as_array, as_text, mode_of
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.collation import collation_key as collation_key
 from pystatmod.rbase.conditions import StatModError
 
@@ -22,7 +23,7 @@ def _is_factor(x: Any) -> bool:
 
 def _from_codes(codes: Any, names: list[str], is_ordered: bool) -> Factor:
     categories: pd.Index[Any] = pd.Index(names, dtype=str)
-    return pd.Categorical.from_codes(codes, categories, is_ordered, validate=False)
+    return pd.Categorical.from_codes(codes, categories, bool(is_ordered), validate=False)
 
 
 def _texts(values: Any) -> list[str]:
@@ -78,6 +79,7 @@ def _match_numbers(texts: list[str], x: Any, wanted: list[str]) -> list[str]:
     return [spelling.get(float(text), text) for text in texts]
 
 
+@checked()
 def factor(
     x: Any = (),
     levels: Any = None,
@@ -189,6 +191,7 @@ def _count(value: Any, name: str) -> int:
     return int(number)
 
 
+@checked()
 def gl(
     n: int, k: int, length: int | None = None, labels: Any = None, ordered: bool = False
 ) -> Factor:

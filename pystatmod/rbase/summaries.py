@@ -8,6 +8,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rbase.cells import as_array, mode_of
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.factors import as_factor
@@ -41,6 +42,7 @@ def sample_quantiles(x: Vector, probs: Any = _QUARTILES) -> Vector:
     return np.where(low == high, low, (1 - share) * low + share * high)
 
 
+@checked()
 def quantile(x: Any, probs: Any = _QUARTILES, na_rm: bool = False, names: bool = True) -> Any:
     """R's ``quantile``, of its default type 7: interpolate between the order statistics.
 

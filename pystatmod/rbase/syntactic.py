@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pystatmod.rbase.cells import as_text
+from pystatmod.rbase.checking import checked
 
 __all__ = ["make_names"]
 
@@ -56,6 +57,7 @@ def _mend(name: str, allow_underscore: bool) -> str:
     return name + "." if _RESERVED.fullmatch(name) else name
 
 
+@checked()
 def make_names(names: str | Iterable[Any], unique: bool = False, allow_: bool = True) -> list[str]:
     """R's ``make.names``: turn text into names that a formula can use without backticks.
 
@@ -73,7 +75,7 @@ def make_names(names: str | Iterable[Any], unique: bool = False, allow_: bool = 
     >>> make_names(["dose (mg)", "2nd", "x", "x"], unique=True)
     ['dose..mg.', 'X2nd', 'x', 'x.1']
     """
-    given = [names] if isinstance(names, str) else names
+    given = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     texts = ["NA" if pd.isna(name) else as_text(name) for name in given]
     mended = [_mend(text, allow_) for text in texts]
     if unique:

@@ -22,8 +22,15 @@ def row_index(row_names: Sequence[str]) -> "pd.Index[Any]":
     return automatic if numbers.equals(automatic) else numbers
 
 
+def _twin(original: Any, memo: object = None) -> Any:
+    """A copy of the same class, which pandas' own would lose, and with it the printed form."""
+    return type(original)(original.copy()).__finalize__(original)
+
+
 class RVector(pd.Series):
     """A Series that prints as R's named vector. What is derived from it is a plain Series."""
+
+    __copy__ = __deepcopy__ = _twin
 
     def to_text(self, digits: int | None = None, **options: Any) -> str:
         """The text of R's ``print(x, digits=digits)``."""
@@ -35,6 +42,8 @@ class RVector(pd.Series):
 
 class RTable(pd.DataFrame):
     """A DataFrame that prints as R's data frame, in notebooks too."""
+
+    __copy__ = __deepcopy__ = _twin
 
     @property
     def _constructor(self) -> type["RTable"]:

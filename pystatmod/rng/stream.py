@@ -7,10 +7,12 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rng import binomial, continuous, poisson, population, sampling, weighted
 from pystatmod.rng.filling import as_counts, as_draws, draw_count, draw_each, draw_scaled, spread
@@ -105,6 +107,7 @@ class RRandom:
                 self.twister.seed(int(self.twister.uniforms(1)[0] * (2**32 - 1)))
         return before
 
+    @checked(same_rows=("min", "max"))
     @quiet_floats
     def runif(self, n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Any:
         """Uniform variates."""
@@ -114,6 +117,7 @@ class RRandom:
         with self.twister.lock:
             return as_draws(draw_scaled(self.twister.uniforms, count, low, high - low, valid))
 
+    @checked(same_rows=("mean", "sd"))
     @quiet_floats
     def rnorm(self, n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Any:
         """Normal variates."""
@@ -130,6 +134,7 @@ class RRandom:
         scale = 1 / as_vector(rate, "rate")
         return as_draws(draw_each(self.twister, continuous.exponential, draw_count(n), scale))
 
+    @checked(same_rows=("shape", "rate", "scale"))
     @quiet_floats
     def rgamma(
         self,
@@ -149,12 +154,14 @@ class RRandom:
         shapes = as_vector(shape, "shape")
         return as_draws(draw_each(self.twister, continuous.gamma, draw_count(n), shapes, scales))
 
+    @checked(same_rows=("df", "ncp"))
     def rchisq(self, n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None) -> Any:
         """Chi-square variates."""
         parameters = [as_vector(df, "df")] + ([] if ncp is None else [as_vector(ncp, "ncp")])
         variate = continuous.chi_square if ncp is None else poisson.noncentral_chi_square
         return as_draws(draw_each(self.twister, variate, draw_count(n), *parameters))
 
+    @checked(same_rows=("shape1", "shape2", "ncp"))
     @quiet_floats
     def rbeta(
         self, n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: ArrayLike | None = None
@@ -175,12 +182,14 @@ class RRandom:
                 return as_draws(poisson.by_table(self.twister, draw_count(n), float(means[0])))
         return as_counts(draw_each(self.twister, poisson.poisson, draw_count(n), means))
 
+    @checked(same_rows=("size", "prob"))
     @quiet_floats
     def rbinom(self, n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, compat: bool = True) -> Any:
         """Binomial variates."""
         sizes, probs = as_vector(size, "size"), as_vector(prob, "prob")
         return as_counts(binomial.binomials(self.twister, draw_count(n), sizes, probs, compat))
 
+    @checked(same_rows=("size", "prob", "mu"))
     def rnbinom(
         self,
         n: ArrayLike,
@@ -201,16 +210,20 @@ class RRandom:
         sizes = as_vector(size, "size")
         return as_counts(draw_each(self.twister, variate, draw_count(n), sizes, second))
 
+    @checked()
     def sample(
         self, x: Any, size: int | None = None, replace: bool = False, prob: ArrayLike | None = None
     ) -> Any:
         """A sample of the items of ``x``, or of 1, ..., x if it is one number."""
+        if isinstance(x, pd.Series) and isinstance(prob, pd.Series):
+            check_same_rows({"x": x.index, "prob": prob.index})
         items = population.as_population(x)
         if population.stands_for_range(items):
             return self.sample_int(population.whole_count(items, "x"), size, replace, prob)
         positions = self._positions(population.count_items(items), size, replace, prob, None)
         return population.take_items(items, positions)
 
+    @checked()
     def sample_int(
         self,
         n: int,
@@ -228,7 +241,6 @@ class RRandom:
         self, n: int, size: int | None, replace: bool, prob: ArrayLike | None, redraw: bool | None
     ) -> sampling.Integers:
         size = n if size is None else population.whole_count(size, "size")
-        replace = bool(as_number(replace, "replace"))
         if size and not n:
             raise StatModError("cannot take a sample from an empty population")
         if size > n and not replace:

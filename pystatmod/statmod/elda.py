@@ -7,6 +7,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_number, refuse
 from pystatmod.rbase.arrays import Mask, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.coefmat import show_coefmat
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.factors import factor
@@ -16,7 +17,7 @@ from pystatmod.rbase.printing import show
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.dilution import Assay, fit_single_hit
 from pystatmod.statmod.dilution_tests import SLOPE_TESTS, difference_test, slope_tests
-from pystatmod.statmod.matrix_input import check_same_rows, finite_vector
+from pystatmod.statmod.matrix_input import finite_vector
 
 __all__ = ["elda", "eldaOneGroup", "limdil"]
 
@@ -76,6 +77,7 @@ class EldaOneGroup(RList):
     FisherInfo_dose: float
 
 
+@checked(same_rows=("response", "dose", "tested", "group"))
 @quiet_floats
 def elda(
     response: Any,
@@ -124,7 +126,6 @@ def elda(
                Lower Estimate    Upper
     Group 1 537.7392 403.0632 302.1166
     """
-    check_same_rows(response=response, dose=dose, tested=tested, group=group)
     given = _checked_assay(response, dose, 1 if tested is None else tested)
     used = _informative(given)
     assay = given.take(used)
@@ -154,6 +155,7 @@ def elda(
 limdil = elda
 
 
+@checked(same_rows=("response", "dose", "tested"))
 @quiet_floats
 def eldaOneGroup(
     response: Any,
@@ -193,7 +195,6 @@ def eldaOneGroup(
     >>> round(1 / eldaOneGroup([2, 6, 9, 15, 21], [50, 100, 200, 400, 800], 24).lambda_, 2)
     403.06
     """
-    check_same_rows(response=response, dose=dose, tested=tested)
     given = _checked_assay(response, dose, tested)
     fit = fit_single_hit(
         given.take(_informative(given)),

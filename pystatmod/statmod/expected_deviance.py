@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pystatmod.families.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_vector, match_arg, refuse, shaped_like
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.deviance_moments import (
@@ -61,6 +62,7 @@ def _count_moments(counts: Counts, mu: Vector, size: Vector) -> Matrix:
     return moments
 
 
+@checked(same_rows=("mu", "binom_size", "nbinom_size", "gamma_shape"))
 @quiet_floats
 def expectedDeviance(
     mu: ArrayLike,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_number, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.factors import as_factor
 from pystatmod.rbase.formatting import check_digits
@@ -34,6 +35,7 @@ class NBPFit(RList):
         return f"$coefficients\n{table}\n\n{show_list(self.items()[1:], digits)}"
 
 
+@checked()
 @quiet_floats
 def fitNBP(
     y: Any,

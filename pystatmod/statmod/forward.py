@@ -7,11 +7,11 @@ from scipy.linalg import blas
 
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.progress import progress
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.statmod.matrix_input import (
-    check_same_rows,
     finite_matrix,
     finite_vector,
 )
@@ -22,6 +22,7 @@ __all__ = ["forward"]
 _NOISE = 1e-13
 
 
+@checked(same_rows=("y", "x", "xkept"))
 @quiet_floats
 def forward(
     y: Any, x: Any, xkept: Any = None, intercept: bool = True, nvar: int | None = None
@@ -55,7 +56,6 @@ def forward(
     >>> forward([1, 2, 3, 5], [[0, 1], [1, 2], [0, 3], [1, 4]])
     array([1, 0])
     """
-    check_same_rows(y=y, x=x, xkept=xkept)
     response = finite_vector(y, "y")
     rows = len(response)
     candidates = finite_matrix(x, "x", rows)

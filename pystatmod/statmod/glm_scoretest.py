@@ -7,6 +7,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_number, column_names, refuse
 from pystatmod.rbase.arrays import Matrix
+from pystatmod.rbase.checking import check_same_rows
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.stats.glm_result import GlmFit
@@ -82,11 +83,7 @@ def _rows_of_the_fit(x2: Any, fit: GlmFit) -> Matrix:
         covariates = covariates[kept]
     if len(covariates) != rows:
         raise StatModError(f"x2 must have a row for each of {rows} observations: found {len(kept)}")
-    labelled = isinstance(x2, pd.Series | pd.DataFrame) and labels.index is not None
-    if labelled and not x2.index[kept].equals(labels.index):
-        raise StatModError(
-            "the index of x2 differs from that of the fit: align them, or pass an array to match "
-            "the rows by position"
-        )
+    if isinstance(x2, pd.Series | pd.DataFrame) and labels.index is not None:
+        check_same_rows({"the fit": labels.index, "x2": x2.index[kept]})
     refuse(~np.isfinite(covariates), covariates, "x2 must be finite and non-missing")
     return covariates

@@ -8,13 +8,13 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 from pystatmod.rbase.rlist import RList
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.gamma_scoring import GammaProblem, fit_gamma
 from pystatmod.statmod.matrix_input import (
     check_columns,
-    check_same_rows,
     finite_matrix,
     finite_vector,
     starting_coefficients,
@@ -33,6 +33,7 @@ class GlmGamFit(RList):
     iter: int
 
 
+@checked(same_rows=("X", "y"))
 @quiet_floats
 def glmgam_fit(
     X: Any,
@@ -77,7 +78,6 @@ def glmgam_fit(
     >>> glmgam_fit([[1, 1], [1, 2], [1, 3], [1, 4]], [2.1, 2.7, 4.6, 4.9]).coefficients.round(3)
     array([1.014, 1.023])
     """
-    check_same_rows(X=X, y=y)
     response = finite_vector(y, "y")
     x = finite_matrix(X, "X", len(response))
     rows, columns = x.shape

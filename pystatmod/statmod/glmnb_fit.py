@@ -8,6 +8,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_number, column_names, match_arg, recycle_to, refuse
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     RDefectWarning,
@@ -20,7 +21,6 @@ from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.damping import TOO_MUCH_DAMPING
 from pystatmod.statmod.matrix_input import (
     check_columns,
-    check_same_rows,
     finite_matrix,
     finite_vector,
     named_coefficients,
@@ -45,6 +45,7 @@ class GlmNbFit(RList):
     convergence: str
 
 
+@checked(same_rows=("X", "y", "dispersion", "weights", "offset"))
 @quiet_floats
 def glmnb_fit(
     X: Any,
@@ -102,7 +103,6 @@ def glmnb_fit(
     >>> fit.fitted_values.round(3)
     array([ 3.,  3., 12., 12.])
     """
-    check_same_rows(X=X, y=y, dispersion=dispersion, weights=weights, offset=offset)
     problem = _checked_problem(X, y, dispersion, weights, offset)
     x, names = problem.x, column_names(X)
     start = None if coef_start is None else starting_coefficients(coef_start, x.shape[1])

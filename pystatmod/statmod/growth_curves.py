@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pystatmod.rbase.arguments import as_floats, as_matrix, as_number, match_arg, refuse
 from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.collation import collation_key
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.factors import factor
@@ -51,9 +52,8 @@ class Curves:
             raise StatModError(
                 f"group must have a value for each row of y: found {len(groups)} for {len(self.y)}"
             )
-        labelled = isinstance(group, pd.Series) and isinstance(y, pd.DataFrame)
-        if labelled and not group.index.equals(y.index):
-            raise StatModError("group and y must have the same index")
+        if isinstance(group, pd.Series) and isinstance(y, pd.Series | pd.DataFrame):
+            check_same_rows({"y": y.index, "group": group.index})
         if times is not None:
             self.y = self.y[:, _columns(times, y)]
 
@@ -187,6 +187,7 @@ def compareTwoGrowthCurves(
     return _permutation_test(curves.codes, curves.y, nsim, fun, n0, resolve_rng(rng))
 
 
+@checked()
 @quiet_floats
 def compareGrowthCurves(
     group: Any,

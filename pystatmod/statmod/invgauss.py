@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from pystatmod.rbase.arguments import as_number, as_vector, recycle, recycle_to, shaped_like
 from pystatmod.rbase.arrays import Mask, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 from pystatmod.rng.filling import as_draws, draw_count
 from pystatmod.rng.normal import standard_normals
@@ -77,6 +78,7 @@ def _limit_log_density(x: Vector, mu: Vector, phi: Vector) -> Vector:
     return _by_side(x, mu, phi, -np.inf, np.inf, -np.inf)
 
 
+@checked(same_rows=("x", "mean", "shape", "dispersion"))
 @quiet_floats
 def dinvgauss(
     x: ArrayLike,
@@ -108,6 +110,7 @@ def dinvgauss(
     return shaped_like(logs if log else np.exp(logs, out=logs), x)
 
 
+@checked(same_rows=("q", "mean", "shape", "dispersion"))
 @quiet_floats
 def pinvgauss(
     q: ArrayLike,
@@ -176,6 +179,7 @@ def _step_from_mode(
     exact[where[taken]] = x[taken]
 
 
+@checked(same_rows=("p", "mean", "shape", "dispersion"))
 @quiet_floats
 def qinvgauss(
     p: ArrayLike,
@@ -229,6 +233,7 @@ def qinvgauss(
     return shaped_like(values, p)
 
 
+@checked(same_rows=("mean", "shape", "dispersion"))
 @quiet_floats
 def rinvgauss(
     n: ArrayLike,

@@ -57,22 +57,6 @@ def starting_coefficients(coef_start: Any, columns: int) -> Vector:
     return start.copy()
 
 
-def check_same_rows(**arguments: Any) -> None:
-    """Refuse pandas arguments whose indexes differ, since rows are matched by position."""
-    labelled = [
-        (name, value.index)
-        for name, value in arguments.items()
-        if isinstance(value, pd.Series | pd.DataFrame)
-    ]
-    for name, index in labelled[1:]:
-        first, reference = labelled[0]
-        if len(index) == len(reference) and not index.equals(reference):
-            raise StatModError(
-                f"the index of {name} differs from that of {first}: align them, or pass "
-                "arrays to match the rows by position"
-            )
-
-
 def named_coefficients(
     values: Vector, names: list[str] | None, prefix: str = "x"
 ) -> "pd.Series[float]":

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_vector
 from pystatmod.rbase.arrays import Matrix
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
 __all__ = ["matvec", "vecmat"]
@@ -38,6 +39,7 @@ def matvec(M: Any, v: Any) -> Matrix | pd.DataFrame:
     return _labelled_like(matrix * factors, M)
 
 
+@checked(same_rows=("v", "M"))
 @quiet_floats
 def vecmat(v: Any, M: Any) -> Matrix | pd.DataFrame:
     """Multiply each row of a matrix by one element of a vector (R's ``vecmat``).

@@ -12,13 +12,13 @@ from pystatmod.formulas.frame import build_frames
 from pystatmod.formulas.scope import Scope
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.labels import named_vector
 from pystatmod.rbase.rlist import RList
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.block_rotation import RotatedRows, rotate_blocks, rotate_general
 from pystatmod.statmod.matrix_input import (
-    check_same_rows,
     finite_matrix,
     finite_vector,
     named_coefficients,
@@ -43,6 +43,7 @@ class MixedModelFit(RList):
     se_coefficients: Vector
 
 
+@checked()
 @quiet_floats
 def mixedModel2(
     formula: Any,
@@ -127,6 +128,7 @@ def mixedModel2(
     return _fit(rotated, design.column_names, only_varcomp, tol, maxit, trace, compat)
 
 
+@checked(same_rows=("y", "X", "Z", "w"))
 @quiet_floats
 def mixedModel2Fit(
     y: Any,
@@ -166,7 +168,6 @@ def mixedModel2Fit(
     >>> mixedModel2Fit([1, 2, 5, 6, 9, 10], np.ones(6), blocks).varcomp.round(6).to_dict()
     {'Residual': 0.5, 'Block': 15.75}
     """
-    check_same_rows(y=y, X=X, Z=Z, w=w)
     response = finite_vector(y, "y")
     x, z = finite_matrix(X, "X", len(response)), finite_matrix(Z, "Z", len(response))
     if z.shape[1] == 0:

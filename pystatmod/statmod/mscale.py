@@ -7,6 +7,7 @@ import numpy as np
 
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 
 __all__ = ["mscale"]
@@ -20,6 +21,7 @@ _TUNING, _NORMAL_QUARTILE = 0.212, 0.6744898
 _MAX_STEPS = 200
 
 
+@checked()
 @quiet_floats
 def mscale(u: Any, na_rm: bool = False) -> float:
     """Estimate the scale of residuals with a 50% breakdown point (R's ``mscale``).

@@ -9,6 +9,7 @@ from scipy import special
 
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg, refuse, shaped_like
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.progress import progress
 
@@ -52,12 +53,15 @@ def _arrangements(n1: float | None, n2: float | None, twosided: bool) -> float:
     if n1 is None or n2 is None:
         raise StatModError("give both group sizes n1 and n2, or total_nperm")
     first, second = as_number(n1, "n1"), as_number(n2, "n2")
-    if min(first, second) < 0:
-        raise StatModError(f"n1 and n2 must not be negative: found {first:g} and {second:g}")
+    if min(first, second) < 0 or max(first, second) == np.inf:
+        raise StatModError(
+            f"n1 and n2 must not be negative or infinite: found {first:g} and {second:g}"
+        )
     total = float(np.rint(special.binom(first + second, first)))
     return total / 2 if twosided and first == second else total
 
 
+@checked()
 @quiet_floats
 def permp(
     x: ArrayLike,

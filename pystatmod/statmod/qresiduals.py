@@ -3,9 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.rbase.arguments import as_vector, refuse
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod import quantile_scores as scores
@@ -28,6 +30,7 @@ __all__ = [
 ]
 
 
+@checked()
 @quiet_floats
 def qresiduals(
     glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
@@ -136,6 +139,7 @@ def qres_gamma(glm_obj: GlmFit, dispersion: Any = None) -> Any:
     return _labelled(scores.gamma_scores(y, mu, weights / phi), glm_obj)
 
 
+@checked()
 @quiet_floats
 def qres_invgauss(glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True) -> Any:
     """``qresiduals`` for inverse Gaussian responses (R's ``qres.invgauss``).
@@ -196,7 +200,7 @@ def qres_default(glm_obj: GlmFit, dispersion: Any = None) -> Any:
     check_glm(glm_obj, "glm_obj")
     residuals = bare_residuals(glm_obj, "deviance")
     if dispersion is not None:
-        dispersion = _given_dispersions(dispersion, len(residuals))
+        dispersion = _given_dispersions(dispersion, glm_obj)
     else:
         dispersion = pearson_dispersion(glm_obj) if glm_obj["df.residual"] > 0 else 1.0
     return _labelled(residuals / np.sqrt(dispersion), glm_obj)
@@ -213,8 +217,16 @@ def _observations(fit: GlmFit) -> _Observations:
     return _Observations(fit._state.problem.y, fit._state.mu, np.asarray(fit["prior.weights"]))
 
 
-def _given_dispersions(dispersion: Any, rows: int) -> Vector:
-    given = as_vector(dispersion, "dispersion")
+def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
+    given, labels, rows = as_vector(dispersion, "dispersion"), fit._state.labels, len(fit._state.mu)
+    index = dispersion.index if isinstance(dispersion, pd.Series) else None
+    # Under na_exclude, a dglm's fitted dispersions have a gap for each dropped row.
+    omitted = labels.frame and labels.frame.omitted
+    if omitted and len(given) == rows + len(omitted.positions):
+        given = np.delete(given, omitted.positions)
+        index = None if index is None else index.delete(omitted.positions)
+    if index is not None and labels.index is not None:
+        check_same_rows({"the fit": labels.index, "dispersion": index})
     refuse(~((given > 0) & (given < np.inf)), given, "dispersion must be positive and finite")
     return one_each(given, "dispersion", rows, "observation")
 
@@ -223,7 +235,7 @@ def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
     """The user's dispersions, or one estimate from squared errors over these variances."""
     y, mu, weights = _observations(fit)
     if dispersion is not None:
-        return _given_dispersions(dispersion, len(y))
+        return _given_dispersions(dispersion, fit)
     if fit["df.residual"] <= 0:
         raise StatModError("No residual df available to estimate dispersion: give dispersion")
     estimate = weights @ ((y - mu) ** 2 / variances) / fit["df.residual"]

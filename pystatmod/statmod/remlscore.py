@@ -9,6 +9,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_number, column_names
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.rlist import RList
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
@@ -16,7 +17,6 @@ from pystatmod.statmod.damping import TOO_MUCH_DAMPING, Damping
 from pystatmod.statmod.matrix_input import (
     cat,
     check_columns,
-    check_same_rows,
     finite_matrix,
     finite_vector,
     named_coefficients,
@@ -49,6 +49,7 @@ class RemlScoreFit(RList):
     iter: int
 
 
+@checked(same_rows=("y", "X", "Z"))
 @quiet_floats
 def remlscore(
     y: Any, X: Any, Z: Any, trace: bool = False, tol: float = 1e-5, maxit: int = 40
@@ -88,7 +89,6 @@ def remlscore(
     array([[3.52],
            [0.12]])
     """
-    check_same_rows(y=y, X=X, Z=Z)
     response = finite_vector(y, "y")
     x, z = finite_matrix(X, "X", len(response)), finite_matrix(Z, "Z", len(response))
     check_columns(x, "X")

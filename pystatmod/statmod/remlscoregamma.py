@@ -13,6 +13,7 @@ from pystatmod.families.standard import Gamma
 from pystatmod.families.stirling import gamma_normaliser, log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.formatting import format_number
 from pystatmod.rbase.rlist import RList
@@ -21,7 +22,6 @@ from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.matrix_input import (
     cat,
     check_columns,
-    check_same_rows,
     finite_matrix,
     finite_vector,
     named_coefficients,
@@ -47,6 +47,7 @@ class RemlScoreGammaFit(RList):
     h: Vector
 
 
+@checked(same_rows=("y", "X", "Z"))
 @quiet_floats
 def remlscoregamma(
     y: Any,
@@ -91,7 +92,6 @@ def remlscoregamma(
     >>> remlscoregamma(cars.dist, design, design).beta.round(2).tolist()
     [-0.36, 1.49]
     """
-    check_same_rows(y=y, X=X, Z=Z)
     response = finite_vector(y, "y")
     refuse(response <= 0, response, "non-positive values not allowed for the 'Gamma' family")
     x, z = finite_matrix(X, "X", len(response)), finite_matrix(Z, "Z", len(response))

@@ -9,6 +9,7 @@ from scipy import special
 
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.arrays import Mask, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 
 __all__ = ["sage_test"]
@@ -29,6 +30,8 @@ def _counts(value: ArrayLike, name: str) -> Vector:
 
 def _library_size(value: float | None, name: str, counts: Vector, counts_name: str) -> float:
     size = counts.sum() if value is None else np.rint(as_number(value, name))
+    if size == np.inf:
+        raise StatModError(f"{name} must be finite")
     refuse(counts > size, counts, f"{counts_name} cannot be greater than {name}, which is {size:g}")
     return float(size)
 
@@ -71,6 +74,7 @@ def _yates_chi_square(x: Vector, y: Vector, n1: float, n2: float) -> Vector:
     return special.erfc(np.sqrt(statistic / 2))
 
 
+@checked(same_rows=("x", "y"))
 @quiet_floats
 def sage_test(x: ArrayLike, y: ArrayLike, n1: float | None = None, n2: float | None = None) -> Any:
     """Two-sided binomial tests of each tag in two libraries: statmod's ``sage.test``.

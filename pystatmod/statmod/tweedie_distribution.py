@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pystatmod.families.stirling import count_normaliser
 from pystatmod.rbase.arguments import as_number, as_vector, recycle_to, refuse, shaped_like
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.statmod import tilted_stable
 from pystatmod.statmod.invgauss_tails import invgauss_log_tails
@@ -122,6 +123,7 @@ def _index(xi: float | None, power: float | None) -> float:
     return index
 
 
+@checked(same_rows=("q", "mu", "phi"))
 @quiet_floats
 def ptweedie(
     q: ArrayLike,

@@ -13,6 +13,7 @@ from pystatmod.families.standard import negative_binomial, poisson
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.frame import build_frames
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
 from pystatmod.rbase.formatting import signif
 from pystatmod.rbase.rlist import RList
@@ -49,6 +50,7 @@ _TRAILING_COMPONENTS = (
 
 
 @records_call
+@checked()
 def glm_nb(
     formula: Any,
     data: Any = None,

@@ -9,6 +9,7 @@ from scipy import special
 from pystatmod.families.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.arrays import EPSILON, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     RDefectWarning,
@@ -133,6 +134,7 @@ def _newton(
     return max(theta, 0.0), information, notes
 
 
+@checked(same_rows=("y", "mu", "weights"))
 @quiet_floats
 def theta_ml(
     y: Any,

@@ -117,5 +117,5 @@ def test_common_dispersion_is_found_where_the_alternation_breaks_down(seed):
 
 def test_misaligned_series_is_refused():
     x = pd.DataFrame(line([1, 2, 3]))
-    with pytest.raises(StatModError, match="index of y differs from that of X"):
+    with pytest.raises(StatModError, match="index of 'y' disagrees with that of X"):
         glmgam_fit(x, pd.Series([1, 2, 4], index=[2, 1, 0]))

@@ -54,7 +54,7 @@ def test_times_by_position_name_or_truth_value(times):
         ({"fun": lambda y1, y2: y1}, "one number"),
         ({"levels": ["a", "z"]}, "values of group"),
         ({"group": GROUP[1:]}, "each row of y"),
-        ({"group": pd.Series(GROUP, index=range(1, 13))}, "same index"),
+        ({"group": pd.Series(GROUP, index=range(1, 13))}, "index of 'group' disagrees"),
         ({"y": np.ones((12, 2))}, "missing for the observed groups"),
     ],
 )

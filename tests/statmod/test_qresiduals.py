@@ -96,7 +96,7 @@ def test_bad_arguments_are_named():
         (lambda: qres_nbinom(fit), "no theta"),
         (lambda: qres_tweedie(fit), "no variance power"),
         (lambda: glm_scoretest(fit, [1, 2]), "a row for each of 50"),
-        (lambda: glm_scoretest(fit, data("cars").speed[::-1]), "index of x2 differs"),
+        (lambda: glm_scoretest(fit, data("cars").speed[::-1]), "index of 'x2' disagrees"),
     ]:
         with pytest.raises(StatModError, match=phrase):
             call()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.cells import as_array, as_text
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.readers.columns import read_columns
 from pystatmod.rbase.readers.decoding import Source, as_lines, read_content
@@ -30,6 +31,7 @@ __all__ = ["read_csv", "read_csv2", "read_delim", "read_table"]
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
 
 
+@checked()
 def read_table(
     file: Source | None = None,
     header: bool | None = None,
@@ -165,6 +167,7 @@ def _read_rows(content: str, dialect: Dialect, skip: int) -> Rows:
     return rows
 
 
+@checked()
 def read_csv(
     file: Source | None = None,
     header: bool = True,
@@ -191,6 +194,7 @@ def read_csv(
     )
 
 
+@checked()
 def read_csv2(
     file: Source | None = None,
     header: bool = True,
@@ -212,6 +216,7 @@ def read_csv2(
     return read_csv(file, header, sep, quote, dec, fill, comment_char, **options)
 
 
+@checked()
 def read_delim(
     file: Source | None = None,
     header: bool = True,
