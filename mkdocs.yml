@@ -14,6 +14,8 @@ nav:
   - Topics:
       - formulas.md
       - reading-data.md
+      - gam.md
+      - scan.md
   - Reference:
       - api.md
       - agreement.md
