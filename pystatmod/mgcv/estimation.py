@@ -9,7 +9,7 @@ from scipy.linalg import qr
 from pystatmod.mgcv.likelihood import Likelihood
 from pystatmod.mgcv.linalg import diagonal_scale
 from pystatmod.mgcv.outer_newton import Optimum, minimise
-from pystatmod.mgcv.penalties import Penalty, PenaltyBlock, working_coordinates
+from pystatmod.mgcv.penalties import Penalty, PenaltyBlock, parted, working_coordinates
 from pystatmod.mgcv.posterior import Posterior, posterior
 from pystatmod.mgcv.reml import Criterion, Evaluation
 from pystatmod.mgcv.starting import (
@@ -44,6 +44,7 @@ def estimate(
     """
     size = likelihood.columns[1].stop
     penalties = [penalty for group in groups for penalty in group]
+    groups = [part for group in groups for part in parted(group)]
     to_model, blocks = _enter_working_coordinates(likelihood, groups)
     root = balanced_root(penalties, size)
     start = starting_coefficients(likelihood, root, rule)

@@ -5,6 +5,7 @@ from the free ones. Overlapping penalties also need a rotation that depends on t
 parameters (Wood 2011, appendix B).
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -43,6 +44,19 @@ def are_diagonal(penalties: Sequence[Penalty]) -> bool:
     """Whether a smooth's penalties are diagonal, and no two act on the same coefficient."""
     entries = sum(np.count_nonzero(penalty.matrix) for penalty in penalties)
     return bool(entries == np.count_nonzero(sum(np.diag(p.matrix) for p in penalties)))
+
+
+def parted(penalties: Sequence[Penalty]) -> list[Sequence[Penalty]]:
+    """A smooth's penalties as separate smooths if each has its own run of coefficients."""
+    reached = [np.flatnonzero(penalty.matrix.any(axis=0)) for penalty in penalties]
+    runs = [slice(int(rows[0]), int(rows[-1]) + 1) for rows in reached]
+    if len(runs) == 1 or any(later.start < run.stop for run, later in itertools.pairwise(runs)):
+        return [penalties]
+    first = penalties[0].columns.start
+    return [
+        [Penalty(slice(first + run.start, first + run.stop), p.matrix[run, run], p.rank)]
+        for p, run in zip(penalties, runs, strict=True)
+    ]
 
 
 def working_coordinates(penalties: Sequence[Penalty]) -> tuple[Matrix, list[PenaltyBlock]]:

@@ -73,6 +73,7 @@ model(
     r="select = TRUE",
     py="select=True",
 )
+model("select_by_number", "y ~ s(x) + s(z, by=w, k=5)", r="select = TRUE", py="select=True")
 model("gamma", "y ~ s(x) + s(w)", "~ s(z)", r="gamma = 1.5", py="gamma=1.5")
 model("subset", "y ~ s(x) + g", "~ s(z)", r='subset = g != "B"', py="subset='g != \"B\"'")
 model("offsets", "y ~ s(x) + offset(log(u))", "~ s(z) + offset(w / 2)")

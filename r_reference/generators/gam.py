@@ -103,6 +103,15 @@ def _right_side(rng: np.random.Generator, most: int) -> str:
     return " + ".join(terms) or "1"
 
 
+def _explained(call: str) -> dict[str, str]:
+    explained = {}
+    if "na_exclude" in call:
+        explained["deviances"] = "under na.exclude mgcv's deviance is NA"
+    if "select" in call and "k=12)" in call:
+        explained["tests$p"] = "select gives a nested smooth a penalty made of rounding error"
+    return explained
+
+
 def generate(rng: np.random.Generator) -> Case:
     chosen = [option for option in OPTIONS if rng.random() < 0.12]
     r, py = calls(
@@ -121,6 +130,6 @@ def generate(rng: np.random.Generator) -> Case:
         tolerances=ESTIMATED_PARTS,
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
-        explained={"deviances": "mgcv's deviance is NA"} if "na_exclude" in py else {},
+        explained=_explained(py),
         may_warn=(MISCOMPUTED, "step failure", "Iteration limit"),
     )

@@ -11,6 +11,7 @@ from scipy import optimize, stats
 import pystatmod as ps
 from pystatmod import gam, gammals, gaulss, predict, summary
 from pystatmod.mgcv import inner_fit, outer_newton
+from pystatmod.mgcv.r_versions import COMPARABLE_COMPONENTS
 
 FORMULAS = ["y ~ s(x, k=6)", "~ s(z, k=5)"]
 
@@ -168,6 +169,10 @@ def test_a_fit_pickles_and_ignores_later_edits(d):
     pd.testing.assert_frame_equal(predict(twin, se_fit=True).se_fit, expected.se_fit)
     assert str(twin.summary()) == str(fit.summary())
     assert ps.model_frame(twin).columns.tolist() == ["y", "x", "z", "g"]
+
+
+def test_comparable_components_are_components(fit):
+    assert set(COMPARABLE_COMPONENTS) < set(fit.keys())
 
 
 def test_update(d, fit):
