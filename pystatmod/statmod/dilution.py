@@ -4,12 +4,13 @@ A culture given ``dose`` cells fails to respond with probability ``exp(-rate * d
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from pystatmod.rbase.arrays import Mask, Vector
-from pystatmod.rbase.conditions import ConvergenceWarning, warn
+from pystatmod.rbase.arrays import EPSILON, Mask, Vector
+from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, warn
 from pystatmod.statmod.matrix_input import cat
 
 # R stops on the absolute size of a Newton step. Its answer stands if that step was below this
@@ -53,6 +54,16 @@ class Score:
         return float(self.score / np.sqrt(self.information))
 
 
+class Scores(NamedTuple):
+    """The scores for adding log dose, and for adding dose."""
+
+    log_dose: Score = Score()
+    dose: Score = Score()
+
+
+_NO_SCORES = Scores()
+
+
 @dataclass(frozen=True)
 class SingleHitFit:
     """The rate with its limits, and what the tests need. An extreme assay has only limits.
@@ -63,8 +74,8 @@ class SingleHitFit:
 
     cells_per_hit: Vector
     deviance: float = 0.0
-    log_dose: Score = Score()
-    dose: Score = Score()
+    scores: Scores = _NO_SCORES
+    r_scores: Scores = _NO_SCORES
     rate: float = np.nan
     log_rate_limits: Vector | None = None
     iterations: int = 0
@@ -98,11 +109,20 @@ def fit_single_hit(
         + special.xlogy(failures, failures / assay.tested)
         + failures * hits
     )
+    exact = as_in_r = _scores(assay, scores, information)
+    # R floors the link's derivative but not the variance, so a saturated dose gains weight.
+    if (floored := (hits > 1) & (hits * np.exp(-hits) < EPSILON)).any():
+        inflation = EPSILON / np.exp(-hits)
+        as_in_r = _scores(
+            assay,
+            np.where(floored, -failures * inflation, scores),
+            np.where(floored, assay.tested * EPSILON * inflation, information),
+        )
     return SingleHitFit(
         _cells_per_hit(np.exp(limits), observed),
         2 * float(deviances.sum()),
-        _score_for(np.log(assay.dose), scores, information),
-        _score_for(assay.dose, scores, information),
+        exact,
+        as_in_r,
         rate,
         limits,
         iterations,
@@ -111,6 +131,29 @@ def fit_single_hit(
 
 def _cells_per_hit(rate: Vector | float, observed: bool) -> Vector:
     return np.asarray(-1 / np.expm1(-rate) if observed else 1 / np.asarray(rate))
+
+
+def pooled_scores(fits: list[SingleHitFit], compat: bool) -> Scores:
+    """The scores summed over the groups: R's under ``compat``, unless R has none."""
+    exact = _total([fit.scores for fit in fits])
+    as_in_r = _total([fit.r_scores for fit in fits])
+    if not (compat and all(np.isfinite(score.z) for score in as_in_r)):
+        return exact
+    if any(abs(theirs.z - right.z) > 1e-4 for theirs, right in zip(as_in_r, exact, strict=True)):
+        warn(
+            "these are R's score tests, which give far too much weight to a dose at which every "
+            "culture is certain to respond: compat=False gives the right ones",
+            RDefectWarning,
+        )
+    return as_in_r
+
+
+def _total(groups: list[Scores]) -> Scores:
+    return Scores(*(sum(term, Score()) for term in zip(*groups, strict=True)))
+
+
+def _scores(assay: Assay, scores: Vector, information: Vector) -> Scores:
+    return Scores(*(_score_for(x, scores, information) for x in (np.log(assay.dose), assay.dose)))
 
 
 def _score_for(covariate: Vector, scores: Vector, information: Vector) -> Score:

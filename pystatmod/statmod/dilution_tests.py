@@ -1,7 +1,5 @@
 """Tests in limiting dilution analysis: between groups, and of the single-hit model itself."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -9,10 +7,10 @@ from scipy import special
 from pystatmod.families.family import kernel_of
 from pystatmod.families.standard import binomial
 from pystatmod.rbase.arrays import Positions
-from pystatmod.rbase.conditions import ConvergenceWarning
+from pystatmod.rbase.conditions import gathered_warnings
 from pystatmod.rbase.labels import name_index
 from pystatmod.solvers.irls import Problem, Settings, evaluate, irls
-from pystatmod.statmod.dilution import Assay, Score, SingleHitFit, fit_single_hit
+from pystatmod.statmod.dilution import Assay, SingleHitFit, fit_single_hit, pooled_scores
 from pystatmod.statmod.matrix_input import standard_errors
 
 # The components of the result, with their labels in the printout.
@@ -36,10 +34,10 @@ def difference_test(assay: Assay, fits: list[SingleHitFit]) -> "pd.Series[float]
 
 
 def slope_tests(
-    assay: Assay, groups: Positions, fits: list[SingleHitFit]
+    assay: Assay, groups: Positions, fits: list[SingleHitFit], compat: bool
 ) -> "dict[str, pd.Series[float]]":
     """Tests that the log rate of hits rises with log dose at a slope of 1."""
-    log_dose = sum((fit.log_dose for fit in fits), Score())
+    log_dose, dose = pooled_scores(fits, compat)
     if not log_dose.information > 1e-15:
         untestable = [np.nan, np.nan, np.nan, 1.0]
         return {
@@ -51,7 +49,7 @@ def slope_tests(
         _z_test((slope - 1) / error, slope, error),
         _z_test(np.sign(slope - 1) * np.sqrt(gain)),
         _z_test(log_dose.z),
-        _z_test(sum((fit.dose for fit in fits), Score()).z),
+        _z_test(dose.z),
     )
     return dict(zip(SLOPE_TESTS, tests, strict=True))
 
@@ -69,9 +67,8 @@ def _fit_free_slope(assay: Assay, groups: Positions, count: int) -> tuple[float,
     family = binomial("cloglog")
     problem = Problem(x, assay.response / assay.tested, assay.tested, None, kernel_of(family))
     start = family.linkfun((assay.response + 0.5) / (assay.tested + 1))
-    with warnings.catch_warnings():
-        # An extreme group sends its own coefficient to infinity, which leaves the slope usable.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    # An extreme group sends its own coefficient to infinity, which leaves the slope usable.
+    with gathered_warnings():
         fit = irls(problem, evaluate(problem, None, start), Settings())
     solution = fit.step.solution
     return solution.with_missing()[-1], standard_errors(solution)[-1], fit.point.deviance

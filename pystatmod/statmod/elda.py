@@ -15,7 +15,7 @@ from pystatmod.rbase.formatting import check_digits, format_number, format_pval
 from pystatmod.rbase.labels import named_matrix, named_vector
 from pystatmod.rbase.printing import show
 from pystatmod.rbase.rlist import RList
-from pystatmod.statmod.dilution import Assay, fit_single_hit
+from pystatmod.statmod.dilution import Assay, fit_single_hit, pooled_scores
 from pystatmod.statmod.dilution_tests import SLOPE_TESTS, difference_test, slope_tests
 from pystatmod.statmod.matrix_input import finite_vector
 
@@ -87,6 +87,8 @@ def elda(
     observed: bool = False,
     confidence: float = 0.95,
     test_unit_slope: bool = False,
+    *,
+    compat: bool = True,
 ) -> Limdil:
     """Estimate frequencies of active cells from limiting dilution assays (R's ``elda``).
 
@@ -109,6 +111,8 @@ def elda(
         The level of the intervals.
     test_unit_slope : bool
         Also test the fit of the model, by whether the slope on log dose is 1.
+    compat : bool
+        Give R's score tests, with a warning if a dose far past saturation distorts them.
 
     Returns
     -------
@@ -147,7 +151,7 @@ def elda(
     if len(fits) > 1:
         result["test.difference"] = difference_test(assay, fits)
     if test_unit_slope:
-        for name, test in slope_tests(assay, codes, fits).items():
+        for name, test in slope_tests(assay, codes, fits, compat).items():
             result[name] = test
     return result
 
@@ -166,12 +170,14 @@ def eldaOneGroup(
     tol: float = 1e-8,
     maxit: int = 100,
     trace: bool = False,
+    *,
+    compat: bool = True,
 ) -> EldaOneGroup:
     """Fit the single-hit model to one limiting dilution assay (R's ``eldaOneGroup``).
 
     Parameters
     ----------
-    response, dose, tested, observed, confidence
+    response, dose, tested, observed, confidence, compat
         As for ``elda``.
     tol : float
         Stop when Newton's method moves the rate by less than this. For rates that are too small
@@ -205,11 +211,12 @@ def eldaOneGroup(
         trace,
     )
     frequency = named_vector(fit.cells_per_hit, _LIMITS)
+    log_dose, plain_dose = pooled_scores([fit], compat)
     scores = {
-        "dloglik.logdose": fit.log_dose.score,
-        "FisherInfo.logdose": fit.log_dose.information,
-        "dloglik.dose": fit.dose.score,
-        "FisherInfo.dose": fit.dose.information,
+        "dloglik.logdose": log_dose.score,
+        "FisherInfo.logdose": log_dose.information,
+        "dloglik.dose": plain_dose.score,
+        "FisherInfo.dose": plain_dose.information,
     }
     if fit.log_rate_limits is None:
         return EldaOneGroup(
@@ -224,8 +231,8 @@ def eldaOneGroup(
             "CI.frequency": frequency,
             "deviance": fit.deviance,
             "iter": fit.iterations,
-            "z.scoretest": fit.log_dose.z,
-            "z.scoretest.dose": fit.dose.z,
+            "z.scoretest": log_dose.z,
+            "z.scoretest.dose": plain_dose.z,
             **scores,
         }
     )

@@ -25,6 +25,17 @@ for name, variables, r, py in [
 ]:
     case(name, f"elda({r})", f"elda({py})", variables=variables)
 
+TENFOLD = {"y": [6, 4, 1, 0, 6, 6, 3, 1], "d": [1e4, 1e3, 100, 10] * 2, "g": [1] * 4 + [2] * 4}
+for name, r, py in [
+    ("saturated", f"elda(y, d, 6, g, {R_SLOPE})", f"elda(y, d, 6, g, {PY_SLOPE})"),
+    (
+        "one_group_saturated",
+        "eldaOneGroup(y[5:8], d[5:8], rep(6, 4))",
+        "eldaOneGroup(y[4:], d[4:], 6)",
+    ),
+]:
+    case(name, r, py, variables=TENFOLD, warns=("R's score tests",))
+
 case("limdil", "limdil(y, d, 24)", "limdil(y, d, 24)", variables=ONE)
 case(
     "empty_rows",

@@ -43,7 +43,8 @@ def test_saturated_dose_leaves_the_score_test_intact(top):
     hits = np.exp(float(intercept)) * np.array(dose[:2])
     weights = 10 * hits**2 / np.expm1(hits)
     information = weights.prod() / weights.sum() * np.log(5) ** 2
-    fit = elda(y, dose, 10, test_unit_slope=True)
+    # Past about 745 expected hits R has no test, so the default gives the right one too.
+    fit = elda(y, dose, 10, test_unit_slope=True, compat=top == 1e4)
     assert fit.test_slope_score_logdose["z value"] == pytest.approx(score / np.sqrt(information))
     assert np.isfinite(fit.test_slope_wald).all()
 
