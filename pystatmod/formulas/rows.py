@@ -24,7 +24,7 @@ from pystatmod.formulas.values import (
 )
 from pystatmod.rbase.arguments import refuse
 from pystatmod.rbase.arrays import Mask, Positions
-from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.conditions import StatModError, warn
 
 __all__ = ["na_exclude", "na_fail", "na_omit", "na_pass"]
 
@@ -34,6 +34,9 @@ na_fail = "na.fail"
 na_pass = "na.pass"
 
 Labelled = TypeVar("Labelled", "pd.Series[Any]", pd.DataFrame)
+
+# A resample of more rows than this does not hold only the first two by chance.
+_FEW_ROWS = 8
 
 
 def read_na_action(na_action: object) -> str:
@@ -162,12 +165,23 @@ def drop_incomplete(
     return rows.part(complete), Omitted(rows, incomplete, action == na_exclude)
 
 
+def _positions_of_labels(wanted: Index, labels: Index) -> Positions:
+    """An Index, such as ``data.query(...).index``, holds labels even if they are integers."""
+    if not labels.is_unique:
+        raise StatModError("subset holds row labels, but the data repeat theirs: pass a mask")
+    positions: Positions = labels.get_indexer(wanted)
+    refuse(positions < 0, wanted, "subset is an Index, so it must hold row labels of the data")
+    return positions
+
+
 def read_subset(subset: Any, evaluator: Evaluator, rows: Rows) -> Selection | None:
     """The rows that ``subset=`` asks for: R's rules inside text, Python's outside."""
     if isinstance(subset, slice):
         return Selection(np.arange(rows.total)[subset])
     if isinstance(subset, pd.Series) and is_logical(read_value(subset, "subset", copy=False)):
         evaluator.labelled["subset"] = subset.index
+    elif isinstance(subset, pd.Index) and subset.dtype != bool and rows.labels is not None:
+        return Selection(_positions_of_labels(subset, rows.labels))
     in_text = isinstance(subset, str)
     value = evaluator.value(parse(subset)) if in_text else read_value(subset, "subset")
     if value is None:
@@ -181,6 +195,11 @@ def read_subset(subset: Any, evaluator: Evaluator, rows: Rows) -> Selection | No
     elif not (in_text or is_text(index) or isinstance(index, Factor)):
         outside = ~((index >= 0) & (index < rows.total) & (index % 1 == 0))
         refuse(outside, index, f"subset must be a mask, or positions from 0 to {rows.total - 1}")
+        if len(index) == rows.total > _FEW_ROWS and index.max() <= 1:
+            warn(
+                "subset holds only 0 and 1, which are taken as the positions of the first two "
+                "rows: for a mask, write subset == 1"
+            )
         return Selection(index.astype(np.intp))
     names = row_names(rows.labels, rows.total) if is_text(index) else None
     selection = select(index, rows.total, names)

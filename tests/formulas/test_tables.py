@@ -14,7 +14,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
-from pystatmod import RList, StatModError, model_frame, model_matrix
+from pystatmod import DataWarning, RList, StatModError, model_frame, model_matrix
 from pystatmod.formulas.design import build_design
 from pystatmod.formulas.frame import build_frames
 from pystatmod.formulas.scope import Scope
@@ -268,3 +268,16 @@ def test_frames_and_designs_pickle_copy_and_serve_threads():
     with ThreadPoolExecutor(4) as pool:
         for other in pool.map(lambda _: build_design(build_frames([formula], fresh)[0]), range(40)):
             assert_array_equal(other.matrix, design.matrix)
+
+
+def test_an_index_given_as_subset_holds_labels():
+    table = pd.DataFrame({"x": [10.0, 20, 30, 40]}, index=[3, 2, 1, 0])
+    assert model_frame("~ x", table, subset=table.query("x < 25").index).x.tolist() == [10, 20]
+    assert model_frame("~ x", table, subset=[3, 2]).x.tolist() == [40, 30]
+    with pytest.raises(StatModError, match="the data repeat theirs"):
+        model_frame("~ x", table.set_axis([0, 0, 1, 1]), subset=pd.Index([0]))
+
+
+def test_a_subset_of_zeros_and_ones_is_queried():
+    with pytest.warns(DataWarning, match="for a mask, write subset == 1"):
+        model_frame("~ x", {"x": np.arange(10)}, subset=np.arange(10) % 2)
