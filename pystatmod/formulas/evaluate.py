@@ -64,6 +64,7 @@ _PRESET = {
     "LETTERS": text_vector(list(string.ascii_uppercase)),
 }
 _CONTRAST_WORDS = {*contrasts.SCHEMES, *(name.removeprefix("contr.") for name in contrasts.SCHEMES)}
+_FROM_PYTHON = {"True": ["TRUE"], "False": ["FALSE"], "None": ["NULL", "NA"], "nan": ["NA"]}
 _FACTOR_MAKERS = ("factor", "as.factor", "ordered")
 # Functions that take a table as it is; elsewhere a table stands for a matrix.
 _TABLE_FUNCTIONS = ("nrow", "NROW", "rownames", "row.names", "complete.cases")
@@ -152,7 +153,7 @@ class Evaluator:
             return self._noted(node.name, *found)
         if node.name in _PRESET:
             return _PRESET[node.name]
-        close = self.scope.close_names(node.name)
+        close = _FROM_PYTHON.get(node.name) or self.scope.close_names(node.name)
         raise node.error(_suggesting(f"object '{node.name}' not found", close))
 
     def _member(self, table: Result, name: str, node: Node) -> Value | Table:

@@ -190,9 +190,15 @@ class Table:
         return bare_column(position) if bare_column else self._data.iloc[:, position]
 
 
-def _not_a_table(data: object) -> StatModError:
+def check_table(value: object, name: str) -> None:
+    """Refuse an argument, other than ``data``, that should hold named variables and does not."""
+    if not is_table(value):
+        raise _not_a_table(value, name)
+
+
+def _not_a_table(data: object, name: str = "data") -> StatModError:
     return StatModError(
-        f"data must be a data frame or a dict of variables: found {type(data).__name__}"
+        f"{name} must be a data frame or a dict of variables: found {type(data).__name__}"
     )
 
 

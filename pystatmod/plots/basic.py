@@ -1,15 +1,20 @@
 """R's everyday plots of plain vectors: points, lines and straight lines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.formula import Formula
+from pystatmod.formulas.frame import build_frames
+from pystatmod.formulas.rows import na_pass
+from pystatmod.formulas.scope import Scope
 from pystatmod.plots.canvas import current_axes, label_axes, line_style, new_axes, point_style
 from pystatmod.rbase.arguments import as_floats, as_vector, match_arg
 from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.caller import caller_variables
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.dispatch import Fit, dispatch, method_of
 
@@ -58,6 +63,7 @@ def _point_groups(n: int, *parameters: Any) -> Iterator[tuple[Mask, dict[str, An
         yield group == number, point_style(*style)
 
 
+@checked(same_rows=("x", "y"))
 def points(
     x: Any,
     y: Any = None,
@@ -114,6 +120,7 @@ def lines(
 
 
 @method_of("plot", np.ndarray, pd.Series, list, tuple, range)
+@checked(same_rows=("x", "y"))
 def plot_default(
     x: Any,
     y: Any = None,
@@ -143,6 +150,24 @@ def plot_default(
         ylab = _name_of(x if y is None else y, "y")
     label_axes(ax, main=main, xlab=xlab, ylab=ylab, xlim=xlim, ylim=ylim)
     return ax
+
+
+@method_of("plot", str, Formula)
+def plot_formula(
+    formula: str | Formula,
+    data: Any = None,
+    *,
+    subset: Any = None,
+    env: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> "Axes":
+    """The scatter plot of ``"y ~ x"``. ``options`` are those of the plot of two vectors."""
+    [frame] = build_frames([formula], Scope(data, env), subset=subset, na_action=na_pass)
+    if not frame.terms.response or len(frame.columns) != 2:
+        raise StatModError(f"only a formula of the form y ~ x can be plotted: found {formula}")
+    (ylab, y), (xlab, x) = frame.columns.items()
+    labelled: dict[str, Any] = {"xlab": xlab, "ylab": ylab, **options}
+    return plot_default(as_vector(x, xlab), as_vector(y, ylab), **labelled)
 
 
 def abline(

@@ -13,6 +13,7 @@ from pystatmod.formulas.spelling import r_name
 from pystatmod.plots.canvas import panels
 from pystatmod.plots.glm_panels import PANELS, Cases, Look
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.accessors import dispersion_of
@@ -93,6 +94,7 @@ def _caption(number: int, cases: Cases, caption: str | Sequence[str] | None) -> 
 
 
 @method_of("plot", GlmFit)
+@checked()
 @quiet_floats
 def plot_glm(
     x: GlmFit,

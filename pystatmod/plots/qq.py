@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from pystatmod.plots.basic import abline, plot_default
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.summaries import quantile
@@ -26,6 +27,7 @@ def ppoints(n: int) -> Vector:
     return (np.arange(1.0, n + 1) - shift) / (n + 1 - 2 * shift)
 
 
+@checked()
 def qqnorm(
     y: Any,
     ylim: Sequence[float] | None = None,
@@ -78,6 +80,7 @@ def qqnorm(
     return plot_default(normal, sample, ylim=ylim, main=main, xlab=xlab, ylab=ylab, ax=ax, **style)
 
 
+@checked()
 def qqline(
     y: Any,
     datax: bool = False,

@@ -43,6 +43,9 @@ def as_floats(value: Any, name: str) -> Vector:
             raise TypeError
         return array.astype(np.float64, copy=False)
     except (TypeError, ValueError):
+        if isinstance(value, pd.DataFrame):
+            for label, column in value.items():
+                as_floats(column, f"column {label!r} of {name}")
         raise StatModError(f"{name} must be numeric: found {sketch(value)}") from None
 
 

@@ -13,9 +13,11 @@ from pystatmod.formulas.frame import Frame, build_frames, prediction_frame
 from pystatmod.formulas.methods import design_table
 from pystatmod.formulas.rows import na_omit
 from pystatmod.rbase.arguments import as_number, match_arg
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.labels import named_matrix
+from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import GlmSummary, check_glm
@@ -25,9 +27,15 @@ __all__ = ["effects", "extractAIC"]
 
 _FRAME_EXTRAS = ("weights", "etastart", "mustart", "offset")
 
-method_of("deviance", GlmFit)(itemgetter("deviance"))
 method_of("df_residual", GlmFit)(itemgetter("df.residual"))
 method_of("family", GlmFit)(itemgetter("family"))
+
+
+@method_of("deviance", RList)
+def _deviance(object: RList) -> Any:
+    if "deviance" not in object:
+        raise StatModError("object has no deviance component")
+    return object["deviance"]
 
 
 def dispersion_of(fit: GlmFit) -> float:
@@ -61,6 +69,7 @@ def _weights(object: GlmFit, type: str = "prior") -> Any:
 
 
 @method_of("vcov", GlmSummary)
+@checked()
 def _summary_covariance(object: GlmSummary, complete: bool = True) -> pd.DataFrame:
     covariance: pd.DataFrame = object["cov.scaled"]
     aliased = object["aliased"]
@@ -166,7 +175,11 @@ def positions_of(wanted: Any, names: list[str], argument: str) -> list[int]:
     if len(items) == len(names) and all(isinstance(item, bool | np.bool_) for item in items):
         return [position for position, item in enumerate(items) if item]
     for item in items:
-        if item not in names and item not in range(len(names)):
+        if not (
+            item in names
+            if isinstance(item, str)
+            else np.isscalar(item) and item in range(len(names))
+        ):
             raise StatModError(
                 f"{argument} must hold positions from 0 or names among {names}: found {item!r}"
             )

@@ -11,6 +11,7 @@ from scipy import special
 
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import format_numbers, number_text, round_digits
@@ -115,6 +116,7 @@ def _profile_limit(fit: GlmFit, tail: float) -> float:
 
 
 @method_of("confint", GlmFit)
+@checked()
 @quiet_floats
 def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool = False) -> Any:
     """Profile-likelihood intervals for the coefficients of a glm. R: MASS's ``confint``.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_floats, as_number, match_arg
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.labels import name_index
@@ -70,6 +71,7 @@ def _replaced(own: Vector, given: Any, name: str) -> Vector:
 
 
 @method_of("influence", GlmFit)
+@checked()
 @quiet_floats
 def influence(model: GlmFit, do_coef: bool = True) -> Influence:
     """The leave-one-out quantities of a glm. R: ``influence``.

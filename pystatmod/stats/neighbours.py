@@ -34,7 +34,10 @@ class Options:
         if not 0 <= scale < math.inf:
             raise StatModError(f"scale must be positive, or 0 to estimate it: found {scale}")
         test = match_arg(test, ("none", "Rao", "LRT", "Chisq", "F"), "test")
-        return cls(scale, test, as_number(k, "k"), compat)
+        penalty = as_number(k, "k")
+        if not np.isfinite(penalty):
+            raise StatModError(f"k must be finite: found {penalty}")
+        return cls(scale, test, penalty, compat)
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from pystatmod.formulas.parser import parse
 from pystatmod.formulas.rows import na_pass
 from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.syntax import variable_names
-from pystatmod.formulas.tables import Index
+from pystatmod.formulas.tables import Index, check_table
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing import show, show_matrix
@@ -123,6 +124,7 @@ def _residual_scale(fit: GlmFit, dispersion: float | None) -> float:
 
 
 @method_of("predict", GlmFit)
+@checked()
 @quiet_floats
 def predict_glm(
     object: GlmFit,
@@ -172,6 +174,7 @@ def predict_glm(
         rows = _Rows(state.problem.x, state.eta.copy(), state.labels.index)
     else:
         frame_of(object)
+        check_table(newdata, "newdata")
         rows = _new_rows(object, object._scope.reopened(newdata, env), na_action, beta)
 
     def padded(labelled: Any) -> Any:

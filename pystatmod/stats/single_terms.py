@@ -12,6 +12,7 @@ from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.terms import Terms, as_terms
 from pystatmod.rbase.arguments import as_matrix, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.progress import progress
@@ -158,6 +159,7 @@ def _options(fit: GlmFit, scale: float, test: str, k: float, compat: bool) -> Op
 
 
 @method_of("drop1", GlmFit)
+@checked()
 @quiet_floats
 def drop1(
     object: GlmFit,
@@ -203,6 +205,7 @@ def drop1(
 
 
 @method_of("add1", GlmFit)
+@checked()
 @quiet_floats
 def add1(
     object: GlmFit,

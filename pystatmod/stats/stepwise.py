@@ -13,6 +13,7 @@ from pystatmod.formulas.scope import Scope
 from pystatmod.formulas.terms import Terms
 from pystatmod.formulas.update import update_formula
 from pystatmod.rbase.arguments import as_number, match_arg
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.formatting import format_number, round_digits
@@ -68,6 +69,10 @@ def _bounds(model: Terms, scope: Any) -> tuple[Terms | None, Terms | None]:
     """The smallest and the largest model to consider."""
     if scope is None:
         return None, model
+    if isinstance(scope, list | tuple):
+        raise StatModError(
+            'scope must be one formula, or a dict such as {"lower": "~ 1", "upper": "~ a * b"}'
+        )
     given = (
         dict(scope.items())
         if isinstance(scope, Mapping | RList) and "terms" not in scope
@@ -142,6 +147,7 @@ def _kept_table(kept: list[Any]) -> pd.DataFrame:
 
 
 @method_of("step", GlmFit)
+@checked()
 @quiet_floats
 def step(
     object: GlmFit,
@@ -192,7 +198,9 @@ def step(
     check_glm(object)
     options = Options.read(scale, test, k, compat)
     default = "backward" if scope is None else "both"
-    direction = match_arg(direction or default, ("both", "backward", "forward"), "direction")
+    direction = match_arg(
+        default if direction is None else direction, ("both", "backward", "forward"), "direction"
+    )
     if not (keep is None or callable(keep)):
         raise StatModError(f"keep must be a function of a fit and its AIC: found {keep!r}")
     lower, upper = _bounds(frame_of(object).terms, scope)

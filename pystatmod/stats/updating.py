@@ -7,6 +7,7 @@ from pystatmod.formulas.calls import Call, ModelFit
 from pystatmod.formulas.formula import Formula, as_formula
 from pystatmod.formulas.syntax import variable_names
 from pystatmod.formulas.update import update_formula
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.recall import NO_FORMULA, current_scope
@@ -45,6 +46,7 @@ def _updated_call(fit: ModelFit, formula: Any, changes: dict[str, Any]) -> Call:
 
 
 @method_of("update", ModelFit)
+@checked()
 def update_default(
     object: ModelFit,
     formula_: Any = None,

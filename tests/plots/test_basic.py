@@ -86,3 +86,11 @@ def test_r_styles():
 def test_bad_input_is_named(call, message):
     with pytest.raises(StatModError, match=message):
         call()
+
+
+def test_a_formula_is_drawn_from_the_data():
+    cars = data("cars")
+    ax = plot("dist ~ log(speed)", cars, subset="speed > 9", ylab="feet")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("log(speed)", "feet")
+    fast = cars[cars.speed > 9]
+    np.testing.assert_array_equal(ax.lines[0].get_xydata().T, [np.log(fast.speed), fast.dist])

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize
 
-from pystatmod import RRandom, StatModError, data, remlscore, remlscoregamma
+from pystatmod import RRandom, StatModError, data, deviance, remlscore, remlscoregamma
 
 CARS = data("cars")
 LINE = np.c_[np.ones(50), CARS.speed]
@@ -68,3 +68,9 @@ def test_inestimable_dispersion_is_refused(fitter):
         fitter(CARS.dist, alone, alone)
     with pytest.raises(StatModError, match="fits y exactly"):
         fitter(np.full(50, 2.0), LINE, LINE)
+
+
+def test_deviance_reads_the_component():
+    x = np.column_stack([np.ones(6), np.arange(6)])
+    fit = remlscore([1, 3, 2, 6, 4, 9], x, x)
+    assert deviance(fit) == fit["deviance"]
