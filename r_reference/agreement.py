@@ -109,7 +109,7 @@ def _run_traced(case: Case) -> tuple[Outcome, set[object], set[object]]:
 def _reason_for_whole(case: Case) -> str:
     if "compat=False" in case.py:
         return _OTHER_REFERENCE
-    if case.area == "gam" and case.tolerance.rtol > ITERATIVE.rtol:
+    if case.area == "gam" and case.tolerance.rtol > ITERATIVE.rtol and not case.tolerance.reason:
         return _GAM_TOLERANCES
     return case.tolerance.reason if case.tolerance.rtol > CLOSED_FORM.rtol else ""
 
