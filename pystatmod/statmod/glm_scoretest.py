@@ -7,9 +7,9 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_number, column_names, refuse
 from pystatmod.rbase.arrays import Matrix
-from pystatmod.rbase.checking import check_same_rows
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.solvers.least_squares import LM_TOLERANCE
+from pystatmod.statmod.matrix_input import fitted_rows
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
 
@@ -75,15 +75,10 @@ def glm_scoretest(fit: GlmFit, x2: Any, dispersion: float | None = None) -> Any:
 
 
 def _rows_of_the_fit(x2: Any, fit: GlmFit) -> Matrix:
-    covariates, labels, rows = as_matrix(x2, "x2"), fit._state.labels, len(fit._state.mu)
-    omitted = labels.frame and labels.frame.omitted
-    kept = np.arange(len(covariates))
-    if omitted and len(covariates) == rows + len(omitted.positions):
-        kept = np.delete(kept, omitted.positions)
-        covariates = covariates[kept]
+    covariates, rows = fitted_rows(as_matrix(x2, "x2"), x2, "x2", fit), len(fit._state.mu)
     if len(covariates) != rows:
-        raise StatModError(f"x2 must have a row for each of {rows} observations: found {len(kept)}")
-    if isinstance(x2, pd.Series | pd.DataFrame) and labels.index is not None:
-        check_same_rows({"the fit": labels.index, "x2": x2.index[kept]})
+        raise StatModError(
+            f"x2 must have a row for each of {rows} observations: found {len(covariates)}"
+        )
     refuse(~np.isfinite(covariates), covariates, "x2 must be finite and non-missing")
     return covariates

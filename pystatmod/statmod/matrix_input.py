@@ -7,10 +7,12 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_vector, refuse
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.checking import require_aligned
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import format_number
 from pystatmod.rbase.labels import name_index
 from pystatmod.solvers.least_squares import Solution
+from pystatmod.stats.glm_result import GlmFit
 
 
 def finite_vector(value: Any, name: str) -> Vector:
@@ -55,6 +57,18 @@ def starting_coefficients(coef_start: Any, columns: int) -> Vector:
             f"coef_start must have one value for each column of X: found {len(start)} for {columns}"
         )
     return start.copy()
+
+
+def fitted_rows(values: Vector, given: Any, name: str, fit: GlmFit) -> Vector:
+    """The ``values`` read from ``given``, without any rows that the fit dropped as incomplete."""
+    labels, kept = fit._state.labels, np.arange(len(values))
+    omitted = labels.frame and labels.frame.omitted
+    if omitted and len(values) == len(fit._state.mu) + len(omitted.positions):
+        kept = np.delete(kept, omitted.positions)
+        values = values[kept]
+    if isinstance(given, pd.Series | pd.DataFrame) and labels.index is not None:
+        require_aligned({name: given.index[kept[: len(given)]]}, labels.index, "the fit")
+    return values
 
 
 def named_coefficients(

@@ -3,16 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pystatmod.rbase.arguments import as_vector, refuse
 from pystatmod.rbase.arrays import Vector
-from pystatmod.rbase.checking import check_same_rows, checked
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod import quantile_scores as scores
 from pystatmod.statmod.invgauss_tails import invgauss_log_tails
-from pystatmod.statmod.matrix_input import one_each
+from pystatmod.statmod.matrix_input import fitted_rows, one_each
 from pystatmod.stats.glm_residuals import bare_residuals
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_summary import check_glm, pearson_dispersion
@@ -218,17 +217,9 @@ def _observations(fit: GlmFit) -> _Observations:
 
 
 def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
-    given, labels, rows = as_vector(dispersion, "dispersion"), fit._state.labels, len(fit._state.mu)
-    index = dispersion.index if isinstance(dispersion, pd.Series) else None
-    # Under na_exclude, a dglm's fitted dispersions have a gap for each dropped row.
-    omitted = labels.frame and labels.frame.omitted
-    if omitted and len(given) == rows + len(omitted.positions):
-        given = np.delete(given, omitted.positions)
-        index = None if index is None else index.delete(omitted.positions)
-    if index is not None and labels.index is not None:
-        check_same_rows({"the fit": labels.index, "dispersion": index})
+    given = fitted_rows(as_vector(dispersion, "dispersion"), dispersion, "dispersion", fit)
     refuse(~((given > 0) & (given < np.inf)), given, "dispersion must be positive and finite")
-    return one_each(given, "dispersion", rows, "observation")
+    return one_each(given, "dispersion", len(fit._state.mu), "observation")
 
 
 def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
