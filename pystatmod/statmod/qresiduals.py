@@ -47,7 +47,7 @@ def qresiduals(
     dispersion : float or array_like, optional
         Estimated by default. Poisson, binomial and negative binomial fits have none.
     compat : bool
-        See ``qres_invgauss``.
+        See ``qres_invgauss`` and ``qres_tweedie``.
     rng : RRandom, optional
         The stream to draw from, in place of the one that ``set_seed`` starts.
 
@@ -73,7 +73,7 @@ def qresiduals(
         case "inverse.gaussian":
             return qres_invgauss(glm_obj, dispersion, compat=compat)
         case "Tweedie":
-            return qres_tweedie(glm_obj, dispersion, rng=rng)
+            return qres_tweedie(glm_obj, dispersion, compat=compat, rng=rng)
         case name if name.startswith("Negative Binomial"):
             return qres_nbinom(glm_obj, rng=rng)
     return qres_default(glm_obj, dispersion)
@@ -166,11 +166,16 @@ def qres_invgauss(glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = Tru
     return _labelled(scores.normal_scores(*invgauss_log_tails(y, mu, phi)), glm_obj)
 
 
+@checked()
 @quiet_floats
-def qres_tweedie(glm_obj: GlmFit, dispersion: Any = None, *, rng: RRandom | None = None) -> Any:
+def qres_tweedie(
+    glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
+) -> Any:
     """``qresiduals`` for a ``tweedie`` family (R's ``qres.tweedie``).
 
-    Only exact zeros are randomized, and only for a variance power between 1 and 2.
+    Only exact zeros are randomized, and only for a variance power between 1 and 2. There R
+    cuts its series short if the fitted values vary widely: we do the same, with a warning, unless
+    ``compat=False``.
 
     Examples
     --------
@@ -184,7 +189,7 @@ def qres_tweedie(glm_obj: GlmFit, dispersion: Any = None, *, rng: RRandom | None
     if power < 1 and power != 0:
         raise StatModError(f"quantile residuals need a var_power of 0, or from 1 up: found {power}")
     phi = _dispersions(dispersion, glm_obj, mu**power) / weights
-    return _labelled(scores.tweedie_scores(y, mu, phi, power, resolve_rng(rng)), glm_obj)
+    return _labelled(scores.tweedie_scores(y, mu, phi, power, compat, resolve_rng(rng)), glm_obj)
 
 
 @quiet_floats

@@ -14,6 +14,7 @@ from pystatmod.rbase.conditions import warn
 from pystatmod.rng.stream import RRandom
 from pystatmod.statmod.log_tails import log_beta_tail, log_gamma_tail
 from pystatmod.statmod.tweedie_distribution import tweedie_log_tails
+from pystatmod.statmod.tweedie_window import cut_as_in_r
 
 # For counts k in the chosen rows, log P(Y > k) if the flag is set and log P(Y <= k) if not.
 CountTail = Callable[[Vector, Mask, bool], Vector]
@@ -37,7 +38,9 @@ def gamma_scores(y: Vector, mu: Vector, shape: Vector) -> Vector:
     return scores
 
 
-def tweedie_scores(y: Vector, mu: Vector, phi: Vector, power: float, rng: RRandom) -> Vector:
+def tweedie_scores(
+    y: Vector, mu: Vector, phi: Vector, power: float, compat: bool, rng: RRandom
+) -> Vector:
     """Scores with the mass at zero randomized. An infinite ``phi``, of no weight, gives nan."""
     scores, used = np.full(len(y), np.nan), np.isfinite(phi)
     y, mu, phi = y[used], mu[used], phi[used]
@@ -46,6 +49,8 @@ def tweedie_scores(y: Vector, mu: Vector, phi: Vector, power: float, rng: RRando
         return scores
     # At power 1, R takes y itself for the Poisson count whose mean is mu / phi.
     log_lower, log_upper = tweedie_log_tails(y * phi if power == 1 else y, mu, phi, power)
+    if compat:
+        log_lower, log_upper = cut_as_in_r((log_lower, log_upper), y, mu, phi, power)
     if 1 < power < 2:
         zeros = y == 0
         drawn = zeros & (np.exp(log_lower) > 0)

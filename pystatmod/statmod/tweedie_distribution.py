@@ -15,6 +15,7 @@ from pystatmod.statmod import tilted_stable
 from pystatmod.statmod.invgauss_tails import invgauss_log_tails
 from pystatmod.statmod.log_tails import log_gamma_tail
 from pystatmod.statmod.saddlepoint import count_divergence
+from pystatmod.statmod.tweedie_window import cut_as_in_r
 
 __all__ = ["ptweedie"]
 
@@ -146,7 +147,8 @@ def ptweedie(
         The mean and the dispersion: one of each, or one for each value.
     compat : bool
         At power 1 the variable is ``phi`` times a Poisson count, but R takes ``q`` as the count
-        itself. True does the same, and warns when it matters; False gives the right probability.
+        itself. Between powers 1 and 2, R cuts its series short if ``mu`` or ``phi`` varies. True
+        does the same, and warns when it matters; False gives the right probability.
 
     Examples
     --------
@@ -164,4 +166,6 @@ def ptweedie(
                 RDefectWarning,
             )
         y = y * dispersion
-    return shaped_like(np.exp(tweedie_log_tails(y, mean, dispersion, index)[0]), q)
+    tails = tweedie_log_tails(y, mean, dispersion, index)
+    lower, _ = cut_as_in_r(tails, y, mean, dispersion, index) if compat else tails
+    return shaped_like(np.exp(lower), q)

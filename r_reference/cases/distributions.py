@@ -188,6 +188,11 @@ same_call(
     tolerance=CLOSED_FORM,
     warns=("does not divide q by phi",),
 )
+for name, call in {
+    "crossed_window": "ptweedie(c(0.5, 400), 1.5, c(0.5, 400), 1)",
+    "narrow_window": "ptweedie(c(0, 0.5, 3, 40), 1.2, c(0.01, 0.5, 2, 30), c(9, 1, 1, 0.5))",
+}.items():
+    same_call(f"ptweedie_{name}", call, tolerance=CLOSED_FORM, warns=("series short",))
 INVERSION = Tolerance(3e-4, reason="R's integral is off by up to 2e-4; ours match mpmath to 1e-12")
 for power in (2.5, 3, 4):
     call = f"ptweedie(c(0, 0.4, 1, 3), power={power}, mu=1.3, phi=0.8)"

@@ -1,11 +1,7 @@
 """Quantile residuals and score tests. A last uniform shows where each case leaves the stream."""
 
-from pystatmod.crosscheck.report import Tolerance
-from r_reference.suite import ITERATIVE, case
+from r_reference.suite import case
 
-TRUNCATED = Tolerance(
-    rtol=1e-8, reason="R cuts its series short, 3e-9 from the full sum of the next case"
-)
 R_BY_ROW = "set.seed(1); r <- {}; list(r = unname(r), next_draw = runif(1))"
 PY_BY_ROW = "set_seed(1); r = {}; dict(r=np.asarray(r), next_draw=runif(1))"
 
@@ -106,8 +102,14 @@ for power, response in [(1, "count"), (1.5, "count"), (2, "I(count + 1)")]:
         f"qresid(glm({response} ~ spray, statmod::tweedie({power}, 0), InsectSprays))",
         f"qresid(glm('{response} ~ spray', tweedie({power}, 0), InsectSprays))",
         packages=("tweedie",),
-        tolerance=TRUNCATED if power == 1.5 else ITERATIVE,
     )
+residuals(
+    "tweedie_cut_short",
+    "qresid(glm(Volume ~ Girth, statmod::tweedie(1.3, 0), trees))",
+    "qresid(glm('Volume ~ Girth', tweedie(1.3, 0), trees))",
+    packages=("tweedie",),
+    warns=("cut the Tweedie series short",),
+)
 residuals(
     "tweedie_by_summation",
     """with(InsectSprays, {
@@ -117,7 +119,7 @@ residuals(
       u[count == 0] <- runif(sum(count == 0), 0, u[count == 0])
       qnorm(u)
     })""",
-    "qres_tweedie(glm('count ~ spray', tweedie(1.5, 0), InsectSprays), 0.5)",
+    "qres_tweedie(glm('count ~ spray', tweedie(1.5, 0), InsectSprays), 0.5, compat=False)",
 )
 for family in ("Gamma", "gaussian"):
     case(

@@ -99,15 +99,16 @@ def _tweedie(rng):
     mu, phi = 10 ** rng.uniform(-0.5, 1), 10 ** rng.uniform(-1, 0.5)
     q = mu * rng.gamma(2, 0.5, 4) * rng.choice([1, 1, 1, 1, 0, -1], 4)
     q[0] = mu
+    spread = 10 ** rng.uniform(-1, 1, 4) if 1 < power < 2 and rng.random() < 0.5 else np.ones(4)
     tolerance = Tolerance(1e-12, floor=1, reason="R cuts its series at an absolute size")
     if power > 2:
         tolerance = Tolerance(1e-3, floor=1, reason="R's numerical inversion is rough")
     return random_call(
         rng,
-        f"ptweedie(q, {power}, {mu}, {phi})",
-        {"q": q},
+        f"ptweedie(q, {power}, mu, {phi})",
+        {"q": q, "mu": mu * spread},
         tolerance=tolerance,
-        may_warn=("does not divide q by phi",),
+        may_warn=("does not divide q by phi", "series short"),
     )
 
 

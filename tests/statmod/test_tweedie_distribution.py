@@ -95,7 +95,7 @@ def test_upper_tail_integrates_to_the_mean(power):
 def test_each_value_is_right_however_much_the_means_differ():
     means = [0.5, 400]
     exact = [np.exp(compound_poisson_tails(mu, mu, 1, 1.5)[0]) for mu in means]
-    assert_allclose(ptweedie(means, power=1.5, mu=means, phi=1), exact, rtol=1e-12)
+    assert_allclose(ptweedie(means, power=1.5, mu=means, phi=1, compat=False), exact, rtol=1e-12)
 
 
 def test_power_one_is_a_scaled_poisson_count():
