@@ -24,7 +24,7 @@ def signed_eigen(matrix: Matrix) -> tuple[Vector, Matrix]:
     largest, and here it always is.
     """
     tridiagonal, rotation = hessenberg(matrix, calc_q=True)
-    values, vectors = descending_eigen(tridiagonal)
+    values, vectors = descending_eigen(tridiagonal.astype(np.float64))
     largest = vectors[np.abs(vectors).argmax(axis=0), np.arange(len(vectors))]
     return values, rotation @ (vectors * np.sign(largest))
 
