@@ -58,7 +58,7 @@ for name, (formula, family, rows) in {
         f'{name} = glm("{formula}", {family.replace("e.g", "e_g").replace("e.b", "e_b")}, d[:{rows}])',
     )
 PACKAGES = {
-    "dglm": r"dglm\(",
+    "dglm": r"dglm[(.]",
     "mgcv": r"gammals",
     "MASS": r"glm.nb|theta.ml|negative.binomial\(",
     "splines": r"\b[nb]s\(",
