@@ -4,6 +4,11 @@ import re
 
 from benchmarks.work import Script, Work
 
+
+def in_python(r: str) -> str:
+    return re.sub(r"(?<=[a-z])\.(?=[a-zA-Z])", "_", r).replace("$", ".").replace("TRUE", "True")
+
+
 # Each job is given the lines of set-up that define the names it uses.
 DATA = {
     "u": ("u <- runif(1e6)", "u = runif(1e6)"),
@@ -31,7 +36,8 @@ DATA = {
         "n <- 1e5; d <- data.frame(a = rnorm(n), b = runif(n), g = factor(sample(5, n, TRUE)))\n"
         "d$y <- (5 + d$a + d$b) * rgamma(n, 4, 4); d$k <- rpois(n, d$y); d$s <- rbinom(n, 1, d$b)",
         "n = 100000; d = pd.DataFrame(dict(a=rnorm(n), b=runif(n), g=factor(sample(5, n, True))))\n"
-        'd["y"] = (5 + d.a + d.b) * rgamma(n, 4, 4); d["k"] = rpois(n, d.y); d["s"] = rbinom(n, 1, d.b)',
+        'd["y"] = (5 + d.a + d.b) * rgamma(n, 4, 4); d["k"] = rpois(n, d.y)\n'
+        'd["s"] = rbinom(n, 1, d.b)',
     ),
     "X": ("X <- model.matrix(~a + b + g, d)", 'X = model_matrix("~a + b + g", d).to_numpy()'),
     "fit": ("fit <- glm(k ~ a + b + g, poisson, d)", 'fit = glm("k ~ a + b + g", poisson, d)'),
@@ -42,7 +48,8 @@ DATA = {
     ),
     "csv": (
         "csv <- tempfile(); write.csv(d, csv, row.names = FALSE)",
-        "import tempfile; file = tempfile.NamedTemporaryFile(); d.to_csv(csv := file.name, index=False)",
+        "import tempfile; file = tempfile.NamedTemporaryFile()\n"
+        "d.to_csv(csv := file.name, index=False)",
     ),
 }
 for name, (formula, family, rows) in {
@@ -55,7 +62,7 @@ for name, (formula, family, rows) in {
 }.items():
     DATA[name] = (
         f"{name} <- glm({formula}, {family}, d[1:{rows}, ])",
-        f'{name} = glm("{formula}", {family.replace("e.g", "e_g").replace("e.b", "e_b")}, d[:{rows}])',
+        f'{name} = glm("{formula}", {in_python(family)}, d[:{rows}])',
     )
 PACKAGES = {
     "dglm": r"dglm[(.]",
@@ -68,7 +75,7 @@ PACKAGES = {
 
 def job(r: str, py: str | None = None, rtol: float = 1e-8, setup: str = "") -> Work:
     """The same call in both languages. Python's is R's with underscores, unless it is given."""
-    py = py or re.sub(r"(?<=[a-z])\.(?=[a-zA-Z])", "_", r).replace("$", ".").replace("TRUE", "True")
+    py = py or in_python(r)
     needed: list[str] = []
     for name in reversed(DATA):
         if re.search(rf"(?<![\w.$]){name}\b", " ".join([r, *(DATA[n][0] for n in needed)])):

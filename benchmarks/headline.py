@@ -85,7 +85,8 @@ def gammals_gam(n: int, target: float) -> Work:
         Script(
             f"set_seed(9); x0, x1, x2, x3 = (runif({n}) for _ in range(4))\n"
             "bump = 0.2 * x2**11 * (10 * (1 - x2))**6 + 10 * (10 * x2)**3 * (1 - x2)**10\n"
-            "mu = np.exp((2 * np.sin(np.pi * x0) + bump) / 5); th = np.exp(np.exp(2 * x1) / 2 - 2)\n"
+            "mu = np.exp((2 * np.sin(np.pi * x0) + bump) / 5)\n"
+            "th = np.exp(np.exp(2 * x1) / 2 - 2)\n"
             f"y = rgamma({n}, shape=1 / th, scale=mu * th)",
             f"gam({list(formulas)}, family=gammals)",
             "result.gcv_ubre",
@@ -107,7 +108,8 @@ def scan(markers: int) -> Work:
     return Work(
         f"dglm_scan, 1,000 rows by {markers:,} markers",
         Script(
-            "set_seed(1); d = pd.DataFrame(dict(age=runif(1000, 20, 70), sex=rbinom(1000, 1, 0.5)))\n"
+            "set_seed(1)\n"
+            "d = pd.DataFrame(dict(age=runif(1000, 20, 70), sex=rbinom(1000, 1, 0.5)))\n"
             f'd["y"] = 0.02 * d.age + rnorm(1000); g = np.empty((1000, {markers}), np.int8, "F")\n'
             "for column in g.T: column[:] = rbinom(1000, 2, 0.3)",
             'dglm_scan("y ~ age + sex + snp", "~ snp", data=d, over={"snp": g})',

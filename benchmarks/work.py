@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Script:
-    """Code that prepares data, an expression to time, and the numbers to check in its ``result``."""
+    """Code that makes data, an expression to time, and the numbers to check in its ``result``."""
 
     setup: str
     timed: str

@@ -141,7 +141,7 @@ def compare_with_r(result: Any, code: str | None = None, /, **options: Any) -> R
         The error allowed. The default is a relative 1e-9, and for a ``gam`` what its optimiser can
         resolve.
     tolerances : dict
-        A relative error, or a ``Tolerance``, for single components such as ``"summary$dispersion"``.
+        A relative error, or a ``Tolerance``, by component, such as ``"summary$dispersion"``.
     ignore : list of str
         Components to leave out. ``*`` is a wildcard.
     printed : bool

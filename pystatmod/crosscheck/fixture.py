@@ -43,7 +43,7 @@ class RRegression:
         """
         __tracebackhide__ = True
         check = Check.of(result, code, **options)
-        question = str(result._given_call) if code is None else code
+        question = result._given_call.on_one_line() if code is None else code
         inputs = digest_inputs(check.variables)
         path = self._path(basename)
         option = self._request.config.getoption

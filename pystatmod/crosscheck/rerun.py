@@ -25,7 +25,8 @@ from pystatmod.rbase.rlist import RList
 _OURS_ALONE = ("data", "compat", "mgcv_version")
 _PACKAGES = {"glm_nb": ("MASS",), "dglm": ("dglm",), "gam": ("mgcv",)}
 
-_FIT = """.arguments$contrasts <- if (length(.arguments$contrasts)) lapply(.arguments$contrasts, eval)
+_FIT = """.arguments$contrasts <- if (length(.arguments$contrasts))
+  lapply(.arguments$contrasts, eval)
 .fit <- eval(as.call(c(as.name(.function), .arguments)))
 """
 _WITH_SUMMARY = """.parts <- c("coefficients", "dispersion")
@@ -101,9 +102,9 @@ def _argument(name: str, value: Any, code_nodes: list[Node]) -> Snapshot | None:
         code_nodes.append(node)
         return {"type": "language", "text": deparse(node)}
     if name in ("link", "dlink") and not isinstance(value, str):
-        if (text := spelling(value)) is None:
+        if (link := spelling(value)) is None:
             raise _cannot_cross(f"your own {name}")
-        return {"type": "language", "text": text}
+        return {"type": "language", "text": link}
     if name == "subset" and np.asarray(value).dtype.kind in "iu":
         return snapshot(np.asarray(value) + 1)
     return _setting(value, name)
@@ -133,7 +134,9 @@ def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
             "components": {name: _value(value.column(name), used_names) for name in columns},
         }
     if isinstance(value, LabelledMatrix):
-        return atomic_snapshot(pd.DataFrame(value.values, columns=value.names))
+        return atomic_snapshot(
+            pd.DataFrame(value.values, columns=list(value.names) if value.names else None)
+        )
     node = snapshot(to_python(value))
     if isinstance(value, Factor) and value.is_text and node is not None:
         return {"type": "character", "values": node["values"]}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.double_glm.dglm_result import DglmFit, Recipe, assemble_fit
 from pystatmod.double_glm.estimation import estimate_double_glm
@@ -24,6 +25,7 @@ from pystatmod.formulas.spelling import remembers_spelling
 from pystatmod.formulas.syntax import Name
 from pystatmod.formulas.terms import DOT
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg, recycle, refuse
+from pystatmod.rbase.checking import checked, require_aligned
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.rlist import RList
 from pystatmod.stats.glm_fitting import check_coefficients, control_arguments, per_row, settings_of
@@ -34,6 +36,7 @@ __all__ = ["dglm", "dglm_constant", "dglm_control"]
 
 
 @remembers_spelling
+@checked()
 def dglm_control(epsilon: float = 1e-7, maxit: int = 50, trace: bool = False) -> RList:
     """The settings of a double glm's iteration. R: ``dglm.control``.
 
@@ -67,6 +70,7 @@ def dglm_control(epsilon: float = 1e-7, maxit: int = 50, trace: bool = False) ->
     return RList(epsilon=epsilon, maxit=maxit, trace=bool(trace))
 
 
+@checked(same_rows=("y", "weights"))
 @quiet_floats
 def dglm_constant(y: Any, family: Any, weights: Any = 1) -> float:
     """The part of minus twice the log-likelihood that holds no parameter. R: ``dglm.constant``.
@@ -144,6 +148,9 @@ def pose_double_model(
 
 def _read_starts(model: Model, betastart: Any, given: Mapping[str, Any]) -> Starts:
     frame, kernel = model.frame, model.problem.kernel
+    labelled = {name: v.index for name, v in given.items() if isinstance(v, pd.Series)}
+    if labelled and frame.rows.labels is not None:
+        require_aligned(labelled, frame.index, "the data")
     mu, eta, phi = (
         numeric_extra(frame, name) if isinstance(value, str) else per_row(value, name, frame.n)
         for name, value in given.items()
@@ -161,6 +168,7 @@ def _read_starts(model: Model, betastart: Any, given: Mapping[str, Any]) -> Star
 
 
 @records_call
+@checked()
 def dglm(
     formula: Any = None,
     dformula: Any = "~1",

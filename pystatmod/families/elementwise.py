@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.rbase.arguments import as_vector, recycle, shaped_like
+from pystatmod.rbase.checking import check_same_rows
 from pystatmod.rbase.conditions import quiet_floats
 
 
@@ -22,6 +24,7 @@ class Elementwise:
     @quiet_floats
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         given = inspect.signature(self.bare).bind(*args, **kwargs).arguments
+        check_same_rows({name: v.index for name, v in given.items() if isinstance(v, pd.Series)})
         vectors = recycle(*(as_vector(v, name) for name, v in given.items()), warn_uneven=True)
         result = self.bare(*vectors)
         if isinstance(result, bool):

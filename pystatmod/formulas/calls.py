@@ -77,7 +77,7 @@ class Call:
             return deparse(parse(value))
         return (None if name == "data" else spelling(value)) or r_name(name)
 
-    def __str__(self) -> str:
+    def on_one_line(self) -> str:
         arguments = (
             f"{r_name(n)} = {self._argument_text(n, v)}" for n, v in self.arguments.items()
         )
@@ -85,7 +85,7 @@ class Call:
 
     def to_text(self, digits: int | None = None) -> str:
         """The call in R's syntax, broken into lines as R breaks it."""
-        return "\n".join(deparse_lines(str(self)))
+        return "\n".join(deparse_lines(self.on_one_line()))
 
     def __repr__(self) -> str:
         return self.to_text()

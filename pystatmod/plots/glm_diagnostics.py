@@ -19,8 +19,7 @@ from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.accessors import dispersion_of
 from pystatmod.stats.deletion import leverages
 from pystatmod.stats.glm_residuals import bare_residuals
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.recall import frame_of
 
 if TYPE_CHECKING:

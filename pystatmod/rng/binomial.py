@@ -4,7 +4,7 @@ import bisect
 import functools
 import math
 
-from scipy.special import betainc
+from scipy.special import betainc, ndtri
 
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import RDefectWarning, warn
@@ -16,6 +16,9 @@ _HUGE_SIZE = 2.0**31 - 1
 # R squares a candidate's distance from the mode in 32 bits, which wrap beyond 46340. Below
 # this variance, that spoils fewer than one draw in ten million.
 _OVERFLOWING_VARIANCE = 3e7
+# Past this standard deviation, a skewness correction places a quantile to 1e-5 of a count, and
+# the incomplete beta function of SciPy before 1.17 does not.
+_NEARLY_NORMAL = 1e5
 
 
 @compilable
@@ -159,8 +162,14 @@ def _of_any_size(wrap: bool, source: Source, size: float, prob: float) -> float:
     if not (size >= _HUGE_SIZE and _is_valid(size, prob) and 0.0 < prob < 1.0):
         return _binomial(source, size, prob, wrap)
     u = uniform(source)
+    deviation = math.sqrt(size * prob * (1.0 - prob))
+    if deviation > _NEARLY_NORMAL:
+        z = -float(ndtri(u))
+        return float(
+            math.ceil(size * prob + deviation * z + (1 - 2 * prob) * (z * z - 1) / 6 - 0.5)
+        )
     # Every count that a uniform can reach lies in this window, cut into at most 2^52 steps.
-    reach = 10.0 * math.sqrt(size * prob * (1.0 - prob)) + 30.0
+    reach = 10.0 * deviation + 30.0
     first, last = int(max(size * prob - reach, 0.0)), int(min(size * prob + reach, size))
     counts = range(first, last, 1 + ((last - first) >> 52))
     passed = bisect.bisect_left(counts, -u, key=lambda k: -float(betainc(k + 1.0, size - k, prob)))

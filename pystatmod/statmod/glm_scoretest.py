@@ -10,8 +10,8 @@ from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.statmod.matrix_input import fitted_rows
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
 __all__ = ["glm_scoretest"]
 

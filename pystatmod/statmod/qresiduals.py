@@ -13,8 +13,8 @@ from pystatmod.statmod import quantile_scores as scores
 from pystatmod.statmod.invgauss_tails import invgauss_log_tails
 from pystatmod.statmod.matrix_input import fitted_rows, one_each
 from pystatmod.stats.glm_residuals import bare_residuals
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm, pearson_dispersion
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import pearson_dispersion
 
 __all__ = [
     "qres_binom",

@@ -19,8 +19,8 @@ from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.labels import named_matrix
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import GlmSummary, check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import GlmSummary
 from pystatmod.stats.recall import design_of, frame_of
 
 __all__ = ["effects", "extractAIC"]

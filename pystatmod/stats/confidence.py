@@ -21,8 +21,8 @@ from pystatmod.rbase.tables import RTable, RVector
 from pystatmod.solvers.irls import Problem
 from pystatmod.stats.accessors import dispersion_of, positions_of
 from pystatmod.stats.cubic_spline import spline_through
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 from pystatmod.stats.recall import design_of
 from pystatmod.stats.refitting import Refit, Refitter, plain_glm
 

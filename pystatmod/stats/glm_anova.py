@@ -18,8 +18,8 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rbase.tables import AnovaTable, anova_table
 from pystatmod.stats.accessors import dispersion_of
 from pystatmod.stats.glm_model import IRLS_METHODS, find_method
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 from pystatmod.stats.recall import design_of, frame_of
 from pystatmod.stats.refitting import PlainGlm, Working, plain_glm, score_statistic
 from pystatmod.stats.significance import chi_square_tail, f_tail

@@ -21,6 +21,7 @@ from pystatmod.rbase.arguments import (
     refuse,
 )
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector, ones
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
 from pystatmod.rbase.factors import as_factor
 from pystatmod.rbase.rlist import Lazy, RList
@@ -35,7 +36,7 @@ from pystatmod.solvers.irls import (
     scoring_terms,
 )
 from pystatmod.solvers.least_squares import Solution
-from pystatmod.stats.glm_result import GlmFit
+from pystatmod.stats.glm_result import GlmFit, MatrixFit
 from pystatmod.stats.glm_state import GlmState, Labels
 
 __all__ = ["glm_control", "glm_fit"]
@@ -55,6 +56,7 @@ class Guess:
 
 
 @remembers_spelling
+@checked()
 def glm_control(epsilon: float = 1e-8, maxit: int = 25, trace: bool = False) -> RList:
     """The settings of a glm's iteration. R: ``glm.control``.
 
@@ -87,8 +89,8 @@ def control_arguments(control: Any, more: Mapping[str, Any], function: str) -> d
     for name in (*given, *more):
         if name not in CONTROL_NAMES:
             raise StatModError(
-                f"unused argument {name!r}: beside its own, {function} takes only the control "
-                f"settings {', '.join(CONTROL_NAMES)}"
+                f"unused argument {name!r}: the only further arguments are the settings of "
+                f"{function}_control: {', '.join(CONTROL_NAMES)}"
             )
         if name in given and name in more:
             raise StatModError(f"{name} is given twice: in control and as an argument")
@@ -289,6 +291,7 @@ def per_row(values: Any, name: str, rows: int) -> Vector | None:
     return np.array(np.broadcast_to(vector, rows))
 
 
+@checked(same_rows=("x", "y", "weights", "etastart", "mustart", "offset"))
 @quiet_floats
 def glm_fit(
     x: Any,
@@ -318,7 +321,7 @@ def glm_fit(
     -------
     GlmFit
         The components of ``glm`` from ``coefficients`` to ``boundary``. They are labelled if ``x``
-        and ``y`` are.
+        and ``y`` are. As in R, ``residuals`` and ``weights`` of it give the working ones.
 
     Examples
     --------
@@ -343,4 +346,7 @@ def glm_fit(
         per_row(mustart, "mustart", rows),
     )
     settings = settings_of(glm_control(**control_arguments(control, {}, "glm")), singular_ok)
-    return fit_problem(family, problem, first, labels, guess, settings, intercept)
+    fit = fit_problem(family, problem, first, labels, guess, settings, intercept)
+    result = MatrixFit(fit._components)
+    result._state = fit._state
+    return result

@@ -19,6 +19,7 @@ from pystatmod.formulas.terms import Terms
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.caller import caller_variables
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.rlist import Lazy, RList
 from pystatmod.solvers.irls import Problem, Settings, evaluate
@@ -105,6 +106,7 @@ def _data_of(scope: Scope) -> Any:
 
 
 @records_call
+@checked()
 def glm(
     formula: Any,
     family: Any = gaussian,

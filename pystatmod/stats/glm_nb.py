@@ -106,8 +106,6 @@ def glm_nb(
     >>> round(glm_nb("Days ~ Age", data("quine")).theta, 4)
     1.1473
     """
-    # R's link=sqrt is np.sqrt here.
-    link = getattr(link, "__name__", link)
     family = poisson(link) if init_theta is None else negative_binomial(init_theta, link)
     scope = open_scope(data, env)
     extras = {"weights": weights, "etastart": etastart, "mustart": mustart, "offset": offset}

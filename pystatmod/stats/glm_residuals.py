@@ -9,7 +9,7 @@ from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.rlist import RList
-from pystatmod.stats.glm_result import GlmFit
+from pystatmod.stats.glm_result import GlmFit, MatrixFit, check_glm
 
 __all__ = ["residuals_glm"]
 
@@ -48,6 +48,7 @@ def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
     >>> print(residuals(fit, type="resp").round(3)[1])
     3.849
     """
+    check_glm(object)
     kind = match_arg(type, RESIDUAL_TYPES, "type")
     labels = object._state.labels
     values = labels.padded(
@@ -59,6 +60,16 @@ def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
     partial = terms + np.asarray(values)[:, None]
     partial.attrs = terms.attrs
     return partial
+
+
+@method_of("residuals", MatrixFit)
+def _residuals_component(object: MatrixFit) -> Any:
+    return object["residuals"].copy()
+
+
+@method_of("weights", MatrixFit)
+def _weights_component(object: MatrixFit) -> Any:
+    return object["weights"].copy()
 
 
 @method_of("fitted", RList)

@@ -9,6 +9,7 @@ from pystatmod.families.family import Family
 from pystatmod.formulas.calls import ModelFit
 from pystatmod.formulas.formula import Formula
 from pystatmod.formulas.terms import Terms
+from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import check_digits, format_number, format_numbers, signif
 from pystatmod.rbase.printing import show_list, show_vector
 from pystatmod.rbase.rlist import RList
@@ -80,6 +81,15 @@ class GlmFit(ModelFit):
                 f"Residual Deviance: {residual} \tAIC: {aic}",
             ]
         )
+
+
+class MatrixFit(GlmFit):
+    """The result of ``glm_fit``. R's is a plain list, so its extractors just take the component."""
+
+
+def check_glm(fit: Any, argument: str = "object") -> None:
+    if not isinstance(fit, GlmFit):
+        raise StatModError(f"{argument} must be a fitted glm: found a {type(fit).__name__}")
 
 
 def missingness_note(result: RList) -> list[str]:

@@ -12,6 +12,7 @@ from pystatmod.formulas.calls import Call
 from pystatmod.formulas.terms import Terms
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.coefmat import show_coefmat, show_correlation, show_symbolic_correlation
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
@@ -27,7 +28,7 @@ from pystatmod.rbase.printing import show_vector
 from pystatmod.rbase.rlist import Lazy, RList
 from pystatmod.rbase.summaries import sample_quantiles
 from pystatmod.stats.glm_residuals import residuals_glm
-from pystatmod.stats.glm_result import PRINT_DIGITS, GlmFit, missingness_note
+from pystatmod.stats.glm_result import PRINT_DIGITS, GlmFit, check_glm, missingness_note
 
 __all__ = ["summary_glm"]
 
@@ -119,13 +120,8 @@ def residual_overview(summary: RList) -> "pd.Series[float]":
     residuals: pd.Series[float] = summary["deviance.resid"]
     if summary["df.residual"] <= _FEW_RESIDUAL_DF:
         return residuals
-    quartiles = sample_quantiles(residuals.dropna().to_numpy(dtype=np.float64))
+    quartiles = sample_quantiles(np.asarray(residuals.dropna(), dtype=np.float64))
     return pd.Series(quartiles, index=["Min", "1Q", "Median", "3Q", "Max"])
-
-
-def check_glm(fit: Any, argument: str = "object") -> None:
-    if not isinstance(fit, GlmFit):
-        raise StatModError(f"{argument} must be a fitted glm: found a {type(fit).__name__}")
 
 
 def pearson_dispersion(fit: GlmFit) -> float:
@@ -156,6 +152,7 @@ def _coefficient_table(estimates: Vector, variances: Vector, df: int | None) -> 
 
 
 @method_of("summary", GlmFit)
+@checked()
 @quiet_floats
 def summary_glm(
     object: GlmFit,

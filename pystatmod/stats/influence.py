@@ -16,8 +16,8 @@ from pystatmod.rbase.rlist import Lazy, RList
 from pystatmod.stats.accessors import dispersion_of
 from pystatmod.stats.deletion import CaseLayout, Deletion, delete_each, leverages, undefined_as_nan
 from pystatmod.stats.glm_fitting import per_row
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
+from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
 __all__ = [
     "cooks_distance",

@@ -25,8 +25,7 @@ from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
 from pystatmod.solvers.householder import triangle_of
 from pystatmod.stats.accessors import dispersion_of, positions_of
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.recall import design_of, frame_of
 
 __all__ = ["predict_glm"]

@@ -18,8 +18,7 @@ from pystatmod.rbase.labels import name_index
 from pystatmod.rbase.tables import RTable
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.accessors import dispersion_of
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
 
 __all__ = ["simulate"]
 

@@ -17,8 +17,7 @@ from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_float
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.tables import AnovaTable
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.marginality import addable, droppable, scope_terms, term_sets
 from pystatmod.stats.neighbours import Neighbours, Options, neighbour_table
 from pystatmod.stats.recall import current_scope, design_of, frame_of

@@ -20,8 +20,7 @@ from pystatmod.rbase.formatting import format_number, round_digits
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable, anova_table
 from pystatmod.stats.accessors import extractAIC
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import check_glm
+from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.marginality import addable, droppable, scope_terms
 from pystatmod.stats.neighbours import Options
 from pystatmod.stats.recall import current_scope, frame_of

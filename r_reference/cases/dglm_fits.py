@@ -14,9 +14,9 @@ SIGNS = ("dispersion.fit$effects", "dispersion.fit$qr$qr")
 NO_ANOVA = ("summary",)
 
 R_DIGAMMA = Tolerance(2e-8, reason="R's Digamma deviance cancels; ours is checked against mpmath")
-CANCELLING = {
-    name: R_DIGAMMA for name in ("dispersion.fit$residuals", "dispersion.summary$deviance.resid")
-}
+CANCELLING = dict.fromkeys(
+    ("dispersion.fit$residuals", "dispersion.summary$deviance.resid"), R_DIGAMMA
+)
 ONE_EXACT_ROW = Tolerance(1e-5, reason="a unit deviance of 7e-11 has five good digits, in R too")
 
 

@@ -207,7 +207,8 @@ case(
     f <- binomial(loglog)
     summary(glm(vs ~ mpg, f, mtcars))""",
     """
-    loglog = dict(linkfun=lambda mu: -np.log(-np.log(mu)), linkinv=lambda eta: np.exp(-np.exp(-eta)),
+    loglog = dict(linkfun=lambda mu: -np.log(-np.log(mu)),
+        linkinv=lambda eta: np.exp(-np.exp(-eta)),
         mu_eta=lambda eta: np.exp(-eta - np.exp(-eta)), name="loglog")
     f = binomial(loglog)
     summary(glm("vs ~ mpg", f, mtcars))""",
@@ -222,8 +223,10 @@ case(
 )
 case(
     "callers_variables",
-    "y <- c(2, 3, 6, 7, 8, 9, 10, 15); x <- 1:8; w <- rep(1:2, 4); glm(y ~ x, poisson, weights = w)",
-    'y = [2, 3, 6, 7, 8, 9, 10, 15]; x = np.arange(1, 9); w = [1, 2] * 4\nglm("y ~ x", poisson, weights=w)',
+    "y <- c(2, 3, 6, 7, 8, 9, 10, 15); x <- 1:8; w <- rep(1:2, 4)\n"
+    "glm(y ~ x, poisson, weights = w)",
+    "y = [2, 3, 6, 7, 8, 9, 10, 15]; x = np.arange(1, 9); w = [1, 2] * 4\n"
+    'glm("y ~ x", poisson, weights=w)',
     # R keeps the calling environment as data, and prints no row labels here.
     ignore=("data",),
 )
@@ -269,4 +272,9 @@ case(
     print(logLik(a)); print(logLik(b)); list(AIC(a, b), BIC(a, b), AIC(a, k = 3), BIC(b))""",
     """a = glm("mpg ~ wt", Gamma, mtcars); b = glm("carb ~ wt", poisson, mtcars)
 print(logLik(a)); print(logLik(b)); [AIC(a, b), BIC(a, b), AIC(a, k=3), BIC(b)]""",
+)
+case(
+    "glm_fit_extractors",
+    "f <- glm.fit(cbind(1, 1:4), c(1, 3, 2, 7), family = poisson()); list(resid(f), weights(f))",
+    "f = glm_fit(np.c_[[1] * 4, 1:5], [1, 3, 2, 7], family=poisson()); [resid(f), weights(f)]",
 )

@@ -23,10 +23,10 @@ for n in (200, 70_000):
     }.items():
         case(
             f"{name}_{n}",
-            R_DATA.format(n=n)
-            + f"f <- glm({formula}, {more}); list(coef(summary(f))[, 1:3], f$iter, f$aic, f$null.dev)",
-            DATA.format(n=n)
-            + f'f = glm("{formula}", {more})\n[coef(summary(f)).iloc[:, :3], f.iter, f.aic, f.null_dev]',
+            R_DATA.format(n=n) + f"f <- glm({formula}, {more})\n"
+            "list(coef(summary(f))[, 1:3], f$iter, f$aic, f$null.dev)",
+            DATA.format(n=n) + f'f = glm("{formula}", {more})\n'
+            "[coef(summary(f)).iloc[:, :3], f.iter, f.aic, f.null_dev]",
             **({"tolerances": {"[[1]]": tolerance}} if tolerance else {}),
         )
 
@@ -48,5 +48,6 @@ for name, more in {
 case(
     "longley_repeated",
     "d <- longley[rep(1:16, 3000), ]; coef(summary(glm(Employed ~ ., data = d)))[, 1:3]",
-    'd = longley.iloc[np.arange(48000) % 16]\ncoef(summary(glm("Employed ~ .", data=d))).iloc[:, :3]',
+    "d = longley.iloc[np.arange(48000) % 16]\n"
+    'coef(summary(glm("Employed ~ .", data=d))).iloc[:, :3]',
 )

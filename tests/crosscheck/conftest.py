@@ -6,7 +6,7 @@ from pystatmod.crosscheck.session import run_r
 
 @pytest.fixture
 def live_r(request):
-    """Call it with the R packages that a test needs. Without R it skips, or under --r-live fails."""
+    """Call it with the R packages needed. Without R it skips, or under --r-live fails."""
 
     def need(*packages):
         try:

@@ -64,6 +64,19 @@ def test_glm_fit_checks_its_arrays():
         ps.glm_fit(np.ones((2, 1)), [1, None])
 
 
+def test_misaligned_series_and_text_for_flags_are_refused():
+    shuffled = cars.dist.iloc[::-1]
+    for call in (
+        lambda: ps.glm_fit(cars[["speed"]], shuffled),
+        lambda: ps.dglm("dist ~ speed", data=cars, phistart=shuffled),
+        lambda: ps.poisson().dev_resids(cars.dist, shuffled, 1),
+    ):
+        with pytest.raises(ps.StatModError, match="disagrees"):
+            call()
+    with pytest.raises(ps.StatModError, match="singular_ok must be True or False"):
+        ps.glm("dist ~ speed", data=cars, singular_ok="FALSE")
+
+
 def test_a_warning_points_at_the_users_line():
     with pytest.warns(ps.ConvergenceWarning, match="did not converge") as caught:
         ps.glm("dist ~ speed", ps.poisson, cars, maxit=1)
@@ -86,7 +99,9 @@ def test_the_call_names_the_variable_on_the_calling_line():
     first = second = cars.copy()
     assert "data = first)" in str(ps.glm("dist ~ speed", data=first).call)
     call = ps.glm("dist ~ speed", data=second, weights=second["speed"]).call
-    assert str(call) == "glm(formula = dist ~ speed, data = second, weights = second$speed)"
+    assert (
+        call.on_one_line() == "glm(formula = dist ~ speed, data = second, weights = second$speed)"
+    )
 
 
 def test_residuals_align_with_the_table_after_dropped_rows():

@@ -19,12 +19,14 @@ from pystatmod.families.lookup import as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.deparse import deparse
 from pystatmod.formulas.design import build_design
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import gathered_warnings, quiet_floats, warn
 from pystatmod.stats.glm_fitting import control_arguments, settings_of
 
 __all__ = ["dglm_scan"]
 
 
+@checked()
 @quiet_floats
 def dglm_scan(
     formula: Any,
