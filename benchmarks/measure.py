@@ -14,7 +14,7 @@ from benchmarks.work import Script
 
 # Quick calls are timed in loops of `shortest` seconds. From `fewest` to `most` timings are taken,
 # as many as fit in `budget` seconds. The first `numbers` of each answer are compared.
-PROTOCOL = {"numbers": 2000, "shortest": 0.05, "fewest": 3, "most": 15, "budget": 2}
+PROTOCOL = {"numbers": 2000, "shortest": 0.05, "fewest": 3, "most": 15, "budget": 1.5}
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pystatmod.rbase.conditions import quiet_floats
 T = TypeVar("T")
 
 # Long enough that threads seldom wait for the interpreter, short enough to stay in cache.
-BLOCK_ROWS = 32_768
+BLOCK_ROWS = 65_536
 ALL_ROWS = slice(None)
 
 

@@ -1,7 +1,7 @@
 """The weighted least-squares kernel that every fitter uses."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -20,7 +20,9 @@ LM_TOLERANCE = 1e-7
 _CHOLESKY_FROM_ROWS = 2_000
 # Cross-products square the condition number. Up to this one they keep 11 digits.
 _LARGEST_CONDITION = 300.0
-_CACHED_NUMBERS = 65_536
+_CACHED_NUMBERS = 180_000
+_STRIP_ROWS = 256
+_FEW_COLUMNS = 40
 
 
 @dataclass(frozen=True)
@@ -127,48 +129,61 @@ def _identity_pivot(columns: int) -> Positions:
     return pivot
 
 
-def _weighted(x: Matrix, z: Vector, root: Vector, out: Matrix | None = None) -> Matrix:
-    """The rows of ``x`` with ``z`` as a last column, each times its root weight."""
+def _weighted(x: Matrix, z: Vector, weights: Vector, out: Matrix | None = None) -> Matrix:
+    """The rows of ``x`` with ``z`` as a last column, each times its weight."""
     if out is None:
         out = np.empty((len(x), x.shape[1] + 1), order="F")
-    np.multiply(x, root[:, None], out=out[:, :-1])
-    np.multiply(z, root, out=out[:, -1])
+    np.multiply(x, weights[:, None], out=out[:, :-1])
+    np.multiply(z, weights, out=out[:, -1])
     return out
 
 
-def _cached_pieces(
-    x: Matrix, working: Working, rows: slice, reduce: Callable[[Matrix], Matrix]
-) -> list[Matrix]:
-    """``reduce`` applied to the weighted rows, a cache-full at a time."""
-    z, root = working(rows)
-    block, width = x[rows], x.shape[1] + 1
-    step = max(_CACHED_NUMBERS // width, 8 * width)
-    buffer = np.empty((min(step, len(block)), width), order="F")
-    pieces = (slice(start, start + step) for start in range(0, len(block), step))
-    return [
-        reduce(_weighted(block[piece], z[piece], root[piece], buffer[: len(z[piece])]))
-        for piece in pieces
-    ]
+def _weighted_pieces(x: Matrix, z: Vector, weights: Vector) -> Iterator[tuple[Matrix, Matrix]]:
+    """``x`` and its weighted rows, a cache-full at a time, in one buffer."""
+    width = x.shape[1] + 1
+    step = _STRIP_ROWS * max(_CACHED_NUMBERS // (width * _STRIP_ROWS), 16, width // 32)
+    buffer = np.empty((min(step, len(x)), width), order="F")
+    for start in range(0, len(x), step):
+        rows = slice(start, start + step)
+        yield x[rows], _weighted(x[rows], z[rows], weights[rows], buffer[: len(z[rows])])
+
+
+def _product_by_strips(left: Matrix, right: Matrix) -> Matrix:
+    """``left.T @ right`` as a stack of short products.
+
+    For few columns, BLAS does those twice as fast as one long product, and NumPy lets other
+    threads run meanwhile.
+    """
+    strips, whole = len(left) // _STRIP_ROWS, len(left) - len(left) % _STRIP_ROWS
+    a, b = (m[:whole].T.reshape(m.shape[1], strips, _STRIP_ROWS) for m in (left, right))
+    product: Matrix = (a.transpose(1, 0, 2) @ b.transpose(1, 2, 0)).sum(axis=0)
+    return product if whole == len(left) else product + left[whole:].T @ right[whole:]
 
 
 def _cross_products(x: Matrix, working: Working, rows: slice) -> Matrix:
-    return np.asarray(sum(_cached_pieces(x, working, rows, lambda piece: piece.T @ piece)))
+    """X'WX, with X'Wz as a last column."""
+    z, root = working(rows)
+    if x.shape[1] <= _FEW_COLUMNS:
+        pieces = _weighted_pieces(x[rows], z, root * root)
+        return np.asarray(sum(_product_by_strips(*piece) for piece in pieces))
+    return np.asarray(sum(part.T @ part for _, part in _weighted_pieces(x[rows], z, root)))[:-1]
 
 
 def _triangles(x: Matrix, working: Working, rows: slice) -> Matrix:
-    return triangle_of(np.vstack(_cached_pieces(x, working, rows, triangle_of)))
+    pieces = _weighted_pieces(x[rows], *working(rows))
+    return triangle_of(np.vstack([triangle_of(part) for _, part in pieces]))
 
 
 def _cholesky_if_safe(products: Matrix, tol: float) -> Matrix | None:
     """[R | Q'z] from the cross-products, unless they have lost too many digits."""
-    lengths = np.sqrt(products.diagonal()[:-1])
+    lengths = np.sqrt(products.diagonal())
     if not (lengths.size and np.isfinite(products).all() and lengths.min() > 1e-140):
         return None
-    unit, failed = lapack.dpotrf(products[:-1, :-1] / np.outer(lengths, lengths))
+    unit, failed = lapack.dpotrf(products[:, :-1] / np.outer(lengths, lengths))
     if failed or np.linalg.cond(unit) > min(_LARGEST_CONDITION, 1 / tol):
         return None
     factor = unit * lengths
-    return np.column_stack([factor, blas.dtrsv(factor, products[:-1, -1], trans=1)])
+    return np.column_stack([factor, blas.dtrsv(factor, products[:, -1], trans=1)])
 
 
 def _back_substitute(
