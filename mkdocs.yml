@@ -19,6 +19,8 @@ nav:
   - Reference:
       - api.md
       - agreement.md
+      - differences.md
+      - speed.md
       - contributing.md
 
 validation:

@@ -31,7 +31,6 @@ def lines(text):
 @pytest.fixture(autouse=True)
 def _clean_slate(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PWD", str(tmp_path))
     yield
     plt.close("all")
 
@@ -59,9 +58,10 @@ def test_r_examples_print_what_the_page_shows(page, request, tmp_path):
         pytest.skip("needs --r-live")
     pairs = [example for example in examples(page) if example.r_code]
     script = tmp_path / "page.R"
-    script.write_text('cat("\\f")\n'.join(example.r_code for example in pairs), encoding="utf-8")
-    english = os.environ | {"LC_ALL": "en_US.UTF-8"}
-    done = subprocess.run(["Rscript", script], capture_output=True, encoding="utf-8", env=english)
+    code = 'cat("\\f")\n'.join(example.r_code for example in pairs)
+    script.write_text(f'icuSetCollate(locale = "en_US")\n{code}', encoding="utf-8")
+    utf8 = os.environ | {"LC_ALL": "C.UTF-8"}
+    done = subprocess.run(["Rscript", script], capture_output=True, encoding="utf-8", env=utf8)
     if missing := re.search(r"there is no package called .*", done.stderr):
         pytest.skip(missing[0])
     assert done.returncode == 0, done.stderr

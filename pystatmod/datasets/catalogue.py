@@ -14,8 +14,6 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.factors import factor
 from pystatmod.rbase.tables import RTable, row_index
 
-__all__ = ["data"]
-
 
 def _read(file_name: str) -> str:
     return (resources.files("pystatmod.datasets") / "files" / file_name).read_text("utf-8")

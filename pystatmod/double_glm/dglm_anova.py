@@ -21,8 +21,6 @@ from pystatmod.rbase.conditions import (
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.tables import AnovaTable, anova_table
 
-__all__ = ["anova_dglm"]
-
 
 def _reduced_m2logliks(fit: DglmFit, df: np.ndarray, compat: bool) -> np.ndarray | None:
     """By [mean is full, dispersion is full]. None if R's iteration breaks down on one of them."""

@@ -21,8 +21,6 @@ from pystatmod.stats.simulation import SAMPLERS, common_dispersions
 from pystatmod.stats.stepwise import Moves
 from pystatmod.stats.updating import update_default, updated_right_side
 
-__all__ = []
-
 # Dispersions this close to R's assumption change none of its printed digits that matter.
 _CLOSE = 1e-3
 

@@ -32,8 +32,6 @@ from pystatmod.stats.glm_fitting import check_coefficients, control_arguments, p
 from pystatmod.stats.glm_model import Model, numeric_extra, pose_model
 from pystatmod.stats.glm_state import Labels
 
-__all__ = ["dglm", "dglm_constant", "dglm_control"]
-
 
 @remembers_spelling
 @checked()

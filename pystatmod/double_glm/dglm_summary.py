@@ -11,8 +11,6 @@ from pystatmod.rbase.formatting import check_digits, format_number, format_numbe
 from pystatmod.rbase.printing import show_matrix, show_vector
 from pystatmod.stats.glm_summary import GlmSummary, residual_overview, summary_glm
 
-__all__ = ["summary_dglm"]
-
 # The unit deviances have a gamma distribution of shape 1/2, or nearly so.
 DISPERSION_SCALE = 2.0
 

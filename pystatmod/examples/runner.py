@@ -13,8 +13,6 @@ from pystatmod.rbase.collation import collation_key
 from pystatmod.rbase.conditions import StatModError, StatModWarning, import_extra
 from pystatmod.rbase.printing import show
 
-__all__ = ["example"]
-
 TOPICS = Path(__file__).parent / "topics"
 
 

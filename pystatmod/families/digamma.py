@@ -19,17 +19,6 @@ from pystatmod.formulas.spelling import remembers_spelling, spelling
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import warn
 
-__all__ = [
-    "Digamma",
-    "canonic_digamma",
-    "cumulant_digamma",
-    "d2cumulant_digamma",
-    "logmdigamma",
-    "meanval_digamma",
-    "unitdeviance_digamma",
-    "varfun_digamma",
-]
-
 _ORDER = (*STATMOD_ORDER, "valideta", "validmu", "initialize", "class")
 _NEWTON_STEPS = 3  # enough for 14 digits, since the mean is nearly linear on the log scale
 

@@ -16,8 +16,6 @@ from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import dispatch
 from pystatmod.rbase.rlist import RList
 
-__all__ = ["Family"]
-
 COMPONENT_ORDER = (
     "family", "link", "linkfun", "linkinv", "variance", "dev.resids", "aic", "mu.eta",
     "initialize", "validmu", "valideta",

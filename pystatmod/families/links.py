@@ -16,8 +16,6 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import number_text
 from pystatmod.rbase.rlist import RList
 
-__all__ = ["make_link", "power"]
-
 LINK_FUNCTIONS = ("linkfun", "linkinv", "mu.eta", "valideta")
 
 # Beyond these, R holds a probability just inside (0, 1).

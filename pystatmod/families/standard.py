@@ -20,18 +20,6 @@ from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.formatting import format_number
 from pystatmod.rbase.rlist import RList
 
-__all__ = [
-    "Gamma",
-    "binomial",
-    "gaussian",
-    "inverse_gaussian",
-    "negative_binomial",
-    "poisson",
-    "quasi",
-    "quasibinomial",
-    "quasipoisson",
-]
-
 _WITH_SIMULATE = (*COMPONENT_ORDER, "simulate")
 _SUCCESS_SLACK = 1e-3
 

@@ -14,8 +14,6 @@ from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.formatting import number_text
 
-__all__ = ["tweedie"]
-
 _VARIANCE_POWERS = {"gaussian": 0, "poisson": 1, "Gamma": 2, "gamma": 2, "inverse.gaussian": 3}
 _LINK_POWERS = {"identity": 1, "log": 0, "inverse": -1}
 _ORDER = (*STATMOD_ORDER, "initialize", "validmu", "valideta")

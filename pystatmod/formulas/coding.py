@@ -10,8 +10,6 @@ from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.tables import RTable
 
-__all__ = ["contr_SAS", "contr_helmert", "contr_poly", "contr_sum", "contr_treatment", "contrasts"]
-
 
 def _levels(n: Any, sparse: bool) -> list[str]:
     if sparse:

@@ -10,8 +10,6 @@ from pystatmod.formulas.syntax import Group, Node, Operation, Unary, variable_na
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import FormulaError
 
-__all__ = ["as_formula", "reformulate"]
-
 
 class Formula:
     """A model formula: the syntax trees of its sides. ``lhs`` is None if it has no response.

@@ -25,8 +25,6 @@ from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
 
-__all__ = ["model_frame_default", "model_matrix_default", "terms_formula"]
-
 Levels = Mapping[str, Sequence[Any]]
 
 method_of("formula", str, Formula, Terms)(as_formula)

@@ -26,8 +26,6 @@ from pystatmod.rbase.arguments import refuse
 from pystatmod.rbase.arrays import Mask, Positions
 from pystatmod.rbase.conditions import StatModError, warn
 
-__all__ = ["na_exclude", "na_fail", "na_omit", "na_pass"]
-
 na_omit = "na.omit"
 na_exclude = "na.exclude"
 na_fail = "na.fail"

@@ -19,8 +19,6 @@ from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.tables import RTable
 
-__all__ = ["bs", "cbind", "cut", "interaction", "ns", "poly", "scale"]
-
 
 def _read(**arguments: Any) -> dict[str, Value | None]:
     return {name: None if v is None else read_value(v, name) for name, v in arguments.items()}

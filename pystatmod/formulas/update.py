@@ -7,8 +7,6 @@ from pystatmod.formulas.parser import check_nesting
 from pystatmod.formulas.syntax import Node, Number, map_children
 from pystatmod.formulas.terms import as_terms, substitute_dot
 
-__all__ = ["update_formula"]
-
 
 def update_formula(old: object, new: object) -> Formula:
     """R's ``update.formula``: ``new`` with each ``.`` replaced by that side of ``old``.

@@ -12,8 +12,6 @@ from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.progress import progress
 from pystatmod.rng.stream import RRandom, resolve_rng
 
-__all__ = ["k_check"]
-
 _NEIGHBOURS = 3
 
 

@@ -25,8 +25,6 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.rlist import RList
 from pystatmod.rng.stream import RRandom
 
-__all__ = ["gammals", "gaulss"]
-
 _POWER_LINKS = {"identity": 1.0, "inverse": -1.0, "sqrt": 0.5}
 
 

@@ -25,8 +25,6 @@ from pystatmod.rbase.arrays import Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModError, warn
 from pystatmod.solvers.blocks import borrow_blas_threads
 
-__all__ = ["gam"]
-
 _FAMILIES = {"gammals": gammals, "gaulss": gaulss}
 _WIDE_MODEL = 250
 _FLOORED_SLOPE = 1e-6

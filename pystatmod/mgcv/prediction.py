@@ -22,8 +22,6 @@ from pystatmod.rbase.conditions import quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import RList
 
-__all__ = ["predict_gam"]
-
 Labels = str | Sequence[str] | None
 
 

@@ -17,8 +17,6 @@ from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.formatting import check_digits
 from pystatmod.rbase.rlist import RList
 
-__all__ = ["anova_gam", "summary_gam"]
-
 _SMOOTH_TITLE = "Approximate significance of smooth terms:"
 
 

@@ -21,8 +21,6 @@ from pystatmod.rbase.dispatch import Fit, dispatch, method_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["abline", "lines", "points"]
-
 # For each of R's plot types that draws a line, how matplotlib joins the points.
 _JOINS = {"l": "default", "b": "default", "o": "default", "s": "steps-post", "S": "steps-pre"}
 

@@ -21,8 +21,6 @@ from pystatmod.rbase.dispatch import method_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_gam"]
-
 _MOST_RUG_ROWS = 10_000
 
 

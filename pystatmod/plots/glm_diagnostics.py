@@ -25,8 +25,6 @@ from pystatmod.stats.recall import frame_of
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["plot_glm"]
-
 _CAPTIONS = (
     "Residuals vs Fitted",
     "Normal Q-Q",

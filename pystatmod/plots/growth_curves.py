@@ -14,8 +14,6 @@ from pystatmod.statmod.growth_curves import Curves
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plotGrowthCurves"]
-
 
 def plotGrowthCurves(
     group: Any,

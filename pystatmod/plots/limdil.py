@@ -22,8 +22,6 @@ from pystatmod.statmod.elda import Limdil
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_limdil"]
-
 _CIRCLE, _DOWN_TRIANGLE = 1, 6
 
 

@@ -18,8 +18,6 @@ from pystatmod.rbase.summaries import quantile
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["qqline", "qqnorm"]
-
 
 def ppoints(n: int) -> Vector:
     """R's probability points for a Q-Q plot of ``n`` values."""

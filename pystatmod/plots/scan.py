@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["plot_dglm_scan"]
-
 _ALTERNATING = ("#1F4E79", "#7FB2DC")
 _HIGHLIGHT = 2
 _MOST_NAMED = 5

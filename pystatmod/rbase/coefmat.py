@@ -20,8 +20,6 @@ from pystatmod.rbase.formatting import (
 )
 from pystatmod.rbase.printing import show_matrix
 
-__all__ = ["printCoefmat"]
-
 Columns = int | Sequence[int]
 
 _STARS = {0.001: "***", 0.01: "**", 0.05: "*", 0.1: "."}

@@ -13,15 +13,6 @@ import numpy as np
 
 from pystatmod.rbase.caller import user_frame
 
-__all__ = [
-    "ConvergenceWarning",
-    "DataWarning",
-    "FormulaError",
-    "RDefectWarning",
-    "StatModError",
-    "StatModWarning",
-]
-
 P = ParamSpec("P")
 R = TypeVar("R")
 

@@ -12,8 +12,6 @@ from pystatmod.rbase.checking import checked
 from pystatmod.rbase.collation import collation_key as collation_key
 from pystatmod.rbase.conditions import StatModError
 
-__all__ = ["as_factor", "factor", "gl", "levels", "ordered", "relevel"]
-
 Factor: TypeAlias = "pd.Categorical[str]"
 
 

@@ -7,31 +7,6 @@ from typing import Any
 
 from pystatmod.rbase.dispatch import dispatch
 
-__all__ = [
-    "anova",
-    "coef",
-    "coefficients",
-    "deviance",
-    "df_residual",
-    "family",
-    "fitted",
-    "fitted_values",
-    "formula",
-    "logLik",
-    "model_frame",
-    "model_matrix",
-    "nobs",
-    "plot",
-    "predict",
-    "resid",
-    "residuals",
-    "summary",
-    "terms",
-    "update",
-    "vcov",
-    "weights",
-]
-
 
 def summary(object: Any, *args: Any, **kwargs: Any) -> Any:
     """Summarise a fit, a vector or a factor."""

@@ -16,8 +16,6 @@ from pystatmod.rbase.formatting import check_digits
 from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.syntactic import is_syntactic
 
-__all__ = ["print_"]
-
 LINE_WIDTH = 80
 MAX_PRINT = 99999
 

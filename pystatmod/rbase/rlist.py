@@ -8,8 +8,6 @@ import pandas as pd
 
 from pystatmod.rbase.conditions import quiet_floats
 
-__all__ = ["RList", "names"]
-
 
 class Lazy:
     """A component that is computed on first access. Its function and arguments must pickle."""

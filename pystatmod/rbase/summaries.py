@@ -24,8 +24,6 @@ from pystatmod.rbase.formatting import (
 from pystatmod.rbase.printing import show_vector
 from pystatmod.rbase.tables import RVector
 
-__all__ = ["quantile"]
-
 _QUARTILES = (0, 0.25, 0.5, 0.75, 1)
 _MISSING = "NA's"
 

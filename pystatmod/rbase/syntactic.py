@@ -9,8 +9,6 @@ import pandas as pd
 from pystatmod.rbase.cells import as_text
 from pystatmod.rbase.checking import checked
 
-__all__ = ["make_names"]
-
 _RESERVED = re.compile(
     "if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN"
     "|NA|NA_(integer|real|character|complex)_"

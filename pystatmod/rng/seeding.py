@@ -6,8 +6,6 @@ from numpy.typing import ArrayLike
 
 from pystatmod.rng.stream import RRandom, resolve_rng
 
-__all__ = ["RNGkind", "sample", "sample_int", "set_seed"]
-
 
 def set_seed(
     seed: int | None,

@@ -19,8 +19,6 @@ from pystatmod.rng.filling import as_counts, as_draws, draw_count, draw_each, dr
 from pystatmod.rng.normal import standard_normals
 from pystatmod.rng.twister import Twister
 
-__all__ = ["RRandom"]
-
 _KIND, _NORMAL_KIND = "Mersenne-Twister", "Inversion"
 
 

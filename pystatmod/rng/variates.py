@@ -6,8 +6,6 @@ from numpy.typing import ArrayLike
 
 from pystatmod.rng.stream import RRandom, resolve_rng
 
-__all__ = ["rbeta", "rbinom", "rchisq", "rexp", "rgamma", "rnbinom", "rnorm", "rpois", "runif"]
-
 
 def runif(
     n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1, *, rng: RRandom | None = None

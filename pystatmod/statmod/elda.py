@@ -19,8 +19,6 @@ from pystatmod.statmod.dilution import Assay, fit_single_hit, pooled_scores
 from pystatmod.statmod.dilution_tests import SLOPE_TESTS, difference_test, slope_tests
 from pystatmod.statmod.matrix_input import finite_vector
 
-__all__ = ["elda", "eldaOneGroup", "limdil"]
-
 _LIMITS = ("Lower", "Estimate", "Upper")
 
 

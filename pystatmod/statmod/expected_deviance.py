@@ -18,8 +18,6 @@ from pystatmod.statmod.deviance_moments import (
     deviance_moments,
 )
 
-__all__ = ["expectedDeviance"]
-
 _FAMILIES = ("binomial", "gaussian", "Gamma", "inverse.gaussian", "poisson", "negative.binomial")
 _ALIASES = {"Poisson": "poisson", "gamma": "Gamma"}
 # Sizes and shapes this large are as good as infinite, and means this small as good as zero.

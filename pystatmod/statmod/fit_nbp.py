@@ -15,8 +15,6 @@ from pystatmod.rbase.printing import show_list, show_matrix
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.matrix_input import cat, finite_vector, one_each
 
-__all__ = ["fitNBP"]
-
 # Enough for any start, and to take the mean of a group of zeros below 1e-18.
 _NEWTON_STEPS = 60
 

@@ -16,8 +16,6 @@ from pystatmod.statmod.matrix_input import (
     finite_vector,
 )
 
-__all__ = ["forward"]
-
 # A vector that has lost all but this share of its length is rounding noise.
 _NOISE = 1e-13
 

@@ -12,8 +12,6 @@ from pystatmod.rbase.formatting import NOT_A_NUMBER
 from pystatmod.rbase.rlist import RList
 from pystatmod.statmod.golub_welsch import MOST_NODES, standard_rule
 
-__all__ = ["gauss_quad"]
-
 _LOG_INTEGRALS = {
     "legendre": math.log(2),
     "chebyshev1": math.log(math.pi),

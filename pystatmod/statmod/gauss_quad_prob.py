@@ -9,8 +9,6 @@ from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.statmod.gauss_quad import QuadratureRule, node_count
 from pystatmod.statmod.golub_welsch import standard_rule
 
-__all__ = ["gauss_quad_prob"]
-
 _DISTRIBUTIONS = ("uniform", "beta1", "beta2", "normal", "beta", "gamma")
 _NAMED_BETAS = {"beta1": (0.5, 0.5), "beta2": (1.5, 1.5)}
 _CHEBYSHEV_BETAS = {(0.5, 0.5): "chebyshev1", (1.5, 1.5): "chebyshev2"}

@@ -13,8 +13,6 @@ from pystatmod.statmod.matrix_input import fitted_rows
 from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
-__all__ = ["glm_scoretest"]
-
 
 @quiet_floats
 def glm_scoretest(fit: GlmFit, x2: Any, dispersion: float | None = None) -> Any:

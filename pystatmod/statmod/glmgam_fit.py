@@ -21,8 +21,6 @@ from pystatmod.statmod.matrix_input import (
     with_gaps,
 )
 
-__all__ = ["glmgam_fit"]
-
 
 class GlmGamFit(RList):
     """The result of ``glmgam_fit``."""

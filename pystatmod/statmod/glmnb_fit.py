@@ -30,8 +30,6 @@ from pystatmod.statmod.matrix_input import (
 )
 from pystatmod.statmod.negbin_scoring import NegbinProblem, NegbinState, fit_negbin
 
-__all__ = ["glmnb_fit"]
-
 _FAILURES = {"lambdabig": TOO_MUCH_DAMPING, "maxit": "Max iterations exceeded"}
 
 

@@ -23,8 +23,6 @@ from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod.mean_t import mean_t_statistics, meanT
 from pystatmod.stats.p_adjust import METHODS, p_adjust
 
-__all__ = ["compareGrowthCurves", "compareTwoGrowthCurves"]
-
 Statistic: TypeAlias = Callable[[Matrix, Matrix], float]
 
 _VALUES_AT_ONCE = 1 << 16

@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike
 from pystatmod.rbase.arguments import as_number, as_vector, shaped_like
 from pystatmod.rbase.arrays import EPSILON, Vector
 
-__all__ = ["hommel_test"]
-
 
 def _simes_accepts(rising: Vector, size: int, alpha: float) -> bool:
     """Whether Simes' test accepts the hypotheses with the ``size`` largest p-values."""

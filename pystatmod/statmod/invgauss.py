@@ -21,8 +21,6 @@ from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod.invgauss_quantiles import newton_from_mode, quantiles
 from pystatmod.statmod.invgauss_tails import direct_tail, locate, log_density
 
-__all__ = ["dinvgauss", "pinvgauss", "qinvgauss", "rinvgauss"]
-
 # Temporary arrays of this length stay in the processor's cache.
 _BLOCK = 16_384
 _DEFAULT_MAXIT, _DEFAULT_TOL = 200, 1e-14

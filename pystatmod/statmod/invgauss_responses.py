@@ -7,8 +7,6 @@ from pystatmod.rng.stream import RRandom
 from pystatmod.statmod.invgauss import rinvgauss
 from pystatmod.stats.simulation import SAMPLERS
 
-__all__ = []
-
 
 def _inverse_gaussian(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
     return rinvgauss(count, mu, dispersion=phi, rng=rng)

@@ -9,8 +9,6 @@ from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
-__all__ = ["matvec", "vecmat"]
-
 
 @quiet_floats
 def matvec(M: Any, v: Any) -> Matrix | pd.DataFrame:

@@ -16,8 +16,6 @@ from pystatmod.rbase.arguments import as_floats, as_matrix
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
-__all__ = ["meanT"]
-
 Extended = NDArray[np.longdouble]
 
 

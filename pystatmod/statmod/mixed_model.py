@@ -31,8 +31,6 @@ from pystatmod.statmod.variance_components import (
     variance_standard_errors,
 )
 
-__all__ = ["mixedModel2", "mixedModel2Fit", "randomizedBlock", "randomizedBlockFit"]
-
 
 class MixedModelFit(RList):
     """The result of ``mixedModel2`` and ``mixedModel2Fit``."""

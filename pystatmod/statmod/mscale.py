@@ -10,8 +10,6 @@ from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 
-__all__ = ["mscale"]
-
 # Hampel's psi rises up to the first knot, is level up to the second and is zero from the third.
 _LEVEL, _DESCENT, _CUTOFF = 1.5, 3.5, 8.0
 # Half the largest loss, so that just under half of the data may be outliers.

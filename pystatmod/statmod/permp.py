@@ -13,8 +13,6 @@ from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.progress import progress
 
-__all__ = ["permp"]
-
 _MOST_FOR_AUTO_EXACT = 10_000
 _MOST_FOR_EXACT = 1e9
 # betainc is quicker than betaincc, but multiplies the rounding error of 1 - p by the trials.

@@ -10,8 +10,6 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod.sage_test import TIE_TOLERANCE
 
-__all__ = ["power_fisher_test"]
-
 # A p-value this close to alpha equals it, as 1 / 20 equals 0.05, and is not significant.
 _ROUNDING = 1e-11
 

@@ -16,18 +16,6 @@ from pystatmod.stats.glm_residuals import bare_residuals
 from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.glm_summary import pearson_dispersion
 
-__all__ = [
-    "qres_binom",
-    "qres_default",
-    "qres_gamma",
-    "qres_invgauss",
-    "qres_nbinom",
-    "qres_pois",
-    "qres_tweedie",
-    "qresid",
-    "qresiduals",
-]
-
 
 @checked()
 @quiet_floats

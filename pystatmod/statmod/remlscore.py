@@ -25,8 +25,6 @@ from pystatmod.statmod.matrix_input import (
 )
 from pystatmod.statmod.reml_information import hat_terms, invert_information
 
-__all__ = ["remlscore"]
-
 # Minus the mean logarithm of a squared standard normal variate, to R's three digits.
 _LOG_SQUARE_BIAS = 1.27
 # A fit whose deviance is this far above another's has gone astray, and not merely stopped early.

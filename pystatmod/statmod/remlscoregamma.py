@@ -31,8 +31,6 @@ from pystatmod.statmod.matrix_input import (
 )
 from pystatmod.statmod.reml_information import hat_terms, invert_information
 
-__all__ = ["remlscoregamma"]
-
 
 class RemlScoreGammaFit(RList):
     """The result of ``remlscoregamma``."""

@@ -12,8 +12,6 @@ from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 
-__all__ = ["sage_test"]
-
 Counts: TypeAlias = NDArray[np.int64]
 
 _MOST_FOR_EXACT = 10_000

@@ -17,8 +17,6 @@ from pystatmod.statmod.log_tails import log_gamma_tail
 from pystatmod.statmod.saddlepoint import count_divergence
 from pystatmod.statmod.tweedie_window import cut_as_in_r
 
-__all__ = ["ptweedie"]
-
 _TERMS_AT_ONCE, _MOST_TERMS = 1 << 16, 1 << 24
 
 

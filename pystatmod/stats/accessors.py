@@ -23,8 +23,6 @@ from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.glm_summary import GlmSummary
 from pystatmod.stats.recall import design_of, frame_of
 
-__all__ = ["effects", "extractAIC"]
-
 _FRAME_EXTRAS = ("weights", "etastart", "mustart", "offset")
 
 method_of("df_residual", GlmFit)(itemgetter("df.residual"))

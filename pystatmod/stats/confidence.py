@@ -26,8 +26,6 @@ from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 from pystatmod.stats.recall import design_of
 from pystatmod.stats.refitting import Refit, Refitter, plain_glm
 
-__all__ = ["confint", "confint_default"]
-
 # MASS's grid: it aims to pass the limit in five steps, gives up after nine, and interpolates
 # linearly between three values of the spline for each point of the profile.
 _STEPS_TO_LIMIT = 5

@@ -24,8 +24,6 @@ from pystatmod.stats.recall import design_of, frame_of
 from pystatmod.stats.refitting import PlainGlm, Working, plain_glm, score_statistic
 from pystatmod.stats.significance import chi_square_tail, f_tail
 
-__all__ = ["anova_glm"]
-
 _TESTS = ("Rao", "LRT", "Chisq", "F", "Cp")
 _TITLE = "Analysis of Deviance Table\n"
 

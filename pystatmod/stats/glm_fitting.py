@@ -39,8 +39,6 @@ from pystatmod.solvers.least_squares import Solution
 from pystatmod.stats.glm_result import GlmFit, MatrixFit
 from pystatmod.stats.glm_state import GlmState, Labels
 
-__all__ = ["glm_control", "glm_fit"]
-
 CONTROL_NAMES = ("epsilon", "maxit", "trace")
 _QR_ORDER = ("qr", "rank", "qraux", "pivot", "tol")
 _NUMERICALLY_ZERO = 10 * EPSILON

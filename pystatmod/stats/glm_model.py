@@ -41,8 +41,6 @@ from pystatmod.stats.glm_fitting import (
 from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.glm_state import GlmState, Labels
 
-__all__ = ["glm"]
-
 IRLS_METHODS = ("glm.fit", "glm_fit", glm_fit)
 FRAME_METHODS = ("model.frame", "model_frame")
 _NEEDED_FROM_A_METHOD = ("coefficients", "linear.predictors", "weights", "deviance", "df.residual")

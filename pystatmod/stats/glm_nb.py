@@ -41,8 +41,6 @@ from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.negbin_result import NegbinFit
 from pystatmod.stats.theta_ml import Counts, Theta, estimate_theta
 
-__all__ = ["glm_nb"]
-
 _TRAILING_COMPONENTS = (
     "th.warn", "terms", "call", "model", "na.action", "x", "theta", "SE.theta", "twologlik",
     "contrasts", "xlevels", "method", "control", "offset",

@@ -11,8 +11,6 @@ from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.rlist import RList
 from pystatmod.stats.glm_result import GlmFit, MatrixFit, check_glm
 
-__all__ = ["residuals_glm"]
-
 RESIDUAL_TYPES = ("deviance", "pearson", "working", "response", "partial")
 
 

@@ -30,8 +30,6 @@ from pystatmod.rbase.summaries import sample_quantiles
 from pystatmod.stats.glm_residuals import residuals_glm
 from pystatmod.stats.glm_result import PRINT_DIGITS, GlmFit, check_glm, missingness_note
 
-__all__ = ["summary_glm"]
-
 FIXED_SCALE_FAMILIES = ("poisson", "binomial")
 _FROM_THE_FIT = (
     "call", "terms", "family", "deviance", "aic", "contrasts", "df.residual", "null.deviance",

@@ -19,17 +19,6 @@ from pystatmod.stats.glm_fitting import per_row
 from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
-__all__ = [
-    "cooks_distance",
-    "dfbeta",
-    "dfbetas",
-    "dffits",
-    "hatvalues",
-    "influence",
-    "rstandard",
-    "rstudent",
-]
-
 _VECTORS = ("hat", "sigma", "dev.res", "pear.res")
 
 

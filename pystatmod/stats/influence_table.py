@@ -21,8 +21,6 @@ from pystatmod.stats.glm_result import GlmFit
 from pystatmod.stats.influence import Influence, deletion_of
 from pystatmod.stats.recall import frame_of
 
-__all__ = ["influence_measures"]
-
 
 class InfluenceMeasures(RList):
     """The measures in ``infmat``, and in ``is_inf`` whether each is large."""

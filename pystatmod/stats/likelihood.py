@@ -13,8 +13,6 @@ from pystatmod.rbase.formatting import check_digits, format_number
 from pystatmod.rbase.tables import RTable
 from pystatmod.stats.glm_result import GlmFit
 
-__all__ = ["AIC", "BIC"]
-
 # The AIC of these families counts the dispersion as a parameter.
 _SCALE_FAMILIES = ("gaussian", "Gamma", "inverse.gaussian")
 

@@ -17,8 +17,6 @@ from pystatmod.stats.glm_anova import anova_glm
 from pystatmod.stats.negbin_result import NegbinFit
 from pystatmod.stats.significance import chi_square_tail
 
-__all__ = ["anova_negbin"]
-
 
 class LikelihoodRatios(AnovaTable):
     """Tests between negative binomial fits. It prints as a plain table with blanks for nan."""

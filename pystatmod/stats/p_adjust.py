@@ -12,8 +12,6 @@ from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 
-__all__ = ["p_adjust"]
-
 METHODS = ("holm", "hochberg", "hommel", "bonferroni", "BH", "BY", "fdr", "none")
 
 

@@ -28,8 +28,6 @@ from pystatmod.stats.accessors import dispersion_of, positions_of
 from pystatmod.stats.glm_result import GlmFit, check_glm
 from pystatmod.stats.recall import design_of, frame_of
 
-__all__ = ["predict_glm"]
-
 
 class TermsTable(RTable):
     """Each term's share of the linear predictor. ``attrs["constant"]`` is what they leave."""

@@ -20,8 +20,6 @@ from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.accessors import dispersion_of
 from pystatmod.stats.glm_result import GlmFit, check_glm
 
-__all__ = ["simulate"]
-
 # From a stream, a number of draws, and each row's mean and dispersion over its weight.
 Sampler = Callable[[RRandom, int, Vector, Vector], Any]
 

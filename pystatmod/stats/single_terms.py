@@ -23,8 +23,6 @@ from pystatmod.stats.neighbours import Neighbours, Options, neighbour_table
 from pystatmod.stats.recall import current_scope, design_of, frame_of
 from pystatmod.stats.refitting import Refitter, Working, plain_glm, score_statistic
 
-__all__ = ["add1", "drop1"]
-
 
 def _is_formula(scope: Any) -> bool:
     return (

@@ -26,8 +26,6 @@ from pystatmod.stats.neighbours import Options
 from pystatmod.stats.recall import current_scope, frame_of
 from pystatmod.stats.single_terms import additions, deletions
 
-__all__ = ["step"]
-
 _LEAST_WORSENING = 1e-7
 _ROUNDING = 1e-12
 

@@ -22,8 +22,6 @@ from pystatmod.rbase.printing import show
 from pystatmod.stats.glm_fitting import per_row
 from pystatmod.stats.glm_result import GlmFit
 
-__all__ = ["theta_ml"]
-
 _TOLERANCE = EPSILON**0.25
 
 

@@ -12,8 +12,6 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.recall import NO_FORMULA, current_scope
 
-__all__ = ["update_default"]
-
 
 def updated_right_side(old: Any, new: Any) -> Formula:
     """``update_formula`` for a formula that has no response of its own."""

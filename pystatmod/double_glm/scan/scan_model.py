@@ -23,8 +23,6 @@ from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import gathered_warnings, quiet_floats, warn
 from pystatmod.stats.glm_fitting import control_arguments, settings_of
 
-__all__ = ["dglm_scan"]
-
 
 @checked()
 @quiet_floats

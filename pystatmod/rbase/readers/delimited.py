@@ -24,9 +24,6 @@ from pystatmod.rbase.readers.options import (
     take_row_names,
 )
 
-__all__ = ["read_csv", "read_csv2", "read_delim", "read_table"]
-
-
 # The first line with which Excel names a file's separator.
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
 

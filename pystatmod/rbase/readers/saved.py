@@ -16,8 +16,6 @@ from pystatmod.rbase.rlist import RList
 from pystatmod.rbase.syntactic import make_unique
 from pystatmod.rbase.tables import row_index
 
-__all__ = ["load", "readRDS"]
-
 _WORKSPACE_START = re.compile(rb"RD[XAB][23]\r?\n")
 _OBJECT_START = re.compile(rb"[XAB]\r?\n")
 _LATIN1_FLAG, _UTF8_FLAG = 1 << 2, 1 << 3
