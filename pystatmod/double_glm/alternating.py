@@ -86,7 +86,7 @@ class _Alternation:
             residuals, weights = step(rows)
             submodel.weights[rows] = weights
             response = np.add(submodel.eta[rows], residuals, out=submodel.response[rows])
-            return response if base is None else residuals, np.sqrt(weights)
+            return response if base is None else residuals, weights
 
         separable = self.problem.submodels.separable
         submodel.solution = solve_in_blocks(x, working, base=base, separable=separable)

@@ -36,7 +36,9 @@ def _y_log_ratio(y: Vector, mu: Vector) -> Vector:
     """y * log(y / mu), and 0 where y is, whatever mu."""
     ratio = y / mu
     np.putmask(ratio, y == 0, 1.0)
-    return y * np.log(ratio)
+    np.log(ratio, out=ratio)
+    ratio *= y
+    return ratio
 
 
 def binomial_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
@@ -48,7 +50,11 @@ def linear_variance(mu: Vector) -> Vector:
 
 
 def poisson_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
-    return 2 * wt * (_y_log_ratio(y, mu) - (y - mu))
+    deviances = _y_log_ratio(y, mu)
+    deviances -= y - mu
+    deviances *= wt
+    deviances *= 2
+    return deviances
 
 
 def square_variance(mu: Vector) -> Vector:

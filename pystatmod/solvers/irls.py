@@ -92,8 +92,13 @@ def scoring_terms(
 ) -> tuple[Vector, Vector]:
     """Working residuals and Fisher-scoring weights. Both are 0 in uninformative rows."""
     slope = mu if kernel.mu_eta is kernel.linkinv else kernel.mu_eta(eta)
-    residuals, weights = (y - mu) / slope, prior * slope * slope / kernel.variance(mu)
-    if np.count_nonzero(weights > 0) < weights.size:
+    residuals, variance = y - mu, kernel.variance(mu)
+    residuals /= slope
+    weights = prior * slope
+    if variance is not slope:
+        weights *= slope
+        weights /= variance
+    if not weights.min(initial=1) > 0:
         silent = (prior == 0) | (slope == 0)
         residuals, weights = np.where(silent, 0.0, residuals), np.where(silent, 0.0, weights)
     return residuals, weights
@@ -110,7 +115,7 @@ def scoring_step(problem: Problem, point: Point, tol: float) -> Step:
         weights[rows] = part
         if point.coefficients is None:
             response += eta if problem.offset is None else eta - problem.offset[rows]
-        return response, np.sqrt(part)
+        return response, part
 
     solution = solve_in_blocks(
         problem.x, working, tol, base=point.coefficients, separable=problem.kernel.separable

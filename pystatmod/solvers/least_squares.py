@@ -12,7 +12,7 @@ from pystatmod.rbase.arrays import Matrix, Positions, Vector, ones
 from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
 from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
 
-# For some rows: the response, and the square roots of the weights.
+# For some rows: the response and the weights.
 Working: TypeAlias = Callable[[slice], tuple[Vector, Vector]]
 
 LM_TOLERANCE = 1e-7
@@ -82,8 +82,8 @@ def weighted_least_squares(
     x: Matrix, z: Vector, w: Vector | None = None, tol: float = LM_TOLERANCE
 ) -> Solution:
     """Regress ``z`` on ``x`` with weights ``w``, as R's ``lm.wfit`` does."""
-    root = ones(len(z)) if w is None else np.sqrt(w)
-    return solve_in_blocks(x, lambda rows: (z[rows], root[rows]), tol)
+    weights = ones(len(z)) if w is None else w
+    return solve_in_blocks(x, lambda rows: (z[rows], weights[rows]), tol)
 
 
 def solve_in_blocks(
@@ -103,7 +103,8 @@ def solve_in_blocks(
     """
     rows, columns = x.shape
     if rows < _CHOLESKY_FROM_ROWS:
-        weighted = _weighted(x, *working(ALL_ROWS))
+        z, weights = working(ALL_ROWS)
+        weighted = _weighted(x, z, np.sqrt(weights))
         # No column is longer than this, so a larger pivot clears it of being aliased.
         longest = blas.dnrm2(weighted.ravel("F"), rows * columns) if rows >= columns > 0 else np.inf
         compact = reflect(weighted)[0][: columns + 1]
@@ -162,15 +163,18 @@ def _product_by_strips(left: Matrix, right: Matrix) -> Matrix:
 
 def _cross_products(x: Matrix, working: Working, rows: slice) -> Matrix:
     """X'WX, with X'Wz as a last column."""
-    z, root = working(rows)
-    if x.shape[1] <= _FEW_COLUMNS:
-        pieces = _weighted_pieces(x[rows], z, root * root)
+    z, weights = working(rows)
+    # A negative weight must spoil the result, as its root does below.
+    if x.shape[1] <= _FEW_COLUMNS and weights.min() >= 0:
+        pieces = _weighted_pieces(x[rows], z, weights)
         return np.asarray(sum(_product_by_strips(*piece) for piece in pieces))
-    return np.asarray(sum(part.T @ part for _, part in _weighted_pieces(x[rows], z, root)))[:-1]
+    pieces = _weighted_pieces(x[rows], z, np.sqrt(weights))
+    return np.asarray(sum(part.T @ part for _, part in pieces))[:-1]
 
 
 def _triangles(x: Matrix, working: Working, rows: slice) -> Matrix:
-    pieces = _weighted_pieces(x[rows], *working(rows))
+    z, weights = working(rows)
+    pieces = _weighted_pieces(x[rows], z, np.sqrt(weights))
     return triangle_of(np.vstack([triangle_of(part) for _, part in pieces]))
 
 
