@@ -127,7 +127,18 @@ def _with_summary(fit: GlmFit) -> GlmFit:
     return extended
 
 
-def compare_with_r(result: Any, code: str | None = None, /, **options: Any) -> Report:
+def compare_with_r(
+    result: Any,
+    code: str | None = None,
+    /,
+    *,
+    rtol: float | None = None,
+    atol: float | None = None,
+    tolerances: Mapping[str, float | Tolerance] | None = None,
+    ignore: str | Iterable[str] = (),
+    printed: bool = False,
+    **variables: Any,
+) -> Report:
     """Compare a result with what your R gives, component by component.
 
     Parameters
@@ -160,7 +171,16 @@ def compare_with_r(result: Any, code: str | None = None, /, **options: Any) -> R
     RNotAvailable
         If R, rpy2 or an R package is missing. The message says what to install.
     """
-    check = Check.of(result, code, **options)
+    check = Check.of(
+        result,
+        code,
+        rtol=rtol,
+        atol=atol,
+        tolerances=tolerances,
+        ignore=ignore,
+        printed=printed,
+        **variables,
+    )
     return check.judge(check.ask_r())
 
 

@@ -91,7 +91,7 @@ def _update_dispersion(
     return whole["dispersion.fit"] if evaluate else whole
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _WholeMoves(Moves):
     """Judges each neighbour by fitting both submodels, since only that gives a likelihood."""
 

@@ -27,7 +27,7 @@ from pystatmod.stats.likelihood import LogLik
 _QR_ORDER = ("qr", "qraux", "pivot", "tol", "rank")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Recipe:
     """What it takes to fit a double glm again on other columns."""
 

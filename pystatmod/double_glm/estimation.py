@@ -19,7 +19,7 @@ _NEGATIVE_WEIGHTS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
     """An estimate and the warnings that it deserves. ``exact`` tells that it is not R's."""
 

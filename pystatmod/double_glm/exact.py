@@ -43,7 +43,7 @@ _AT_BOUNDARY = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Profile:
     """The objective at some dispersion coefficients, under the best mean model for them."""
 

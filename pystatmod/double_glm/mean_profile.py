@@ -49,7 +49,7 @@ def solve_if_positive(matrix: Matrix, right: Vector) -> Vector | None:
     return None if failed or not np.isfinite(solution).all() else np.asarray(solution)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class MeanFit:
     """The mean model at a point, with the derivatives of its log-likelihood.
 

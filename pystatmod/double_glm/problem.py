@@ -8,7 +8,7 @@ from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Starts:
     """The family's starting means, and the user's starting values."""
 
@@ -18,7 +18,7 @@ class Starts:
     phi: Vector | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class DoubleProblem:
     """The mean model's problem, and the design and offset of the dispersion.
 
@@ -65,7 +65,7 @@ class Submodel:
         return self.solution
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
     """A fitted double glm.
 

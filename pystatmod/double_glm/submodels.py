@@ -56,7 +56,7 @@ def constant_terms(family: Family, y: Vector, prior: Vector) -> Vector:
     return np.log(2 * math.pi * variance)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Submodels:
     """The families of the mean and of the dispersion."""
 

@@ -34,7 +34,7 @@ class Start(NamedTuple):
     trials: Vector | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Kernel:
     """A family's functions, on bare arrays.
 

@@ -23,7 +23,7 @@ Knots: TypeAlias = Mapping[str, Vector]
 _DESIGN_COPIES, _SQUARE_MATRICES = 3, 25
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class BasisSpec:
     """The arguments of ``s()`` that shape a basis. A tensor product has one for each margin."""
 
@@ -66,7 +66,7 @@ class BasisSpec:
             )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Basis:
     """Functions that can be evaluated anywhere, with the penalties on their coefficients."""
 

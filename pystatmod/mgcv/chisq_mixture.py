@@ -17,7 +17,7 @@ _ACCURACY = 2e-5
 _MAX_TERMS = 100_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Mixture:
     """Chi-squared variables on one degree of freedom, plus normal noise that speeds convergence."""
 

@@ -22,7 +22,7 @@ from pystatmod.rbase.arrays import Matrix, Positions, Vector
 _ALIASED = 1e-13
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
     """A fitted model. ``search`` is None if there was no smoothing parameter to estimate."""
 

@@ -19,7 +19,7 @@ _LAST_STEP_GAIN = 1e-11
 _ROUNDING_CURVATURE = 1e-8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class InnerFit:
     """A penalised fit. Vectors and matrices are in the penalty's rotated coordinates."""
 

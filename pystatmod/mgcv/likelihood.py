@@ -13,7 +13,7 @@ from pystatmod.rbase.arrays import Matrix, Vector
 _BLOCK_ROWS = 2048
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Partials:
     """The log-likelihood of each observation, as ``normaliser - half_deviance * precision``."""
 
@@ -27,7 +27,7 @@ class Partials:
         return self.normaliser[order] - product if order == in_scale else -product
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Likelihood:
     """A response, and a model matrix and an offset for each of the two linear predictors.
 

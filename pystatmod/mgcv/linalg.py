@@ -81,7 +81,7 @@ def diagonal_scale(matrix: Matrix) -> Vector:
     return 1 / np.sqrt(np.where(size > 0, size, 1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Inverse:
     """The inverse and log-determinant of a symmetric matrix, or of a definite stand-in for it."""
 

@@ -23,7 +23,7 @@ from pystatmod.rbase.tables import RTable
 SUFFIXES = ("", ".1")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ParametricTerm:
     """A term as its formula spells it, and as results label it."""
 
@@ -32,7 +32,7 @@ class ParametricTerm:
     columns: slice
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Predictor:
     """One linear predictor: parametric columns from ``start`` on, and then its smooths."""
 
@@ -69,7 +69,7 @@ class Predictor:
         ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """The two predictors, and the frame that holds the variables of all their smooths."""
 

@@ -23,7 +23,7 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SplitFormula:
     """One formula, parted into its parametric terms and its smooths."""
 

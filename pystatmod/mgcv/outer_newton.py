@@ -29,7 +29,7 @@ _DESCENT_TRIAL, _EARLY_ITERATIONS = 4, 9
 _LAST_STRICT_TRIAL = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Optimum:
     """Where the search ended, why, and the score after each iteration."""
 

@@ -23,7 +23,7 @@ from pystatmod.rbase.arrays import EPSILON, Matrix, Positions, Vector
 _DOMINANT = EPSILON**0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Penalty:
     """One penalty of a model, on the smooth's own coefficients."""
 
@@ -32,7 +32,7 @@ class Penalty:
     rank: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class PenaltyBlock:
     """Penalties B'B that act on the same working coefficients, and together on all of them."""
 
@@ -78,7 +78,7 @@ def working_coordinates(penalties: Sequence[Penalty]) -> tuple[Matrix, list[Pena
     return vectors * scales, [PenaltyBlock(first + at, (np.eye(len(at)),)) for at in supports]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TotalPenalty:
     """The penalty at given smoothing parameters, on coefficients rotated to suit them."""
 

@@ -15,7 +15,7 @@ from pystatmod.rbase.arrays import Matrix, Vector
 _LOG_SP_PRIOR = 1 / 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Corrected:
     """The Bayesian covariance and the edf, allowing for the uncertainty of the smoothness."""
 
@@ -23,7 +23,7 @@ class Corrected:
     edf: Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
     """The large-sample distribution of the coefficients (Wood, Pya and Saefken 2016)."""
 

@@ -13,7 +13,7 @@ from pystatmod.mgcv.penalties import PenaltyBlock, product_traces, total_penalty
 from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Criterion:
     """Minus the log marginal likelihood, as a function of the free log smoothing parameters."""
 
@@ -41,7 +41,7 @@ class Criterion:
         return Evaluation(self, position, fit_coefficients(self.likelihood, penalty, start))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Evaluation:
     """The criterion at one position. Its derivatives are worked out when first asked for."""
 

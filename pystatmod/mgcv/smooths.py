@@ -11,7 +11,7 @@ from pystatmod.mgcv.tensor import TensorSpec, build_tensor
 from pystatmod.rbase.arrays import EPSILON, Matrix
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SmoothSpec:
     """One ``s()``, ``te()`` or ``ti()`` as written in a formula."""
 
@@ -26,7 +26,7 @@ class SmoothSpec:
         return self.shape.variables if self.by is None else (*self.shape.variables, self.by)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Smooth:
     """One smooth of a model. A factor ``by`` gives a smooth for each level."""
 

@@ -21,7 +21,7 @@ _SP_GRID = 5.0 ** np.arange(-100, 101)
 _PENALTY_SHARE = 0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class StartingRule:
     """How one version of mgcv begins."""
 

@@ -14,7 +14,7 @@ from pystatmod.rbase.arrays import EPSILON, Matrix
 from pystatmod.rbase.conditions import StatModError, warn
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class TensorSpec:
     """The arguments of ``te()`` or ``ti()`` that shape a basis."""
 

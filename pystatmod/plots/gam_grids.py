@@ -19,7 +19,7 @@ from pystatmod.rbase.formatting import format_number, round_digits
 _MOST_VARIABLES = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GridOptions:
     """The arguments of ``plot_gam`` that decide what is evaluated."""
 
@@ -32,7 +32,7 @@ class GridOptions:
     with_mean: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SmoothGrid:
     """A smooth's values and standard errors, with one array axis for each of ``axes``.
 

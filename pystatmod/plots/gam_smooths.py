@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _MOST_RUG_ROWS = 10_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Style:
     rug: bool
     se: bool | float

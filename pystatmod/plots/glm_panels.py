@@ -26,7 +26,7 @@ _COOK = "Cook's distance"
 _GUIDE: dict[str, Any] = {"lty": 3, "col": "gray"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cases:
     """What is plotted of each row that has a weight. ``rows`` are their places in the frame."""
 
@@ -45,7 +45,7 @@ class Cases:
         return bool(np.ptp(self.hat) <= 1e-10 * self.hat.mean())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Look:
     """The user's choices, under R's names. ``style`` is for the points."""
 

@@ -52,7 +52,7 @@ def demote_aliased(triangle: Matrix, columns: int, tol: float) -> tuple[Matrix, 
     return work[: len(kept), [*pivot, *range(columns, work.shape[1])]], pivot, len(kept)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class QR:
     """A full decomposition of a matrix whose columns are already in pivot order."""
 

@@ -15,7 +15,7 @@ from pystatmod.solvers.blocks import map_blocks
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """What a glm is fitted to."""
 
@@ -26,7 +26,7 @@ class Problem:
     kernel: Kernel
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Settings:
     epsilon: float = 1e-8
     maxit: int = 25
@@ -38,7 +38,7 @@ class Settings:
         return min(1e-7, self.epsilon / 1000)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Point:
     """A linear predictor with its means. It has no coefficients if it came from starting means."""
 
@@ -49,7 +49,7 @@ class Point:
     valid: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Step:
     """One weighted least-squares fit, to the working response at ``origin``."""
 
@@ -58,7 +58,7 @@ class Step:
     solution: Solution
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     point: Point
     step: Step

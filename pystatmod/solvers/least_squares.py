@@ -25,7 +25,7 @@ _STRIP_ROWS = 256
 _FEW_COLUMNS = 40
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """A least-squares fit. ``coefficients`` is 0 for aliased columns, which ``pivot`` puts last.
 

@@ -20,7 +20,7 @@ _LARGEST_EXACT_ORDER = 1200
 _BAND_RATIO, _QUADRATURE_ERROR = 3.0, 1e-11
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RotatedRows:
     """Independent ``rows`` of ``[X, y]`` with their ``sizes``, and a tally of the rows of zeros.
 

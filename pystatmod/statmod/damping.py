@@ -18,7 +18,7 @@ TOO_MUCH_DAMPING = "Too much damping - convergence tolerance not achievable"
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Move(Generic[State]):
     """An accepted step: where it leads, and the fall in deviance that the score predicts."""
 

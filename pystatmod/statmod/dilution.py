@@ -19,7 +19,7 @@ _ADEQUATE_STEP = 1e-3
 _DEFAULT_TOL = 1e-8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Assay:
     """The number of cultures ``tested`` at each ``dose``, and how many gave a ``response``."""
 
@@ -39,7 +39,7 @@ class Assay:
         return bool((self.response / self.tested).min() > 1 - 1e-14)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Score:
     """The score and the information for one more term in the model."""
 
@@ -64,7 +64,7 @@ class Scores(NamedTuple):
 _NO_SCORES = Scores()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class SingleHitFit:
     """The rate with its limits, and what the tests need. An extreme assay has only limits.
 

@@ -18,7 +18,7 @@ _NEGLIGIBLE = 1e-15
 _SAME_FIT = 1e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GammaProblem:
     """Responses ``y`` that are each the mean of ``counts`` observations with mean ``x @ beta``.
 
@@ -40,7 +40,7 @@ class GammaProblem:
         return np.where(self.y > 0, self.y, self.y.mean())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GammaState:
     """A point of the iteration. ``loss`` stays finite where zeros make the deviance infinite."""
 
@@ -50,7 +50,7 @@ class GammaState:
     deviance: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class GammaFit:
     """Where the iteration ended, with the reason if it did not converge."""
 

@@ -17,7 +17,7 @@ _SHIFT = 1e-8
 _NEARLY_POISSON, _NEARLY_GAMMA = 1e-4, 1e6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class NegbinProblem:
     """Counts ``y`` with mean ``mu = exp(x @ beta + offset)``, variance ``mu + dispersion mu^2``."""
 
@@ -60,7 +60,7 @@ class NegbinProblem:
         return total if math.isfinite(total) else np.inf
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class NegbinState:
     """A point of the iteration."""
 

@@ -122,7 +122,7 @@ def remlscore(
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _State:
     gamma: Vector
     weights: Vector
@@ -132,7 +132,7 @@ class _State:
     deviance: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Path:
     """Where scoring from one start ended, with the items of each line of its trace."""
 
@@ -144,7 +144,7 @@ class _Path:
     lines: list[tuple[str | float | Vector, ...]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Model:
     y: Vector
     x: Matrix

@@ -124,7 +124,7 @@ def remlscoregamma(
     )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _State:
     gamma: Vector
     phi: Vector
@@ -132,7 +132,7 @@ class _State:
     mu: Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Model:
     y: Vector
     x: Matrix

@@ -13,7 +13,7 @@ from pystatmod.statmod.gamma_scoring import GammaProblem, fit_gamma
 _DEVIANCE_PER_CONTRAST = 2 * (np.euler_gamma + np.log(2))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Contrasts:
     """Independent error contrasts, pooled: ``counts`` have variance ``residual + block * load``."""
 

@@ -38,7 +38,7 @@ _NEGLIGIBLE_RISE = 1e-3
 method_of("_likelihood_glm", GlmFit)(plain_glm)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Profiler:
     """Follows the signed root of the scaled deviance outwards from the estimates."""
 

@@ -29,7 +29,7 @@ def leverages(state: GlmState) -> Vector:
     return hat
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class CaseLayout:
     """The rows of a measure of influence: not those of zero weight, but the excluded ones too."""
 
@@ -61,7 +61,7 @@ def undefined_as_nan(values: Vector, residuals: Vector) -> Vector:
     return np.where(np.isnan(residuals), np.nan, marked)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Deletion:
     """For each case, its leverage and residuals, and the scale and coefficients without it."""
 

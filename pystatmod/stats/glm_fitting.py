@@ -1,6 +1,7 @@
 """Fitting a glm to arrays: ``glm_fit`` and ``glm_control``."""
 
 import math
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -44,7 +45,7 @@ _QR_ORDER = ("qr", "rank", "qraux", "pivot", "tol")
 _NUMERICALLY_ZERO = 10 * EPSILON
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Guess:
     """The user's starting values. The first that is given wins."""
 
@@ -96,7 +97,7 @@ def control_arguments(control: Any, more: Mapping[str, Any], function: str) -> d
 
 
 def settings_of(control: RList, singular_ok: bool = True) -> Settings:
-    maxit = max(1, int(control["maxit"]))
+    maxit = max(1, int(min(control["maxit"], sys.maxsize - 1)))
     return Settings(float(control["epsilon"]), maxit, bool(control["trace"]), singular_ok)
 
 

@@ -46,7 +46,7 @@ FRAME_METHODS = ("model.frame", "model_frame")
 _NEEDED_FROM_A_METHOD = ("coefficients", "linear.predictors", "weights", "deviance", "df.residual")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
     """A formula's frame and design, posed as a problem for a family."""
 

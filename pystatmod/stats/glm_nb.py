@@ -137,7 +137,7 @@ def glm_nb(
     return fit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Alternation:
     """Taking turns between the coefficients and theta. ``method`` is None for plain IRLS."""
 

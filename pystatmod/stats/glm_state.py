@@ -28,7 +28,7 @@ class QRDecomposition(RList):
     tol: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Labels:
     """The names of a fit's columns and rows. A fit to a formula has a frame and a design."""
 

@@ -19,7 +19,7 @@ from pystatmod.stats.significance import chi_square_tail, f_tail
 NO_CHANGE = "<none>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Options:
     """The arguments that ``drop1``, ``add1`` and ``step`` share."""
 
@@ -40,7 +40,7 @@ class Options:
         return cls(scale, test, penalty, compat)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Neighbours:
     """A model and its neighbours. ``sign`` is 1 if they are larger, and -1 if smaller."""
 

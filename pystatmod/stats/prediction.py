@@ -45,7 +45,7 @@ class Prediction(RList):
     residual_scale: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Rows:
     """The rows to predict at."""
 

@@ -30,7 +30,7 @@ class Working(NamedTuple):
     weights: Vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Refit:
     """A fit of the same response to other columns."""
 
@@ -52,7 +52,7 @@ class Refit:
         return Working(residuals, self.result.step.weights)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Refitter:
     """Refits that start from ``mustart``. Unless ``follows_r``, they take only downhill steps."""
 

@@ -30,7 +30,7 @@ _LEAST_WORSENING = 1e-7
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Moves:
     """How to judge the neighbours of a glm, and how to go to one."""
 

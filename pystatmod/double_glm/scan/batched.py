@@ -25,7 +25,7 @@ from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Coded:
     """One submodel of a stack. ``columns`` is indexed by coefficient, fit and row."""
 

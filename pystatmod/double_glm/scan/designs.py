@@ -23,7 +23,7 @@ _LARGEST_INFLATION = 1e9
 _MOST_PAIRED = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Basis:
     """Orthonormal ``rows``, which are the shared columns at ``kept`` times ``transform``."""
 
@@ -64,7 +64,7 @@ class Solutions(NamedTuple):
     sound: Mask
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Designs:
     """Each fit's design as the ``shared`` basis and its ``own`` further orthonormal rows.
 

@@ -20,7 +20,7 @@ from pystatmod.rbase.conditions import StatModError
 Columns: TypeAlias = Matrix | list[Value]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ScannedMatrix:
     """The user's matrix, uncopied, under the name of the variable that its columns stand for."""
 

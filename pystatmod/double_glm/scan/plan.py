@@ -34,7 +34,7 @@ from pystatmod.stats.glm_state import Labels
 TermsPair: TypeAlias = tuple[Terms, Terms]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Options:
     """The arguments of ``dglm_scan`` other than its formulas and data."""
 
@@ -50,7 +50,7 @@ class Options:
     na_value: Any
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """A scan, less its matrix. It pickles.
 

@@ -46,7 +46,7 @@ class Table(NamedTuple):
     values: Matrix
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Rows:
     """The results of the columns at ``positions``. ``tables`` is empty if there are none."""
 

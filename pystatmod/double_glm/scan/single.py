@@ -32,7 +32,7 @@ from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, gathe
 from pystatmod.solvers.least_squares import weighted_least_squares
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Posed:
     frames: list[Frame]
     problem: DoubleProblem

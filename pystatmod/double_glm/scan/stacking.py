@@ -35,7 +35,7 @@ class _Column(NamedTuple):
     notes: Notes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Stack:
     """Columns whose variables are coded alike. ``frame`` has all their rows, one after another.
 

@@ -158,7 +158,7 @@ def _kernel_sums_on_a_line(x: Vector, knots: Vector, weights: Matrix, order: int
     return total * _kernel_constant(order, 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _ThinPlate:
     spec: BasisSpec
     centre: Vector
