@@ -72,8 +72,8 @@ def _start_up() -> None:
     # pip compiles the packages that it installs, but not a checkout.
     compileall.compile_dir(Path(pystatmod.__file__).parent, quiet=1)
     base = "numpy, pandas, scipy.linalg, scipy.special"
-    pairs = [(import_seconds("pystatmod"), import_seconds(base)) for _ in range(15)]
-    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    pairs = [import_seconds(base, "pystatmod") for _ in range(15)]
+    theirs, ours = map(statistics.median, zip(*pairs, strict=True))
     _header("import pystatmod", f"import {base}", "ratio")
     _row(_time(ours), _time(theirs), f"{ours / theirs:.2f}")
 

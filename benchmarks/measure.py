@@ -57,6 +57,9 @@ def in_r(script: Script) -> Measurement:
         return _run(["Rscript", *map(str, arguments)])
 
 
-def import_seconds(modules: str) -> float:
-    code = f"import time; t = time.perf_counter(); import {modules}; print(time.perf_counter() - t)"
-    return float(subprocess.check_output([sys.executable, "-c", code]))
+def import_seconds(first: str, second: str) -> list[float]:
+    """In a new process, the time until ``first`` is imported, and until ``second`` is too."""
+    code = f"""from time import perf_counter as now; start = now()
+import {first}; print(now() - start)
+import {second}; print(now() - start)"""
+    return [float(line) for line in subprocess.check_output([sys.executable, "-c", code]).split()]

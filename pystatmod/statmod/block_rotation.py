@@ -9,7 +9,6 @@ until all but a few are zero, so the work that remains does not grow with the da
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from pystatmod.rbase.arrays import EPSILON, Matrix, Positions, Vector
 from pystatmod.solvers.householder import triangle_of
@@ -48,7 +47,7 @@ def rotate_blocks(table: Matrix, codes: Positions, root_weights: Vector | None) 
 
 def rotate_general(table: Matrix, z: Matrix) -> RotatedRows:
     """Rotate ``table``, which is overwritten, for any design Z of the random effects."""
-    vectors, values, _ = linalg.svd(z, full_matrices=False, check_finite=False)
+    vectors, values, _ = np.linalg.svd(z, full_matrices=False)
     used = values > values[0] * EPSILON * max(z.shape)
     between = vectors[:, used].T @ table
     table -= vectors[:, used] @ between
