@@ -11,5 +11,15 @@ QUIETLY = """quietly <- function(code) withCallingHandlers(code,
   })
 """
 
+# When a throwaway glm fails, the fit is lost with it. After this code, R's dglm goes on with the
+# null deviance that the glm would have given, or with NA if a unit deviance is zero.
+SURVIVE_NULL_DEVIANCE = """dglm <- dglm::dglm
+environment(dglm) <- list2env(parent = environment(dglm), list(
+  glm.fit = function(x, y, weights, offset, family) tryCatch(
+    suppressWarnings(stats::glm.fit(x, y, weights, offset = offset, family = family)),
+    error = function(e) if (grepl("amma", family$family) && any(y <= 0)) NA else
+      sum(family$dev.resids(y, weighted.mean(y, weights), weights)))))
+"""
+
 # converged is ours alone, and R leaves valideta NULL in the dispersion family of a gamma fit.
 NOT_IN_BOTH = ("converged", "*family$valideta")

@@ -30,12 +30,6 @@ out$lrt_df <- frame_of(function(row) row$df)
 out$lrt_p_value <- frame_of(function(row)
   ifelse(row$df > 0, pchisq(row$chisq, row$df, lower.tail = FALSE), NA))
 """
-# Once it has converged, R's dglm runs glm.fit just for the null deviances, which a scan does not
-# report, and is lost if that fails. Code that starts with this gets the fit all the same.
-SURVIVE_NULL_DEVIANCE = """dglm <- dglm::dglm
-environment(dglm) <- list2env(parent = environment(dglm), list(
-  glm.fit = function(...) tryCatch(suppressWarnings(stats::glm.fit(...)), error = function(e) NA)
-))"""
 # R has no such component, and a scan prints as a short overview instead of as a list.
 NOT_IN_R = ("status", "(printed)")
 

@@ -11,6 +11,7 @@ from pystatmod.double_glm.dglm_summary import check_dglm
 from pystatmod.double_glm.estimation import estimate_double_glm
 from pystatmod.formulas.deparse import deparse
 from pystatmod.rbase.arguments import match_arg
+from pystatmod.rbase.arrays import Matrix, Positions
 from pystatmod.rbase.conditions import (
     RDefectWarning,
     StatModError,
@@ -22,32 +23,27 @@ from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.tables import AnovaTable, anova_table
 
 
-def _reduced_m2logliks(fit: DglmFit, df: np.ndarray, compat: bool) -> np.ndarray | None:
+def _m2logliks(fit: DglmFit, df: Positions, compat: bool) -> Matrix | None:
     """By [mean is full, dispersion is full]. None if R's iteration breaks down on one of them."""
-    recipe = fit._recipe
-    whole = recipe.problem
-    null_x = whole.mean.x[:, : fit["terms"].intercept]
+    recipe, whole = fit._recipe, fit._recipe.problem
+    null_mean = replace(whole.mean, x=whole.mean.x[:, : fit["terms"].intercept])
     null_z = whole.z[:, : fit["dispersion.fit"]["terms"].intercept]
-    values = np.full((2, 2), fit["m2loglik"])
-    if compat == fit._exact:
-        values[1, 1] = estimate_double_glm(
-            whole, recipe.family, recipe.settings, compat
-        ).estimate.m2loglik
+    known = {} if compat == fit._exact else {(True, True): fit["m2loglik"]}
     messages: dict[type[StatModWarning], str] = {}
-    for full_mean, full_dispersion in ((1, 0), (0, 0), (0, 1)):
-        same_as = (full_mean or int(not df[0]), full_dispersion or int(not df[1]))
-        if same_as == (1, 1):
-            values[full_mean, full_dispersion] = values[1, 1]
-            continue
-        problem = whole if same_as[1] else replace(whole, z=null_z)
-        if not same_as[0]:
-            mean, starts = replace(whole.mean, x=null_x), replace(whole.starts, beta=None)
-            problem = replace(problem, mean=mean, starts=starts)
-        outcome = estimate_double_glm(problem, recipe.family, recipe.settings, compat)
-        if compat and outcome.exact:
-            return None
-        messages |= {category: message for message, category in outcome.warnings}
-        values[full_mean, full_dispersion] = outcome.estimate.m2loglik
+    values = np.empty((2, 2))
+    for position in ((1, 1), (1, 0), (0, 0), (0, 1)):
+        # A submodel with no terms is its own null model.
+        full = (bool(position[0] or not df[0]), bool(position[1] or not df[1]))
+        if full not in known:
+            problem = whole if full[1] else replace(whole, z=null_z)
+            if not full[0]:
+                problem = replace(problem, mean=null_mean, starts=replace(whole.starts, beta=None))
+            outcome = estimate_double_glm(problem, recipe.family, recipe.settings, compat)
+            if compat and outcome.exact:
+                return None
+            messages |= {category: message for message, category in outcome.warnings}
+            known[full] = outcome.estimate.m2loglik
+        values[position] = known[full]
     for category, message in messages.items():
         warn(f"in a reduced model: {message}", category)
     return values
@@ -78,11 +74,11 @@ def anova_dglm(object: DglmFit, *others: object, test: str | None = None) -> Ano
         match_arg(test, ("Chisq", "LRT"), "test")
     parts = (object, object["dispersion.fit"])
     df = np.array([part["rank"] - part["terms"].intercept for part in parts])
-    values = _reduced_m2logliks(object, df, compat=not object._exact)
+    values = _m2logliks(object, df, compat=not object._exact)
     if values is None:
         message = "R's dglm breaks down on a reduced model. These are the tests of compat=False"
         warn(message, RDefectWarning)
-        values = _reduced_m2logliks(object, df, compat=False)
+        values = _m2logliks(object, df, compat=False)
         assert values is not None
     of_dispersion = values[1, 0] - values[1, 1]
     columns = {"DF": df}

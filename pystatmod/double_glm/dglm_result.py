@@ -99,7 +99,7 @@ def _state(
     )
 
 
-def _least_squares_components(state: GlmState, observations: int) -> dict[str, Any]:
+def _least_squares_components(state: GlmState) -> dict[str, Any]:
     labels = state.labels
     assert labels.design is not None
     components = {
@@ -111,7 +111,7 @@ def _least_squares_components(state: GlmState, observations: int) -> dict[str, A
         "rank": state.solution.rank,
         "assign": Lazy(np.copy, labels.design.assign),
         "qr": Lazy(state.qr, _QR_ORDER),
-        "df.residual": observations - state.solution.rank,
+        "df.residual": int(np.count_nonzero(state.weights)) - state.solution.rank,
     }
     if not state.problem.x.shape[1]:
         for name in ("effects", "assign", "qr"):
@@ -163,7 +163,7 @@ def _dispersion_fit(
     state = _state(dfamily, problem, labels, estimate.dispersion, contributions)
     assert labels.frame is not None
     fit = DispersionFit(
-        _least_squares_components(state, observations)
+        _least_squares_components(state)
         | {
             "terms": labels.frame.terms,
             "model": Lazy(labels.frame.to_pandas),
@@ -195,7 +195,7 @@ def assemble_fit(
     assert frame is not None and design is not None
     scaled = Lazy(_scaled, problem, phi)
     fit = DglmFit(
-        _least_squares_components(state, observations)
+        _least_squares_components(state)
         | {
             "call": None,
             "formula": None,

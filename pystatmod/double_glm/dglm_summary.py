@@ -27,6 +27,7 @@ class DglmSummary(GlmSummary):
     ) -> str:
         digits = check_digits(digits)
         dispersion = self["dispersion.summary"]
+        observations = self["df.null"] + self["terms"].intercept
         notes = (
             f"(Dispersion Parameters for {self['family']['family']} family estimated as below )",
             f"(Dispersion parameter for {dispersion['family']['family']} family taken to be "
@@ -35,8 +36,10 @@ class DglmSummary(GlmSummary):
         return "\n".join(
             [
                 f"\nCall: {self['call'].to_text()}",
-                *_submodel_lines(self, "Mean", notes[0], digits, residuals),
-                *_submodel_lines(dispersion, "Dispersion", notes[1], digits, residuals),
+                *_submodel_lines(self, "Mean", notes[0], observations, digits, residuals),
+                *_submodel_lines(
+                    dispersion, "Dispersion", notes[1], observations, digits, residuals
+                ),
                 f"\nMinus Twice the Log-Likelihood: {_rounded(self['m2loglik'], digits)} ",
                 f"Number of Alternating Iterations: {self['outer.iter']} ",
             ]
@@ -48,15 +51,15 @@ def _rounded(value: float, digits: int) -> str:
 
 
 def _submodel_lines(
-    summary: GlmSummary, title: str, note: str, digits: int, residuals: bool
+    summary: GlmSummary, title: str, note: str, observations: int, digits: int, residuals: bool
 ) -> list[str]:
     lines = []
     if residuals and summary["df.residual"] > 0:
         overview = residual_overview(summary)
         lines += ["Deviance Residuals:", show_vector(overview, overview.index, digits)]
     table = summary["coefficients"]
-    rank, residual_df, _ = summary["df"]
-    null_df = rank + residual_df - summary["terms"].intercept
+    residual_df = summary["df.residual"]
+    null_df = observations - summary["terms"].intercept
     lines += [
         f"\n{title} Coefficients:",
         show_matrix(table.to_numpy(), table.index, table.columns, digits),

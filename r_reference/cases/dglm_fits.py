@@ -149,6 +149,7 @@ fit("gamma_dlink", "mpg ~ wt", "~am", "Gamma", "mtcars", dlink="identity")
 fit("kept", "lot2 ~ log(u)", "~u", "Gamma", "clotting", xkeep=True, zkeep=True, views=())
 fit("not_kept", "lot2 ~ log(u)", "~u", "Gamma", "clotting", ykeep=False, views=())
 fit("betastart", "dist ~ speed", "~speed", None, "cars", betastart=[-10, 3], views=("summary",))
+fit("trace_constant", "dist ~ speed", "~1", None, "cars", trace=True, views=("anova",))
 fit("trace", "dist ~ speed", "~speed", None, "cars", trace=True, epsilon=1e-10, views=())
 fit(
     "control",

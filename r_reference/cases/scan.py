@@ -1,7 +1,8 @@
 """dglm_scan against a loop over dglm in R."""
 
 from r_reference.datasets import dataset
-from r_reference.scan_code import NOT_IN_R, SURVIVE_NULL_DEVIANCE, python_call, r_loop
+from r_reference.dglm_in_r import SURVIVE_NULL_DEVIANCE
+from r_reference.scan_code import NOT_IN_R, python_call, r_loop
 from r_reference.suite import case
 
 dataset(

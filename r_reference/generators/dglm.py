@@ -1,7 +1,7 @@
 """Random double glms, with their summaries and anovas."""
 
 from r_reference.calls import Code, call
-from r_reference.dglm_in_r import NOT_IN_BOTH, QUIETLY
+from r_reference.dglm_in_r import NOT_IN_BOTH, QUIETLY, SURVIVE_NULL_DEVIANCE
 from r_reference.generators.glm import ROW_ORDER_DEPENDENT
 from r_reference.problems import pick, random_problem
 from r_reference.suite import Case
@@ -13,6 +13,7 @@ DISPERSION_TERMS = ["1", "x2", "x2", "x1", "b", "h", "x1 + x2", "b * x2", "log(t
 # Where R's answer is one that pystatmod repairs, R is made to fail.
 _R_SIDE = (
     QUIETLY
+    + SURVIVE_NULL_DEVIANCE
     + """
 refit <- function(code) withCallingHandlers(quietly(code), warning = function(w)
   if (grepl("attempt to continue", conditionMessage(w))) stop(conditionMessage(w)))
@@ -21,6 +22,8 @@ if (min(fitted(fit$dispersion.fit)) < 1e-14 * max(1, fitted(fit$dispersion.fit))
     min(abs(fit$y - fitted(fit))) < 1e-9 * max(abs(fit$y)) ||
     any(fitted(fit$dispersion.fit) == .Machine$double.eps)) stop("dispersions fall to zero")
 if (!fit$family$validmu(fitted(fit))) stop("impossible means")
+if (is.na(fit$dispersion.fit$null.deviance)) stop("a unit deviance of zero")
+if (!identical(rownames(fit$model), rownames(fit$dispersion.fit$model))) stop("misaligned rows")
 empty_mean <- fit$rank == 0 || %s && !attr(fit$terms, "intercept")
 if (fit$method == "reml" && empty_mean) stop("leverages of 1 in an empty mean model")
 refit(%s)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from r_reference.scan_code import NOT_IN_R, SURVIVE_NULL_DEVIANCE, python_call, r_loop
+from r_reference.dglm_in_r import SURVIVE_NULL_DEVIANCE
+from r_reference.scan_code import NOT_IN_R, python_call, r_loop
 from r_reference.suite import Case
 
 CASES = 300
