@@ -163,6 +163,7 @@ def _failure(problem: Problem, step: Step) -> str:
         (variance == 0, "0s in V(mu): the variance function is zero"),
         (np.isnan(problem.kernel.mu_eta(step.origin.eta)[used]), "NAs in d(mu)/d(eta)"),
         (variance < 0, "the variance function is negative"),
+        (~np.isfinite(step.weights), "the iteration has diverged: the weights are not finite"),
     ):
         if bad.any():
             raise StatModError(f"{message} at some fitted means; try another link or a start")

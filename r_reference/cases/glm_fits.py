@@ -278,3 +278,10 @@ case(
     "f <- glm.fit(cbind(1, 1:4), c(1, 3, 2, 7), family = poisson()); list(resid(f), weights(f))",
     "f = glm_fit(np.c_[[1] * 4, 1:5], [1, 3, 2, 7], family=poisson()); [resid(f), weights(f)]",
 )
+fit(
+    "diverging",
+    "dist ~ 0 + poly(speed, 2)",
+    "tweedie(2.5, 0)",
+    "cars",
+    options={"fails": "diverged"},
+)
