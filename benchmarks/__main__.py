@@ -41,7 +41,7 @@ def _compare(works: list[Work]) -> tuple[list[tuple[str, float, float]], list[st
     for work in works:
         ours = in_python(work.ours)
         for rival, script in {"R": work.r, **work.peers}.items():
-            name = work.name if rival == "R" else f"the same, with {rival} in place of R"
+            name = work.name if rival == "R" else f"the same, beside {rival}"
             try:
                 theirs = (in_r if rival == "R" else in_python)(script)
             except RuntimeError as error:
