@@ -176,7 +176,7 @@ def test_comparable_components_are_components(fit):
 
 
 def test_update(d, fit):
-    assert str(fit.call) == (
+    assert fit.call.on_one_line() == (
         "gam(formula = list(y ~ s(x, k = 6), ~s(z, k = 5)), family = gammals, data = d)"
     )
     direct = gam(["y ~ s(x, k=6) + g", "~ s(z, k=5)"], gammals, d, gamma=2)
