@@ -36,6 +36,7 @@ def start_r() -> Any:
             "R was not found. Install it (on Debian: apt-get install r-base-core r-base-dev), "
             "and put it on the PATH or set R_HOME."
         )
+    library_path = os.environ.get("LD_LIBRARY_PATH")
     try:
         # rpy2 warns of each environment variable that R sets, which -W error would make fatal.
         with warnings.catch_warnings(action="ignore"):
@@ -54,6 +55,11 @@ def start_r() -> Any:
             "with that R, run pip install rpy2==3.5.17.",
             "rpy2",
         ) from error
+    finally:
+        # rpy2 takes over R's library path, on which child processes can find another Python's.
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
     return interface
 
 

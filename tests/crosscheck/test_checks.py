@@ -98,6 +98,13 @@ def test_the_users_r_session_is_left_as_it_was(live_r):
     assert_matches_r(False, 'exists("x")')
 
 
+def test_starting_r_leaves_the_library_path_of_child_processes_alone(live_r):
+    code = """import os; from pystatmod.crosscheck import *
+before = os.environ.get("LD_LIBRARY_PATH"); assert_matches_r(1, "1")
+print(os.environ.get("LD_LIBRARY_PATH") == before)"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
+
+
 def test_python_code_cannot_be_rerun():
     family = ps.poisson()
     family.variance = lambda mu: mu
