@@ -22,6 +22,7 @@ from pystatmod.mgcv.outer_newton import ITERATION_LIMIT, STEP_FAILED
 from pystatmod.mgcv.starting import STARTING_RULES
 from pystatmod.rbase.arguments import as_floats, as_number, as_vector, match_arg, refuse
 from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModError, warn
 from pystatmod.solvers.blocks import borrow_blas_threads
 
@@ -35,6 +36,7 @@ _SEARCH_WARNINGS = {
 
 
 @records_call
+@checked()
 def gam(
     formula: Any,
     family: Any = "gaussian",

@@ -18,6 +18,7 @@ from pystatmod.mgcv.linalg import standard_errors
 from pystatmod.mgcv.model import Model, smooth_columns
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.arrays import Mask, Matrix
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats, warn
 from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.rlist import RList
@@ -26,6 +27,7 @@ Labels = str | Sequence[str] | None
 
 
 @method_of("predict", GamFit)
+@checked()
 @quiet_floats
 def predict_gam(
     object: GamFit,

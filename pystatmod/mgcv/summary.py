@@ -11,6 +11,7 @@ from pystatmod.mgcv.linalg import descending_eigen, numerical_rank
 from pystatmod.mgcv.smooth_tests import SmoothTest, variance_component_test, wald_test
 from pystatmod.mgcv.smooths import Smooth
 from pystatmod.rbase.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.checking import checked
 from pystatmod.rbase.coefmat import show_coefmat
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import method_of
@@ -81,6 +82,7 @@ class GamAnova(GamSummary):
 
 
 @method_of("summary", GamFit)
+@checked()
 @quiet_floats
 def summary_gam(object: GamFit, *, freq: bool = False, re_test: bool = True) -> GamSummary:
     """Test the coefficients and smooths of a ``gam`` (mgcv's ``summary.gam``).
@@ -153,6 +155,7 @@ def summary_gam(object: GamFit, *, freq: bool = False, re_test: bool = True) -> 
 
 
 @method_of("anova", GamFit)
+@checked()
 def anova_gam(object: GamFit, *others: object, freq: bool = False) -> GamAnova:
     """Wald tests of each parametric term and smooth of one ``gam`` (mgcv's ``anova.gam``).
 

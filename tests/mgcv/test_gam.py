@@ -301,3 +301,8 @@ def test_bad_arguments(d, arguments, message):
 def test_other_errors(fit, call, message):
     with pytest.raises(ps.StatModError, match=message):
         call(fit)
+
+
+def test_text_for_a_flag_is_refused(d):
+    with pytest.raises(StatModError, match="select must be True or False"):
+        gam(["y ~ s(x)", "~ 1"], gammals, d, select="FALSE")
