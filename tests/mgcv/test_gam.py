@@ -9,7 +9,7 @@ import pytest
 from scipy import optimize, stats
 
 import pystatmod as ps
-from pystatmod import gam, gammals, gaulss, predict, summary
+from pystatmod import StatModError, gam, gammals, gaulss, predict, summary
 from pystatmod.mgcv import inner_fit, outer_newton
 from pystatmod.mgcv.r_versions import COMPARABLE_COMPONENTS
 
