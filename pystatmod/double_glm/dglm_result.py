@@ -38,14 +38,9 @@ class Recipe:
 
 
 class SubmodelFit(GlmFit):
-    """One half of a double glm.
-
-    ``_held`` makes the problem that it solves while the other half is fixed, weighted so that its
-    deviance is on the chi-square scale.
-    """
+    """One half of a double glm."""
 
     assign: Any
-    _held: Lazy
 
 
 class DispersionFit(SubmodelFit):
@@ -63,6 +58,8 @@ class DglmFit(SubmodelFit):
     dispersion_fit: DispersionFit
     m2loglik: float
 
+    # Makes the problem that the mean solves while the dispersions are fixed.
+    _held: Lazy
     _recipe: Recipe
     _exact: bool
 
@@ -179,7 +176,7 @@ def _dispersion_fit(
             "iter": estimate.iterations,
         }
     )
-    fit._state, fit._held = state, halved
+    fit._state = state
     return fit
 
 

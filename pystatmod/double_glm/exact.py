@@ -31,7 +31,7 @@ from pystatmod.families.stirling import LOG_2PI
 from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
-from pystatmod.solvers.irls import Settings
+from pystatmod.solvers.irls import Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 
 _LARGEST_LOG_STEP = 5.0
@@ -171,17 +171,17 @@ def _best_run(problem: DoubleProblem, settings: Settings) -> _Run:
     data = problem.mean
     # The first fit of the mean measures its steps in standard errors, so it needs a rough scale.
     beta = first_beta(problem)
-    rough = data.kernel.dev_resids(data.y, _means(problem, beta), data.prior).mean()
+    rough = evaluate(data, beta).deviance / len(data.y)
     mean = fit_mean(replace(data, prior=data.prior / rough), beta) if rough > 0 else None
     if mean is not None:
         beta = mean.beta
-    mu = _means(problem, beta)
-    if has_collapsed(data.y, mu, np.zeros(len(mu)), 1.0):
+    point = evaluate(data, beta)
+    if has_collapsed(data.y, point.mu, np.zeros(len(data.y)), 1.0):
         raise StatModError(
             "the likelihood is unbounded: the mean model fits every observation exactly, which "
             "leaves nothing to estimate the dispersion from"
         )
-    pooled = float(data.kernel.dev_resids(data.y, mu, data.prior).mean())
+    pooled = point.deviance / len(data.y)
     best = None
     for gamma in first_gammas(problem, pooled):
         if (start := _profile(problem, gamma, beta)) is None:
@@ -198,12 +198,6 @@ def _best_run(problem: DoubleProblem, settings: Settings) -> _Run:
             "cannot find valid starting values: please specify betastart or phistart"
         )
     return best
-
-
-def _means(problem: DoubleProblem, beta: Vector) -> Vector:
-    data = problem.mean
-    eta = data.x @ beta
-    return data.kernel.linkinv(eta if data.offset is None else eta + data.offset)
 
 
 def _widen(solution: Solution, coefficients: Vector, pivot: Positions) -> Solution:

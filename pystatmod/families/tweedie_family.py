@@ -1,5 +1,6 @@
 """The Tweedie families: any power variance with any power link."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -77,10 +78,13 @@ def tweedie(var_power: float | str = 0, link_power: float | str | None = None) -
     exponent = None if link_power is None else _power(link_power, _LINK_POWERS, "link_power")
     power = _power(var_power, _VARIANCE_POWERS, "var_power")
     if power > 0:
-        validmu, initialize = _not_negative, partial(start_off_zero, "Tweedie", _ZERO_STANDS_FOR)
+        validmu = _not_negative
+        initialize: Callable[[Vector, Vector], Vector] = partial(
+            start_off_zero, "Tweedie", _ZERO_STANDS_FOR
+        )
     else:
         validmu = variances.any_mean if power == 0 else variances.positive_mean
-        initialize = partial(_start_anywhere)
+        initialize = _start_anywhere
     family = assemble(
         "Tweedie",
         unrestricted_power(1 - power if exponent is None else exponent),
