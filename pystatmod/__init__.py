@@ -1,11 +1,11 @@
 """R's statmod, dglm, glm and gam(family=gammals), function for function."""
 
-from pystatmod.datasets.catalogue import data
-from pystatmod.double_glm.dglm_anova import anova_dglm
-from pystatmod.double_glm.dglm_model import dglm, dglm_constant, dglm_control
-from pystatmod.double_glm.dglm_summary import summary_dglm
-from pystatmod.double_glm.scan.scan_model import dglm_scan
-from pystatmod.examples.runner import example
+from pystatmod.datasets.data import data
+from pystatmod.double_glm.anova_dglm import anova_dglm
+from pystatmod.double_glm.dglm import dglm, dglm_constant, dglm_control
+from pystatmod.double_glm.scan.dglm_scan import dglm_scan
+from pystatmod.double_glm.summary_dglm import summary_dglm
+from pystatmod.examples.example import example
 from pystatmod.families.digamma import (
     Digamma,
     canonic_digamma,
@@ -29,34 +29,50 @@ from pystatmod.families.standard import (
     quasibinomial,
     quasipoisson,
 )
-from pystatmod.families.tweedie_family import tweedie
-from pystatmod.formulas.coding import (
+from pystatmod.families.tweedie import tweedie
+from pystatmod.files.r_objects.read_rds import load, readRDS
+from pystatmod.files.text.read_table import read_csv, read_csv2, read_delim, read_table
+from pystatmod.formulas.design.contr import (
     contr_helmert,
     contr_poly,
     contr_SAS,
     contr_sum,
     contr_treatment,
-    contrasts,
 )
-from pystatmod.formulas.formula import as_formula, reformulate
-from pystatmod.formulas.methods import model_frame_default, model_matrix_default, terms_formula
-from pystatmod.formulas.rows import na_exclude, na_fail, na_omit, na_pass
-from pystatmod.formulas.transforms import bs, cbind, cut, interaction, ns, poly, scale
-from pystatmod.formulas.update import update_formula
-from pystatmod.mgcv.basis_check import k_check
-from pystatmod.mgcv.families import gammals, gaulss
-from pystatmod.mgcv.fitting import gam
-from pystatmod.mgcv.prediction import predict_gam
-from pystatmod.mgcv.summary import anova_gam, summary_gam
-from pystatmod.plots.basic import abline, lines, points
-from pystatmod.plots.gam_check import gam_check
-from pystatmod.plots.gam_smooths import plot_gam
-from pystatmod.plots.glm_diagnostics import plot_glm
-from pystatmod.plots.growth_curves import plotGrowthCurves
-from pystatmod.plots.limdil import plot_limdil
-from pystatmod.plots.qq import qqline, qqnorm
-from pystatmod.plots.scan import plot_dglm_scan
-from pystatmod.rbase.coefmat import printCoefmat
+from pystatmod.formulas.design.contrasts import contrasts
+from pystatmod.formulas.design.model_matrix import model_matrix_default
+from pystatmod.formulas.frame.model_frame import model_frame_default
+from pystatmod.formulas.frame.na_action import na_exclude, na_fail, na_omit, na_pass
+from pystatmod.formulas.functions.bs import bs
+from pystatmod.formulas.functions.cbind import cbind
+from pystatmod.formulas.functions.cut import cut
+from pystatmod.formulas.functions.interaction import interaction
+from pystatmod.formulas.functions.ns import ns
+from pystatmod.formulas.functions.poly import poly
+from pystatmod.formulas.functions.scale import scale
+from pystatmod.formulas.terms.formula import as_formula
+from pystatmod.formulas.terms.reformulate import reformulate
+from pystatmod.formulas.terms.terms_formula import terms_formula
+from pystatmod.formulas.terms.update_formula import update_formula
+from pystatmod.mass.anova_negbin import anova_negbin
+from pystatmod.mass.glm_nb import glm_nb
+from pystatmod.mass.theta_ml import theta_ml
+from pystatmod.mgcv.families.gammals import gammals
+from pystatmod.mgcv.families.gaulss import gaulss
+from pystatmod.mgcv.gam import gam
+from pystatmod.mgcv.inference.anova_gam import anova_gam
+from pystatmod.mgcv.inference.k_check import k_check
+from pystatmod.mgcv.inference.predict_gam import predict_gam
+from pystatmod.mgcv.inference.summary_gam import summary_gam
+from pystatmod.plots.abline import abline
+from pystatmod.plots.mgcv.gam_check import gam_check
+from pystatmod.plots.mgcv.plot_gam import plot_gam
+from pystatmod.plots.plot_dglm_scan import plot_dglm_scan
+from pystatmod.plots.plot_glm import plot_glm
+from pystatmod.plots.plot_growth_curves import plotGrowthCurves
+from pystatmod.plots.plot_limdil import plot_limdil
+from pystatmod.plots.points import lines, points
+from pystatmod.plots.qqnorm import qqline, qqnorm
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     DataWarning,
@@ -65,7 +81,6 @@ from pystatmod.rbase.conditions import (
     StatModError,
     StatModWarning,
 )
-from pystatmod.rbase.factors import as_factor, factor, gl, levels, ordered, relevel
 from pystatmod.rbase.generics import (
     anova,
     coef,
@@ -90,39 +105,46 @@ from pystatmod.rbase.generics import (
     vcov,
     weights,
 )
-from pystatmod.rbase.printing import print_
-from pystatmod.rbase.readers.delimited import read_csv, read_csv2, read_delim, read_table
-from pystatmod.rbase.readers.saved import load, readRDS
-from pystatmod.rbase.rlist import RList, names
-from pystatmod.rbase.summaries import quantile
-from pystatmod.rbase.syntactic import make_names
-from pystatmod.rng.seeding import RNGkind, sample, sample_int, set_seed
+from pystatmod.rbase.printing.print_ import print_
+from pystatmod.rbase.printing.print_coefmat import printCoefmat
+from pystatmod.rbase.storage.migrations import keep_former_modules as _keep_former_modules
+from pystatmod.rbase.storage.pickling import unpickle as unpickle
+from pystatmod.rbase.values.factor import as_factor, factor, gl, levels, ordered, relevel
+from pystatmod.rbase.values.make_names import make_names
+from pystatmod.rbase.values.quantile import quantile
+from pystatmod.rbase.values.rlist import RList, names
+from pystatmod.rng.sample import sample, sample_int
+from pystatmod.rng.set_seed import RNGkind, set_seed
 from pystatmod.rng.stream import RRandom
-from pystatmod.rng.variates import rbeta, rbinom, rchisq, rexp, rgamma, rnbinom, rnorm, rpois, runif
-from pystatmod.statmod.elda import elda, eldaOneGroup, limdil
-from pystatmod.statmod.expected_deviance import expectedDeviance
-from pystatmod.statmod.fit_nbp import fitNBP
+from pystatmod.rng.variates.rbeta import rbeta
+from pystatmod.rng.variates.rbinom import rbinom
+from pystatmod.rng.variates.rchisq import rchisq
+from pystatmod.rng.variates.rexp import rexp
+from pystatmod.rng.variates.rgamma import rgamma
+from pystatmod.rng.variates.rnbinom import rnbinom
+from pystatmod.rng.variates.rnorm import rnorm
+from pystatmod.rng.variates.rpois import rpois
+from pystatmod.rng.variates.runif import runif
+from pystatmod.statmod.dilution.elda import elda, eldaOneGroup, limdil
+from pystatmod.statmod.fitters.fit_nbp import fitNBP
+from pystatmod.statmod.fitters.glmgam_fit import glmgam_fit
+from pystatmod.statmod.fitters.glmnb_fit import glmnb_fit
 from pystatmod.statmod.forward import forward
-from pystatmod.statmod.gauss_quad import gauss_quad
-from pystatmod.statmod.gauss_quad_prob import gauss_quad_prob
-from pystatmod.statmod.glm_scoretest import glm_scoretest
-from pystatmod.statmod.glmgam_fit import glmgam_fit
-from pystatmod.statmod.glmnb_fit import glmnb_fit
-from pystatmod.statmod.growth_curves import compareGrowthCurves, compareTwoGrowthCurves
-from pystatmod.statmod.hommel_test import hommel_test
-from pystatmod.statmod.invgauss import dinvgauss, pinvgauss, qinvgauss, rinvgauss
+from pystatmod.statmod.invgauss.invgauss import dinvgauss, pinvgauss, qinvgauss, rinvgauss
 from pystatmod.statmod.matvec import matvec, vecmat
-from pystatmod.statmod.mean_t import meanT
-from pystatmod.statmod.mixed_model import (
+from pystatmod.statmod.mscale import mscale
+from pystatmod.statmod.quadrature.gauss_quad import gauss_quad
+from pystatmod.statmod.quadrature.gauss_quad_prob import gauss_quad_prob
+from pystatmod.statmod.reml.mixed_model2 import (
     mixedModel2,
     mixedModel2Fit,
     randomizedBlock,
     randomizedBlockFit,
 )
-from pystatmod.statmod.mscale import mscale
-from pystatmod.statmod.permp import permp
-from pystatmod.statmod.power_fisher_test import power_fisher_test
-from pystatmod.statmod.qresiduals import (
+from pystatmod.statmod.reml.remlscore import remlscore
+from pystatmod.statmod.reml.remlscoregamma import remlscoregamma
+from pystatmod.statmod.residuals.expected_deviance import expectedDeviance
+from pystatmod.statmod.residuals.qresiduals import (
     qres_binom,
     qres_default,
     qres_gamma,
@@ -133,19 +155,29 @@ from pystatmod.statmod.qresiduals import (
     qresid,
     qresiduals,
 )
-from pystatmod.statmod.remlscore import remlscore
-from pystatmod.statmod.remlscoregamma import remlscoregamma
-from pystatmod.statmod.sage_test import sage_test
-from pystatmod.statmod.tweedie_distribution import ptweedie
-from pystatmod.stats.accessors import effects, extractAIC
-from pystatmod.stats.confidence import confint, confint_default
-from pystatmod.stats.glm_anova import anova_glm
-from pystatmod.stats.glm_fitting import glm_control, glm_fit
-from pystatmod.stats.glm_model import glm
-from pystatmod.stats.glm_nb import glm_nb
-from pystatmod.stats.glm_residuals import residuals_glm
-from pystatmod.stats.glm_summary import summary_glm
-from pystatmod.stats.influence import (
+from pystatmod.statmod.significance.compare_growth_curves import (
+    compareGrowthCurves,
+    compareTwoGrowthCurves,
+)
+from pystatmod.statmod.significance.glm_scoretest import glm_scoretest
+from pystatmod.statmod.significance.hommel_test import hommel_test
+from pystatmod.statmod.significance.mean_t import meanT
+from pystatmod.statmod.significance.permp import permp
+from pystatmod.statmod.significance.power_fisher_test import power_fisher_test
+from pystatmod.statmod.significance.sage_test import sage_test
+from pystatmod.stats.generalized.accessors import effects, extractAIC
+from pystatmod.stats.generalized.anova_glm import anova_glm
+from pystatmod.stats.generalized.glm import glm
+from pystatmod.stats.generalized.glm_control import glm_control
+from pystatmod.stats.generalized.glm_fit import glm_fit
+from pystatmod.stats.generalized.predict_glm import predict_glm
+from pystatmod.stats.generalized.residuals_glm import residuals_glm
+from pystatmod.stats.generalized.simulate import simulate
+from pystatmod.stats.generalized.summary_glm import summary_glm
+from pystatmod.stats.inference.aic import AIC, BIC
+from pystatmod.stats.inference.confint import confint, confint_default
+from pystatmod.stats.inference.p_adjust import p_adjust
+from pystatmod.stats.influence.influence import (
     cooks_distance,
     dfbeta,
     dfbetas,
@@ -155,20 +187,18 @@ from pystatmod.stats.influence import (
     rstandard,
     rstudent,
 )
-from pystatmod.stats.influence_table import influence_measures
-from pystatmod.stats.likelihood import AIC, BIC
-from pystatmod.stats.negbin_methods import anova_negbin
-from pystatmod.stats.p_adjust import p_adjust
-from pystatmod.stats.prediction import predict_glm
-from pystatmod.stats.simulation import simulate
-from pystatmod.stats.single_terms import add1, drop1
-from pystatmod.stats.stepwise import step
-from pystatmod.stats.theta_ml import theta_ml
-from pystatmod.stats.updating import update_default
+from pystatmod.stats.influence.influence_measures import influence_measures
+from pystatmod.stats.selection.add1_drop1 import add1, drop1
+from pystatmod.stats.selection.step import step
+from pystatmod.stats.selection.update import update_default
+from pystatmod.tweedie_tools.ptweedie import ptweedie
 
 # These export nothing: they add methods to the generic functions.
-from pystatmod.double_glm import dglm_methods as _dglm_methods  # noqa: F401  # isort: skip
-from pystatmod.statmod import invgauss_responses as _invgauss_responses  # noqa: F401  # isort: skip
+from pystatmod.double_glm import methods as _dglm_methods  # noqa: F401  # isort: skip
+from pystatmod.formulas import methods as _formula_methods  # noqa: F401  # isort: skip
+from pystatmod.plots import plot_default as _plot_default  # noqa: F401  # isort: skip
+from pystatmod.rbase.values import summary_vector as _summary_vector  # noqa: F401  # isort: skip
+from pystatmod.statmod.invgauss import responses as _invgauss_responses  # noqa: F401  # isort: skip
 
 __version__ = "0.1.0"
 
@@ -376,3 +406,5 @@ __all__ = [
     "vecmat",
     "weights",
 ]
+
+_keep_former_modules()

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from pystatmod import __version__
-from pystatmod.examples.runner import example, open_figures
+from pystatmod.examples.example import example, open_figures
 from pystatmod.rbase.conditions import StatModError
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pystatmod
 from pystatmod.crosscheck.records import Record
-from pystatmod.formulas.spelling import r_name
+from pystatmod.formulas.syntax.spelling import r_name
 from pystatmod.rbase import generics
 from r_reference.suite import CLOSED_FORM, ITERATIVE, Case, Outcome, golden_cases
 
@@ -27,7 +27,7 @@ _R_COLUMN = {
     "dglm_scan": "a loop over `dglm`",
     "plot_dglm_scan": "not in R",
 }
-_DATA_MAKERS = ("rng", "datasets", "rbase.factors")
+_DATA_MAKERS = ("rng", "datasets", "rbase.values.factor")
 
 _OTHER_REFERENCE = "`compat=False`, against another R function that gets the answer right"
 _GAM_TOLERANCES = "`gam`'s own tolerances: REML score 1e-6, fitted values 1e-3, edf 0.01"

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS
-from pystatmod.formulas.spelling import r_name, spelling
+from pystatmod.formulas.syntax.spelling import r_name, spelling
 from r_reference.suite import Case, case
 
 _SPELLINGS = {"TRUE": "True", "FALSE": "False", "NA": "np.nan", "Inf": "np.inf", "NULL": "None"}

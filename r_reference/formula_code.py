@@ -43,7 +43,9 @@ def prediction(formula: str, data: str, newdata: str) -> Code:
         "rhs <- delete.response(terms(old))\n"
         f"new <- model.frame(rhs, {newdata}, na.action = na.pass, xlev = .getXlevels(rhs, old))\n"
         "model.matrix(rhs, new)",
-        "from pystatmod.formulas import design, frame, scope\n"
+        "from pystatmod.formulas.design import design\n"
+        "from pystatmod.formulas.frame import frame\n"
+        "from pystatmod.formulas.values import scope\n"
         f"[old] = frame.build_frames([{formula!r}], scope.Scope({data}))\n"
         f"new = frame.prediction_frame(old, scope.Scope({newdata}))\n"
         "m = design.build_design(new)\n"
@@ -56,7 +58,8 @@ def value(expression: str, data: str) -> Code:
     return Code(
         f"v <- with({data}, {expression})\n"
         "if (is.matrix(v)) matrix(v, nrow(v)) else if (is.factor(v)) unname(v) else as.vector(v)",
-        "from pystatmod.formulas import evaluate, scope\n"
+        "from pystatmod.formulas.frame import evaluate\n"
+        "from pystatmod.formulas.values import scope\n"
         f"evaluate.evaluate({expression!r}, scope.Scope({data}))",
     )
 
@@ -77,6 +80,6 @@ def updated(old: str, new: str) -> Code:
 def deparsed(source: str, cutoff: int = 60) -> Code:
     return Code(
         f"deparse(str2lang({json.dumps(source, ensure_ascii=False)}), {cutoff})",
-        "from pystatmod.formulas.deparse import deparse_lines\n"
+        "from pystatmod.formulas.syntax.deparse import deparse_lines\n"
         f"deparse_lines({source!r}, {cutoff})",
     )

@@ -7,8 +7,8 @@ such as ``ncol(x)``, is written as NULL, since Python spells it None.
 import inspect
 
 import pystatmod
-from pystatmod.formulas.spelling import r_name
-from pystatmod.rbase.formatting import number_text
+from pystatmod.formulas.syntax.spelling import r_name
+from pystatmod.rbase.printing.formatting import number_text
 
 R_SIGNATURE = """
 signature <- function(f, optional = character()) {

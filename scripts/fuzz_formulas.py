@@ -24,7 +24,7 @@ with atheris.instrument_imports(include=["pystatmod"]):
         model_matrix,
         update,
     )
-    from pystatmod.formulas.registry import BUILTINS
+    from pystatmod.formulas.functions.matching import BUILTINS
 
 TABLE = pd.DataFrame(
     {

@@ -12,8 +12,8 @@ import pystatmod
 
 PACKAGE = Path(pystatmod.__file__).parent
 LAYERS = [
-    "rbase", "rng", "formulas", "families", "solvers", "stats", "double_glm", "statmod", "mgcv",
-    "plots", "datasets", "examples", "crosscheck",
+    "rbase", "rng", "distributions", "formulas", "families", "solvers", "stats", "mass", "statmod",
+    "tweedie_tools", "double_glm", "mgcv", "files", "plots", "datasets", "examples", "crosscheck",
 ]  # fmt: skip
 
 

@@ -1,10 +1,13 @@
 """Every golden case, against the answer that R recorded, or against live R with --r-live."""
 
+import pickle
+
 import pytest
 
 from pystatmod.crosscheck.bridge import RNotAvailable, start_r
 from pystatmod.crosscheck.records import Record
 from pystatmod.crosscheck.regression import check_record
+from pystatmod.rbase.storage.pickling import Stored
 from r_reference.suite import GOLDEN, golden_cases
 
 CASES = golden_cases()
@@ -23,6 +26,8 @@ def test_agrees_with_r(case, file_regression, request):
             pytest.skip(f"the R package {error.missing} is not installed")
     outcome = case.run_python()
     check_record(file_regression, case.path, record, lambda answer: case.judge(outcome, answer))
+    if isinstance(outcome.value, Stored) and "lambda" not in case.py and "def " not in case.py:
+        assert b"pystatmod." not in pickle.dumps(outcome.value), "a stored name is not unique"
 
 
 def test_every_golden_file_has_a_case():

@@ -11,11 +11,11 @@ from pystatmod.crosscheck.report import Report, Tolerance
 from pystatmod.crosscheck.rerun import rerun_in_r
 from pystatmod.crosscheck.session import Answer, run_r
 from pystatmod.crosscheck.snapshots import Snapshot, snapshot
-from pystatmod.double_glm.dglm_result import DglmFit
+from pystatmod.double_glm.result import DglmFit
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.rbase.dispatch import dispatch
-from pystatmod.stats.glm_result import GlmFit
+from pystatmod.stats.generalized.result import GlmFit
 
 _R_BREAKS_DOWN = "R's dglm breaks down on this model, and pystatmod gives the true fit"
 _NOT_COMPAT = "compat=False; with compat=True this fit matches R"

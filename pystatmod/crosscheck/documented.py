@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.mgcv.gam_fit import GamFit
 from pystatmod.mgcv.r_versions import COMPARABLE_COMPONENTS
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.glm_summary import GlmSummary
+from pystatmod.mgcv.result import GamFit
+from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.summary_glm import GlmSummary
 
 # These echo the input, or carry signs that rounding error picks.
 _NOT_RESULTS = (

@@ -9,18 +9,18 @@ import pandas as pd
 from pystatmod.crosscheck.snapshots import Snapshot, atomic_snapshot, snapshot
 from pystatmod.families.family import Family, kernel_of
 from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS, ModelFit
-from pystatmod.formulas.deparse import deparse
-from pystatmod.formulas.formula import as_formula
-from pystatmod.formulas.parser import parse
-from pystatmod.formulas.scope import Scope
-from pystatmod.formulas.spelling import r_name, spelling
-from pystatmod.formulas.syntax import Apply, Node, variable_names, walk
-from pystatmod.formulas.tables import Table
-from pystatmod.formulas.values import Factor, LabelledMatrix, Value, to_python
-from pystatmod.mgcv.gam_fit import GamFit
+from pystatmod.formulas.syntax.deparse import deparse
+from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.spelling import r_name, spelling
+from pystatmod.formulas.syntax.tree import Apply, Node, variable_names, walk
+from pystatmod.formulas.terms.formula import as_formula
+from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, to_python
+from pystatmod.formulas.values.scope import Scope
+from pystatmod.formulas.values.tables import Table
 from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
+from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.values.rlist import RList
 
 _OURS_ALONE = ("data", "compat", "mgcv_version")
 _PACKAGES = {"glm_nb": ("MASS",), "dglm": ("dglm",), "gam": ("mgcv",)}

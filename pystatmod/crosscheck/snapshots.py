@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.factors import as_factor
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.values.factor import as_factor
+from pystatmod.rbase.values.rlist import RList
 
 Snapshot: TypeAlias = dict[str, Any]
 Labels: TypeAlias = Sequence[str | None] | None

@@ -5,7 +5,7 @@ import numpy as np
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, with_offset
 from pystatmod.families.family import Family
 from pystatmod.families.links import unit_slope
-from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.irls import scoring_terms
 from pystatmod.solvers.least_squares import weighted_least_squares
 

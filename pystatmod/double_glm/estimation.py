@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pystatmod.double_glm.alternating import Breakdown, alternate
+from pystatmod.double_glm.as_in_r.alternating import Breakdown, alternate
 from pystatmod.double_glm.diagnosis import UNBOUNDED, has_collapsed, possible_defects, wrong_parts
-from pystatmod.double_glm.exact import maximise
+from pystatmod.double_glm.exact.maximise import maximise
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, Submodel, with_offset
 from pystatmod.families.family import Family, Kernel
-from pystatmod.rbase.arrays import Mask, Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, Notice, RDefectWarning, warn
+from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 from pystatmod.solvers.irls import Settings
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
+from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 
 _NEGATIVE_WEIGHTS = (
     "Some weights are negative; temporarily fixing.  This may be a sign of an inappropriate model."

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from pystatmod.double_glm.dglm_result import DglmFit, DispersionFit, SubmodelFit
+from pystatmod.double_glm.result import DglmFit, DispersionFit, SubmodelFit
 from pystatmod.double_glm.submodels import Submodels
 from pystatmod.families.digamma import canonic_digamma
 from pystatmod.families.family import Kernel
-from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.dispatch import method_of
-from pystatmod.rbase.rlist import Lazy
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import Problem, Settings
-from pystatmod.stats.glm_fitting import constant_deviance, state_of
-from pystatmod.stats.glm_result import GlmFit
-from pystatmod.stats.refitting import PlainGlm, Refitter
+from pystatmod.stats.generalized.glm_fit import constant_deviance, state_of
+from pystatmod.stats.generalized.refitting import PlainGlm, Refitter
+from pystatmod.stats.generalized.result import GlmFit
 
 # A row that the mean model fits exactly has a unit deviance of rounding noise, or of zero.
 _NEGLIGIBLE = 1e-12
@@ -23,7 +23,7 @@ _LEAST = 1e-30
 _FULL_LEVERAGE = 1 - 1e-8
 
 
-def _null_deviance(refitter: Refitter, intercept: bool) -> float:
+def _held_null_deviance(refitter: Refitter, intercept: bool) -> float:
     problem = refitter.problem
     if intercept and problem.offset is None:
         return constant_deviance(problem)
@@ -48,7 +48,7 @@ def _fitted_anew(part: SubmodelFit, problem: Problem, mustart: Vector) -> PlainG
             "rank": whole.rank,
             "deviance": whole.deviance,
             "aic": aic + 2 * whole.rank,
-            "null.deviance": Lazy(_null_deviance, refitter, terms.intercept),
+            "null.deviance": Lazy(_held_null_deviance, refitter, terms.intercept),
             "df.residual": observations - whole.rank,
             "df.null": observations - terms.intercept,
         }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from pystatmod.double_glm.submodels import Submodels
-from pystatmod.rbase.arrays import Mask, Matrix, Vector
+from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 

@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from pystatmod.families.digamma import digamma_family
-from pystatmod.families.family import STATMOD_ORDER, Family, Kernel, kernel_of
-from pystatmod.families.links import Link, floored_exp
-from pystatmod.families.standard import Gamma, binomial_normaliser
-from pystatmod.families.stirling import (
+from pystatmod.distributions.tails.stirling import (
     count_normaliser,
     gamma_normaliser,
     log_minus_digamma,
     trigamma_minus_inverse,
 )
-from pystatmod.rbase.arrays import Vector
+from pystatmod.families.digamma import digamma_family
+from pystatmod.families.family import STATMOD_ORDER, Family, Kernel, kernel_of
+from pystatmod.families.links import Link, floored_exp
+from pystatmod.families.standard import Gamma, binomial_normaliser
+from pystatmod.rbase.values.arrays import Vector
 
 # Minus the mean of the logarithm of a chi-square on one degree of freedom, to R's five decimals.
 _LOG_CHI_SQUARE_BIAS = 1.27036

@@ -9,15 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from pystatmod.distributions.tails.stirling import (
+    gamma_normaliser,
+    log_minus_digamma,
+    trigamma_minus_inverse,
+)
 from pystatmod.families.elementwise import Elementwise
 from pystatmod.families.family import STATMOD_ORDER, Family, assemble
 from pystatmod.families.links import Link, as_link
 from pystatmod.families.standard import start_if_positive
-from pystatmod.families.stirling import gamma_normaliser, log_minus_digamma, trigamma_minus_inverse
 from pystatmod.families.variances import positive_mean
-from pystatmod.formulas.spelling import remembers_spelling, spelling
-from pystatmod.rbase.arrays import Vector
+from pystatmod.formulas.syntax.spelling import remembers_spelling, spelling
 from pystatmod.rbase.conditions import warn
+from pystatmod.rbase.values.arrays import Vector
 
 _ORDER = (*STATMOD_ORDER, "valideta", "validmu", "initialize", "class")
 _NEWTON_STEPS = 3  # enough for 14 digits, since the mean is nearly linear on the log scale
@@ -35,17 +39,17 @@ def _shape(mu: Vector) -> Vector:
     return np.where(mu >= 0, shape * (inside / mu), np.nan)
 
 
-def _variance(mu: Vector) -> Vector:
+def _digamma_variance(mu: Vector) -> Vector:
     return 2 * trigamma_minus_inverse(_shape(mu))
 
 
-def _unit_deviance(y: Vector, mu: Vector) -> Vector:
+def _digamma_unit_deviance(y: Vector, mu: Vector) -> Vector:
     saturated, shape = _shape(y), _shape(mu)
     return 2 * y * (shape - saturated) + 4 * (gamma_normaliser(shape) - gamma_normaliser(saturated))
 
 
-def _deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
-    return wt * np.where(y == 0, np.inf, _unit_deviance(y, mu))
+def _digamma_deviance(y: Vector, mu: Vector, wt: Vector) -> Vector:
+    return wt * np.where(y == 0, np.inf, _digamma_unit_deviance(y, mu))
 
 
 def _positive(x: Vector) -> Vector:
@@ -66,8 +70,8 @@ def digamma_family(link: Link, order: tuple[str, ...]) -> Family:
     return assemble(
         "Digamma",
         link,
-        variance=_variance,
-        dev_resids=_deviance,
+        variance=_digamma_variance,
+        dev_resids=_digamma_deviance,
         validmu=positive_mean,
         initialize=partial(start_if_positive, rule),
         order=order,
@@ -155,7 +159,7 @@ def varfun_digamma(mu: Any) -> Any:
     >>> round(varfun_digamma(1), 6)
     0.974412
     """
-    return _apply(_variance, mu)
+    return _apply(_digamma_variance, mu)
 
 
 def unitdeviance_digamma(y: Any, mu: Any) -> Any:
@@ -166,4 +170,4 @@ def unitdeviance_digamma(y: Any, mu: Any) -> Any:
     >>> unitdeviance_digamma(2, 2)
     0.0
     """
-    return _apply(lambda y, mu: _deviance(y, mu, np.ones(1)), y, mu)
+    return _apply(lambda y, mu: _digamma_deviance(y, mu, np.ones(1)), y, mu)

@@ -10,9 +10,10 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_vector, recycle, shaped_like
 from pystatmod.rbase.checking import check_same_rows
 from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.storage.pickling import Stored
 
 
-class Elementwise:
+class Elementwise(Stored):
     """A function of float arrays that also takes scalars, lists and Series, and recycles them.
 
     Fitters skip these conversions by calling ``bare``.

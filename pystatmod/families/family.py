@@ -11,10 +11,10 @@ import pandas as pd
 from pystatmod.families.elementwise import Elementwise
 from pystatmod.families.links import LINK_FUNCTIONS, Link
 from pystatmod.rbase.arguments import as_floats, as_vector, recycle
-from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.dispatch import dispatch
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.rlist import RList
 
 COMPONENT_ORDER = (
     "family", "link", "linkfun", "linkinv", "variance", "dev.resids", "aic", "mu.eta",
@@ -111,15 +111,15 @@ def assemble(
         "dev.resids": Elementwise(dev_resids),
         "validmu": Elementwise(validmu),
         "initialize": initialize,
-        "aic": partial(_aic, aic),
-        "simulate": _simulate,
+        "aic": partial(_family_aic, aic),
+        "simulate": _family_simulate,
         "class": "family",
     }
     return Family({key: parts[key] for key in order})
 
 
 @quiet_floats
-def _aic(
+def _family_aic(
     bare: Callable[..., float] | None,
     y: Any,
     n: Any = 1,
@@ -134,7 +134,7 @@ def _aic(
     return float(bare(*vectors, as_floats(dev, "dev")))
 
 
-def _simulate(object: Any, nsim: int) -> Any:
+def _family_simulate(object: Any, nsim: int) -> Any:
     return dispatch("simulate", object, nsim).to_numpy().ravel(order="F")
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import special
 
 from pystatmod.families.elementwise import Elementwise
-from pystatmod.formulas.spelling import remembers_spelling
+from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_number
-from pystatmod.rbase.arrays import EPSILON, Vector
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.formatting import number_text
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.printing.formatting import number_text
+from pystatmod.rbase.values.arrays import EPSILON, Vector
+from pystatmod.rbase.values.rlist import RList
 
 LINK_FUNCTIONS = ("linkfun", "linkinv", "mu.eta", "valideta")
 
@@ -49,7 +49,7 @@ def _nonzero_eta(eta: Vector) -> bool:
     return bool(np.count_nonzero(np.isfinite(eta)) == np.count_nonzero(eta) == eta.size)
 
 
-def _identity(mu: Vector) -> Vector:
+def _identity_link(mu: Vector) -> Vector:
     return mu
 
 
@@ -61,7 +61,7 @@ def unit_slope(eta: Vector) -> Vector:
     return np.ones(eta.shape)
 
 
-def _log(mu: Vector) -> Vector:
+def _log_link(mu: Vector) -> Vector:
     return np.log(mu)
 
 
@@ -163,8 +163,8 @@ _LINKS: dict[str, tuple[Callable[..., Any], ...]] = {
     "probit": (_probit, _probit_inverse, _probit_slope, any_eta),
     "cauchit": (_cauchit, _cauchit_inverse, _cauchit_slope, any_eta),
     "cloglog": (_cloglog, _cloglog_inverse, _cloglog_slope, any_eta),
-    "identity": (_identity, _identity_inverse, unit_slope, any_eta),
-    "log": (_log, floored_exp, floored_exp, any_eta),
+    "identity": (_identity_link, _identity_inverse, unit_slope, any_eta),
+    "log": (_log_link, floored_exp, floored_exp, any_eta),
     "sqrt": (*_power_functions(0.5), positive_eta),
     "1/mu^2": (*_power_functions(-2.0), positive_eta),
     "inverse": (_reciprocal, _reciprocal_inverse, _reciprocal_slope, _nonzero_eta),

@@ -8,7 +8,7 @@ from typing import Any
 from pystatmod.families import standard
 from pystatmod.families.digamma import Digamma
 from pystatmod.families.family import Family, checked_family
-from pystatmod.families.tweedie_family import tweedie
+from pystatmod.families.tweedie import tweedie
 from pystatmod.rbase.caller import caller_variables
 from pystatmod.rbase.conditions import StatModError
 

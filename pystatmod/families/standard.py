@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pystatmod.distributions.tails.stirling import count_normaliser, gamma_normaliser
 from pystatmod.families import variances as v
 from pystatmod.families.family import COMPONENT_ORDER, Family, Start, assemble
 from pystatmod.families.links import as_link
-from pystatmod.families.stirling import count_normaliser, gamma_normaliser
-from pystatmod.formulas.spelling import remembers_spelling
+from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_floats, as_number, refuse
-from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.formatting import format_number
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.printing.formatting import format_number
+from pystatmod.rbase.values.arrays import Mask, Vector
+from pystatmod.rbase.values.rlist import RList
 
 _WITH_SIMULATE = (*COMPONENT_ORDER, "simulate")
 _SUCCESS_SLACK = 1e-3

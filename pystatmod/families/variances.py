@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.values.arrays import Vector
 
 
 def any_mean(mu: Vector) -> bool:

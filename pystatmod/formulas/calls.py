@@ -9,12 +9,19 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from pystatmod.formulas.deparse import deparse, deparse_lines, quote_name
-from pystatmod.formulas.formula import as_formula
-from pystatmod.formulas.parser import parse
-from pystatmod.formulas.scope import Scope
-from pystatmod.formulas.spelling import LITERALS, column_spelling, r_name, spelling, variable_name
+from pystatmod.formulas.syntax.deparse import deparse, deparse_lines, quote_name
+from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.spelling import (
+    LITERALS,
+    column_spelling,
+    r_name,
+    spelling,
+    variable_name,
+)
+from pystatmod.formulas.terms.formula import as_formula
+from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.dispatch import Fit
+from pystatmod.rbase.storage.pickling import Stored
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -25,7 +32,7 @@ EXPRESSION_ARGUMENTS = ("weights", "subset", "offset", "etastart", "mustart", "p
 
 
 @dataclass(frozen=True)
-class Call:
+class Call(Stored):
     """A fitting function with the arguments that it was given, in the order of its signature.
 
     ``spellings`` has the R text of those that are not to be written out, such as a variable's

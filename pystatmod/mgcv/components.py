@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.formula import Formula
-from pystatmod.mgcv.estimation import Estimate
-from pystatmod.mgcv.gam_fit import GamFit
-from pystatmod.mgcv.given_smoothness import smoothing_parameter_names
-from pystatmod.mgcv.model import Model
-from pystatmod.mgcv.outer_newton import Optimum
-from pystatmod.mgcv.smooths import Smooth
-from pystatmod.rbase.arrays import Vector
-from pystatmod.rbase.rlist import Lazy, RList
-from pystatmod.rbase.tables import RVector
+from pystatmod.formulas.terms.formula import Formula
+from pystatmod.mgcv.fitting.estimation import GamEstimate
+from pystatmod.mgcv.fitting.given_smoothness import smoothing_parameter_names
+from pystatmod.mgcv.fitting.model import GamModel
+from pystatmod.mgcv.fitting.outer_newton import Optimum
+from pystatmod.mgcv.result import GamFit
+from pystatmod.mgcv.smooths.smooth import Smooth
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.rlist import Lazy, RList
+from pystatmod.rbase.values.tables import RVector
 
 
 def assemble_fit(
-    model: Model, result: Estimate, formulas: list[Formula], prior_weights: Vector
+    model: GamModel, result: GamEstimate, formulas: list[Formula], prior_weights: Vector
 ) -> GamFit:
     """The fit that ``gam`` returns, but for its call and scope."""
     point, posterior = result.point, result.posterior

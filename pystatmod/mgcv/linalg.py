@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh, hessenberg, lapack
 
-from pystatmod.rbase.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import Matrix, Vector
 
 
 def descending_eigen(matrix: Matrix) -> tuple[Vector, Matrix]:

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pystatmod.formulas.values import to_factor
-from pystatmod.plots.basic import abline, lines, points
+from pystatmod.formulas.values.kinds import to_factor
+from pystatmod.plots.abline import abline
 from pystatmod.plots.canvas import colour, label_axes, line_style
 from pystatmod.plots.lowess import lowess
-from pystatmod.plots.qq import qqline, qqnorm
-from pystatmod.rbase.arrays import Vector
-from pystatmod.rbase.formatting import format_number, number_text
+from pystatmod.plots.points import lines, points
+from pystatmod.plots.qqnorm import qqline, qqnorm
+from pystatmod.rbase.printing.formatting import format_number, number_text
+from pystatmod.rbase.values.arrays import Vector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pystatmod.formulas.frame import Frame
+    from pystatmod.formulas.frame.frame import Frame
 
 _PREDICTED = "Predicted values"
 _STANDARDISED = "Std. Pearson resid."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pystatmod.rbase.arrays import Positions, Vector
+from pystatmod.rbase.values.arrays import Positions, Vector
 
 _SPAN = 2 / 3
 # Fits are made about this share of the range apart, and joined by straight lines.

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arrays import Mask, Matrix, Vector
 from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 
 
 def match_arg(value: object, choices: Sequence[str], name: str) -> str:

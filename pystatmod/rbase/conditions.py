@@ -53,6 +53,17 @@ class RDefectWarning(StatModWarning):
     """R is wrong for this call. The message says what was returned and how to get it right."""
 
 
+# Tracebacks and pickles show the public name.
+for _condition in (
+    StatModError,
+    FormulaError,
+    StatModWarning,
+    ConvergenceWarning,
+    DataWarning,
+    RDefectWarning,
+):
+    _condition.__module__ = "pystatmod"
+
 Notice: TypeAlias = tuple[str, type[StatModWarning]]
 
 _GATHERED: ContextVar[list[Notice] | None] = ContextVar("gathered_warnings", default=None)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.rlist import RList
+from pystatmod.rbase.values.rlist import RList
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pystatmod.rbase.arguments import as_number, recycle_to
-from pystatmod.rbase.arrays import Mask, Vector
 from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rng.compiling import runner
 from pystatmod.rng.twister import Source, Twister
 

@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
-from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rng.sampling import Integers
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rng.samplers.equal_chances import Integers
 
 _LARGEST_COUNT = 4.5e15
 

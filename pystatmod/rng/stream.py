@@ -11,12 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
-from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rng import binomial, continuous, poisson, population, sampling, weighted
+from pystatmod.rbase.storage.pickling import Stored
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rng import population
 from pystatmod.rng.filling import as_counts, as_draws, draw_count, draw_each, draw_scaled, spread
-from pystatmod.rng.normal import standard_normals
+from pystatmod.rng.samplers import binomial, continuous, equal_chances, poisson, unequal_chances
+from pystatmod.rng.samplers.normal import standard_normals
 from pystatmod.rng.twister import Twister
 
 _KIND, _NORMAL_KIND = "Mersenne-Twister", "Inversion"
@@ -37,7 +39,7 @@ def _parameter(value: ArrayLike, name: str, count: int) -> Vector:
     return vector if len(vector) == 1 else spread(count, vector)
 
 
-class RRandom:
+class RRandom(Stored):
     """A stream of random numbers of its own, equal to R's after ``set.seed(seed)``.
 
     Pass it as ``rng=`` to any function that draws, or call its methods, which take the
@@ -237,7 +239,7 @@ class RRandom:
     @quiet_floats
     def _positions(
         self, n: int, size: int | None, replace: bool, prob: ArrayLike | None, redraw: bool | None
-    ) -> sampling.Integers:
+    ) -> equal_chances.Integers:
         size = n if size is None else population.whole_count(size, "size")
         if size and not n:
             raise StatModError("cannot take a sample from an empty population")
@@ -253,13 +255,15 @@ class RRandom:
             if prob is not None:
                 chances = population.probabilities(prob, n, 1 if replace else max(size, 1))
                 if replace:
-                    return weighted.with_replacement(self.twister, chances, size, self.rounding)
-                return weighted.without_replacement(self.twister, chances, size)
+                    return unequal_chances.with_replacement(
+                        self.twister, chances, size, self.rounding
+                    )
+                return unequal_chances.without_replacement(self.twister, chances, size)
             if replace:
-                return sampling.with_replacement(self.twister, n, size, self.rounding)
+                return equal_chances.with_replacement(self.twister, n, size, self.rounding)
             if may_redraw and (n > 1e7 if redraw is None else redraw):
-                return sampling.distinct_by_redrawing(self.twister, n, size, self.rounding)
-            return sampling.without_replacement(self.twister, n, size, self.rounding)
+                return equal_chances.distinct_by_redrawing(self.twister, n, size, self.rounding)
+            return equal_chances.without_replacement(self.twister, n, size, self.rounding)
 
 
 _shared = RRandom()

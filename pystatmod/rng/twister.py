@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pystatmod.rbase.arrays import Vector
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.compiling import compilable
 
 # The generator's C function and the address of its state. Python and numba can both call it.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from pystatmod.rbase.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 
 
 def reflect(matrix: Matrix) -> tuple[Matrix, Vector]:

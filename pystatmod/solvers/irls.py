@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pystatmod.families.family import Kernel
-from pystatmod.rbase.arrays import Matrix, Vector
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
-from pystatmod.rbase.formatting import format_number
+from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
+from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 
@@ -59,7 +59,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class IrlsResult:
     point: Point
     step: Step
     iterations: int
@@ -123,7 +123,7 @@ def scoring_step(problem: Problem, point: Point, tol: float) -> Step:
     return Step(point, weights, solution)
 
 
-def irls(problem: Problem, start: Point, settings: Settings) -> Result:
+def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
     """Iterate from ``start`` until the deviance settles. Warns if it does not."""
     point, step, converged, boundary = start, None, False, False
     for iteration in progress(range(1, settings.maxit + 1), "glm", math.inf):
@@ -147,7 +147,7 @@ def irls(problem: Problem, start: Point, settings: Settings) -> Result:
         warn("glm.fit: algorithm did not converge", ConvergenceWarning)
     if boundary:
         warn("glm.fit: algorithm stopped at boundary value", ConvergenceWarning)
-    return Result(point, step, iteration, converged, boundary)
+    return IrlsResult(point, step, iteration, converged, boundary)
 
 
 def _failure(problem: Problem, step: Step) -> str:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from pystatmod.rbase.arrays import Matrix, Positions, Vector, ones
+from pystatmod.rbase.values.arrays import Matrix, Positions, Vector, ones
 from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
 from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.linalg import blas
 
 from pystatmod.rbase.arguments import as_number
-from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.progress import progress
+from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.statmod.matrix_input import (
     finite_matrix,

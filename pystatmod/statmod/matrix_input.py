@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_vector, refuse
-from pystatmod.rbase.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.checking import require_aligned
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.formatting import format_number
-from pystatmod.rbase.labels import name_index
+from pystatmod.rbase.printing.formatting import format_number
+from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.values.labels import name_index
 from pystatmod.solvers.least_squares import Solution
-from pystatmod.stats.glm_result import GlmFit
+from pystatmod.stats.generalized.result import GlmFit
 
 
 def finite_vector(value: Any, name: str) -> Vector:

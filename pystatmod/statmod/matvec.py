@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_vector
-from pystatmod.rbase.arrays import Matrix
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.values.arrays import Matrix
 
 
 @quiet_floats

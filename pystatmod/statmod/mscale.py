@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pystatmod.rbase.arguments import as_vector
-from pystatmod.rbase.arrays import Vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
+from pystatmod.rbase.values.arrays import Vector
 
 # Hampel's psi rises up to the first knot, is level up to the second and is zero from the third.
 _LEVEL, _DESCENT, _CUTOFF = 1.5, 3.5, 8.0

@@ -3,7 +3,7 @@
 import textwrap
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.examples.runner import TOPICS
+from pystatmod.examples.example import TOPICS
 from r_reference.suite import case
 
 WELDING = """

@@ -127,5 +127,5 @@ NAMES = [
 case(
     "abbreviate",
     f"unname(abbreviate(c({', '.join(map(repr, NAMES))})))",
-    f"from pystatmod.rbase.abbreviation import abbreviate\nabbreviate({NAMES})",
+    f"from pystatmod.rbase.printing.abbreviate import abbreviate\nabbreviate({NAMES})",
 )

@@ -3,9 +3,11 @@
 from r_reference.suite import CLOSED_FORM, EXACT, case
 
 IMPORTS = """from numpy import inf, nan
-from pystatmod.rbase.coefmat import show_correlation, show_symbolic_correlation
-from pystatmod.rbase.formatting import NOT_A_NUMBER, format_pval, round_digits, signif, zapsmall
-from pystatmod.rbase.tables import anova_table
+from pystatmod.rbase.printing.print_coefmat import show_correlation, show_symbolic_correlation
+from pystatmod.rbase.printing.formatting import (
+    NOT_A_NUMBER, format_pval, round_digits, signif, zapsmall
+)
+from pystatmod.rbase.values.tables import anova_table
 """
 
 
@@ -85,7 +87,7 @@ printed(
 output(
     "too_long_to_print",
     "cat(tail(capture.output(print(1:100005)), 2), sep = '\\n')",
-    "from pystatmod.rbase.printing import show\n"
+    "from pystatmod.rbase.printing.print_ import show\n"
     "print(*show(np.arange(1, 100006)).splitlines()[-2:], sep='\\n')",
 )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.formulas.spelling import r_name, spelling
+from pystatmod.formulas.syntax.spelling import r_name, spelling
 from r_reference.suite import Case
 
 CASES = 2000

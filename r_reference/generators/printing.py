@@ -8,7 +8,7 @@ from r_reference.suite import EXACT, Case
 CASES = 600
 
 WORDS = ["a", "dose", "(Intercept)", "x y", "café", "中文", 'say "hi"', "a\\b", "tab\t", "", "NA"]
-FORMATTING = "from pystatmod.rbase.formatting import *\n"
+FORMATTING = "from pystatmod.rbase.printing.formatting import *\n"
 
 
 def numbers(rng, n, special=True):
@@ -130,7 +130,7 @@ def anova(rng, digits):
     return (
         "print(structure(x, heading=c('Title\\n', 'Model'), class=c('anova', 'data.frame')), "
         f"digits={digits})",
-        "from pystatmod.rbase.tables import anova_table\n"
+        "from pystatmod.rbase.values.tables import anova_table\n"
         f"print_(anova_table(x, ['Title\\n', 'Model']), {digits})",
         x.iloc[:, : rng.integers(4, 7)],
     )
@@ -152,7 +152,7 @@ def correlation(rng, digits):
     x = pd.DataFrame(np.corrcoef(rng.normal(size=(n, 3))), names, names)
     return (
         "print(symnum(as.matrix(x), abbr.colnames=NULL))",
-        "from pystatmod.rbase.coefmat import show_symbolic_correlation\n"
+        "from pystatmod.rbase.printing.print_coefmat import show_symbolic_correlation\n"
         "print(show_symbolic_correlation(x))",
         x,
     )

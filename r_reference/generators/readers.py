@@ -69,7 +69,7 @@ def generate(rng):
         f"d <- {reader.replace('_', '.')}(text=text, header=TRUE{r}); print(d); "
         "setNames(d, make.unique(names(d)))",
         f"d = {reader}(text=text, header=True{py}); print_(d)\n"
-        "from pystatmod.rbase.syntactic import make_unique\n"
+        "from pystatmod.rbase.values.make_names import make_unique\n"
         "d.set_axis(make_unique(list(d.columns)), axis=1)",
         variables={"text": text},
         tolerance=LAST_BIT,

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.stats.p_adjust import METHODS
+from pystatmod.stats.inference.p_adjust import METHODS
 from r_reference.calls import random_call
 from r_reference.suite import CLOSED_FORM, EXACT
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from pystatmod import FormulaError, StatModError, as_formula, model_frame, model_matrix, terms
-from pystatmod.formulas.design import build_design
-from pystatmod.formulas.frame import build_frames
-from pystatmod.formulas.scope import Scope
+from pystatmod.formulas.design.design import build_design
+from pystatmod.formulas.frame.frame import build_frames
+from pystatmod.formulas.values.scope import Scope
 
 TABLE = pd.DataFrame(
     {"y": [1.0, 2, 3], "dose": [0.0, 1, 2], "group": ["a", "b", "b"], "wild": [1, np.inf, 2]},

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import pystatmod as ps
 from pystatmod import StatModError, gam, gammals, gaulss, predict, summary
-from pystatmod.mgcv import inner_fit, outer_newton
+from pystatmod.mgcv.fitting import inner_fit, outer_newton
 from pystatmod.mgcv.r_versions import COMPARABLE_COMPONENTS
 
 FORMULAS = ["y ~ s(x, k=6)", "~ s(z, k=5)"]

@@ -15,7 +15,8 @@ from scipy.special import ndtri
 
 import pystatmod
 from pystatmod import RDefectWarning, RRandom, StatModError, runif, sample, set_seed
-from pystatmod.rng import compiling, normal, sampling, twister
+from pystatmod.rng import compiling, twister
+from pystatmod.rng.samplers import equal_chances, normal
 
 N = 6000
 CALLS = {
@@ -47,8 +48,8 @@ def test_compiled_and_interpreted_loops_draw_alike(name, monkeypatch):
 def test_large_draws_are_compiled_and_small_ones_are_not(monkeypatch):
     pytest.importorskip("numba")
     monkeypatch.setattr(compiling, "_work_seen", Counter())
-    assert not hasattr(compiling.runner(sampling._accept, 1000), "py_func")
-    assert hasattr(compiling.runner(sampling._accept, 1e6), "py_func")
+    assert not hasattr(compiling.runner(equal_chances._accept, 1000), "py_func")
+    assert hasattr(compiling.runner(equal_chances._accept, 1e6), "py_func")
 
 
 def test_large_draws_work_without_numba():
@@ -156,8 +157,8 @@ def test_sample_keeps_the_kind_of_its_items():
 @pytest.mark.parametrize("rounding", [False, True])
 def test_batched_permutations_are_successive_samples(rounding):
     batch, single = twister.Twister(1), twister.Twister(1)
-    expected = [sampling.without_replacement(single, 9, 9, rounding) for _ in range(30)]
-    assert_array_equal(sampling.permutations(batch, 9, 30, rounding).T, expected)
+    expected = [equal_chances.without_replacement(single, 9, 9, rounding) for _ in range(30)]
+    assert_array_equal(equal_chances.permutations(batch, 9, 30, rounding).T, expected)
     assert batch.words(1) == single.words(1)
 
 

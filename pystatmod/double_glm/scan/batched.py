@@ -5,28 +5,33 @@ from typing import Any
 
 import numpy as np
 
-from pystatmod.double_glm.dglm_model import split_contrasts
+from pystatmod.double_glm.dglm import split_contrasts
 from pystatmod.double_glm.diagnosis import possible_defects, wrong_parts
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, Starts, Submodel
-from pystatmod.double_glm.scan.designs import Basis, Designs
+from pystatmod.double_glm.scan.designs import Designs, SharedColumns
 from pystatmod.double_glm.scan.iteration import Batch, Iterate, alternate_batch
 from pystatmod.double_glm.scan.notes import R_DEFECT, Notes
 from pystatmod.double_glm.scan.plan import Plan, TermsPair
-from pystatmod.double_glm.scan.rows import Fits, Rows, coefficient_tables, likelihood_ratio_table
+from pystatmod.double_glm.scan.rows import (
+    ColumnFits,
+    ScanRows,
+    coefficient_tables,
+    likelihood_ratio_table,
+)
 from pystatmod.double_glm.scan.stacking import Stack
 from pystatmod.double_glm.submodels import constant_terms
-from pystatmod.formulas.design import build_design
-from pystatmod.formulas.frame import Frame
-from pystatmod.formulas.terms import Terms
-from pystatmod.rbase.arrays import Mask, Matrix
+from pystatmod.formulas.design.design import build_design
+from pystatmod.formulas.frame.frame import Frame
+from pystatmod.formulas.terms.terms_formula import Terms
 from pystatmod.rbase.conditions import gathered_warnings
+from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import weighted_least_squares
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES
+from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Coded:
+class _CodedStack:
     """One submodel of a stack. ``columns`` is indexed by coefficient, fit and row."""
 
     names: list[str]
@@ -39,19 +44,19 @@ class _Coded:
         return self.columns[:, member].compress(rows, axis=1).T, offset
 
 
-def _code(plan: Plan, stack: Stack, frame: Frame, contrasts: Any) -> _Coded:
+def _code(plan: Plan, stack: Stack, frame: Frame, contrasts: Any) -> _CodedStack:
     design, shape = build_design(frame, contrasts), stack.used.shape
     columns = design.matrix.T.reshape(len(design.column_names), *shape)
     varies = plan.varies(frame.terms, design.assign)
     shared = (name for name, own in zip(design.column_names, varies, strict=True) if not own)
     if (key := (frame.terms, tuple(shared))) not in plan.bases:
-        plan.bases[key] = Basis.of(columns[~varies, 0].T)
+        plan.bases[key] = SharedColumns.of(columns[~varies, 0].T)
     designs = Designs.of(plan.bases[key], columns, varies, stack.used)
     offset = None if frame.offset is None else frame.offset.reshape(shape)
-    return _Coded(design.column_names, columns, designs, offset)
+    return _CodedStack(design.column_names, columns, designs, offset)
 
 
-def _code_pair(plan: Plan, stack: Stack, pair: TermsPair, coded: dict[Terms, _Coded]) -> None:
+def _code_pair(plan: Plan, stack: Stack, pair: TermsPair, coded: dict[Terms, _CodedStack]) -> None:
     frames = [replace(stack.frame, terms=terms) for terms in pair]
     contrasts = split_contrasts(plan.options.contrasts, frames)
     for frame, own in zip(frames, contrasts, strict=True):
@@ -59,7 +64,9 @@ def _code_pair(plan: Plan, stack: Stack, pair: TermsPair, coded: dict[Terms, _Co
             coded[frame.terms] = _code(plan, stack, frame, own)
 
 
-def _defects(plan: Plan, ended: Iterate, settled: Mask, mean: _Coded, dispersion: _Coded) -> Mask:
+def _defects(
+    plan: Plan, ended: Iterate, settled: Mask, mean: _CodedStack, dispersion: _CodedStack
+) -> Mask:
     """Which of the settled fits ``dglm`` would give an ``RDefectWarning`` for."""
     options, batch = plan.options, ended.batch
     defective = ended.worsened & (not options.reml)
@@ -86,7 +93,9 @@ def _defects(plan: Plan, ended: Iterate, settled: Mask, mean: _Coded, dispersion
     return defective[settled]
 
 
-def _fit(plan: Plan, stack: Stack, mean: _Coded, dispersion: _Coded) -> tuple[Fits, Mask]:
+def _fit(
+    plan: Plan, stack: Stack, mean: _CodedStack, dispersion: _CodedStack
+) -> tuple[ColumnFits, Mask]:
     """The fits, with no iterations where the batch gave up, and which have R's defects."""
     options, count = plan.options, len(stack.used)
     constants = np.where(stack.used, constant_terms(options.family, stack.y, stack.prior), 0.0)
@@ -102,7 +111,9 @@ def _fit(plan: Plan, stack: Stack, mean: _Coded, dispersion: _Coded) -> tuple[Fi
         constants.sum(axis=1),
     )
     tables = (np.full((count, len(c.names)), np.nan) for c in (mean, mean, dispersion, dispersion))
-    fits = Fits._make([*tables, np.zeros(count), np.zeros(count), np.zeros(count, dtype=np.intp)])
+    fits = ColumnFits._make(
+        [*tables, np.zeros(count), np.zeros(count), np.zeros(count, dtype=np.intp)]
+    )
     defective = np.zeros(count, dtype=bool)
     for iteration, ended, settled in alternate_batch(
         batch, stack.mustart, plan.submodels, options.reml, options.settings
@@ -121,9 +132,9 @@ def _fit(plan: Plan, stack: Stack, mean: _Coded, dispersion: _Coded) -> tuple[Fi
     return fits, defective
 
 
-def fit_stack(plan: Plan, stack: Stack) -> Rows:
+def fit_stack(plan: Plan, stack: Stack) -> ScanRows:
     """The rows of those columns that the batch can fit safely."""
-    coded: dict[Terms, _Coded] = {}
+    coded: dict[Terms, _CodedStack] = {}
     with gathered_warnings() as gathered:
         _code_pair(plan, stack, plan.terms, coded)
         common = plan.notes_of(gathered)
@@ -142,4 +153,6 @@ def fit_stack(plan: Plan, stack: Stack) -> Rows:
     tables = coefficient_tables(full, names, nobs, plan.options.family)
     if plan.nulls:
         tables["lrt"] = likelihood_ratio_table(full, [fits[pair] for pair in plan.nulls])
-    return Rows(stack.positions, notes, nobs, full.iterations, full.m2loglik, tables).only(sound)
+    return ScanRows(stack.positions, notes, nobs, full.iterations, full.m2loglik, tables).only(
+        sound
+    )

@@ -12,7 +12,7 @@ from pystatmod.double_glm.scan.batched import fit_stack
 from pystatmod.double_glm.scan.matrix import Columns, columns_between, read_columns
 from pystatmod.double_glm.scan.notes import FIT_ERRORS
 from pystatmod.double_glm.scan.plan import Plan
-from pystatmod.double_glm.scan.rows import Rows
+from pystatmod.double_glm.scan.rows import ScanRows
 from pystatmod.double_glm.scan.single import fit_column
 from pystatmod.double_glm.scan.stacking import stack_columns
 from pystatmod.rbase.conditions import quiet_floats
@@ -38,7 +38,7 @@ def _prepare_numpy() -> None:
     np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
 
 
-def _fit_batch(plan: Plan, columns: Columns) -> list[Rows]:
+def _fit_batch(plan: Plan, columns: Columns) -> list[ScanRows]:
     parts = []
     for stack in stack_columns(plan, columns) if plan.batched else ():
         # A coding that cannot be used, such as a factor of one level, is for dglm to report.
@@ -55,7 +55,7 @@ def _chunk_starts(plan: Plan, values: Any) -> range:
 
 
 @quiet_floats
-def _scan_chunk(plan: Plan, values: Any, start: int, width: int) -> list[Rows]:
+def _scan_chunk(plan: Plan, values: Any, start: int, width: int) -> list[ScanRows]:
     _prepare_numpy()
     chunk = columns_between(values, start, start + width)
     step, parts = max(1, _BATCH_CELLS // plan.frame.n), []
@@ -66,7 +66,7 @@ def _scan_chunk(plan: Plan, values: Any, start: int, width: int) -> list[Rows]:
     return parts
 
 
-def scan_block(plan: Plan, block: Any, offset: int) -> list[Rows]:
+def scan_block(plan: Plan, block: Any, offset: int) -> list[ScanRows]:
     """Scan the columns from ``offset`` on, in this thread alone."""
     starts = _chunk_starts(plan, block)
     with borrow_blas_threads():
@@ -74,7 +74,7 @@ def scan_block(plan: Plan, block: Any, offset: int) -> list[Rows]:
     return [part.moved(offset) for chunk in chunks for part in chunk]
 
 
-def scan_locally(plan: Plan, values: Any) -> Iterator[list[Rows]]:
+def scan_locally(plan: Plan, values: Any) -> Iterator[list[ScanRows]]:
     """The rows of each chunk in turn. Only a few chunks are in hand at any time."""
     starts = _chunk_starts(plan, values)
     steps = progress(starts, "dglm_scan", len(starts))
@@ -83,7 +83,7 @@ def scan_locally(plan: Plan, values: Any) -> Iterator[list[Rows]]:
             yield from (_scan_chunk(plan, values, start, starts.step) for start in steps)
             return
         pool = ThreadPoolExecutor(threads)
-        pending: collections.deque[Future[list[Rows]]] = collections.deque()
+        pending: collections.deque[Future[list[ScanRows]]] = collections.deque()
         try:
             for start in steps:
                 pending.append(pool.submit(_scan_chunk, plan, values, start, starts.step))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 from pystatmod.solvers.least_squares import weighted_least_squares
 
 # Far below R's 1e-7: a column this close to the earlier ones is aliased under any sane weights.
@@ -24,7 +24,7 @@ _MOST_PAIRED = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Basis:
+class SharedColumns:
     """Orthonormal ``rows``, which are the shared columns at ``kept`` times ``transform``."""
 
     kept: Positions
@@ -35,7 +35,7 @@ class Basis:
     pair_numbers: Positions
 
     @classmethod
-    def of(cls, columns: Matrix) -> "Basis":
+    def of(cls, columns: Matrix) -> "SharedColumns":
         kept = weighted_least_squares(columns, np.zeros(len(columns)), tol=_SURELY_ALIASED).kept
         basis, triangle = np.linalg.qr(columns[:, kept])
         rows = np.ascontiguousarray(basis.T)
@@ -72,7 +72,7 @@ class Designs:
     among ``width``. ``inflation`` is the largest variance inflation of those columns.
     """
 
-    shared: Basis
+    shared: SharedColumns
     own: Matrix
     transform: Matrix
     inflation: Vector
@@ -80,7 +80,7 @@ class Designs:
     width: int
 
     @classmethod
-    def of(cls, shared: Basis, columns: Matrix, varies: Mask, used: Mask) -> "Designs":
+    def of(cls, shared: SharedColumns, columns: Matrix, varies: Mask, used: Mask) -> "Designs":
         """``columns`` is indexed by the model's column, then the fit, then the row."""
         fits, known, own = len(used), len(shared.kept), columns[varies].transpose(1, 0, 2)
         own = np.ascontiguousarray(own)
@@ -151,12 +151,12 @@ class Designs:
         return coefficients, variances
 
 
-def _products(shared: Basis, own: Matrix, values: Matrix) -> Matrix:
+def _products(shared: SharedColumns, own: Matrix, values: Matrix) -> Matrix:
     parts = [np.vecdot(values[:, None], rows) for rows in (shared.rows, own)]
     return np.concatenate(parts, axis=1)
 
 
-def _combined(shared: Basis, own: Matrix, coefficients: Matrix) -> Matrix:
+def _combined(shared: SharedColumns, own: Matrix, coefficients: Matrix) -> Matrix:
     known = len(shared.kept)
     total = shared.combined(coefficients[:, :known])
     for j in range(own.shape[1]):

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pystatmod.double_glm.alternating import WORSENING
+from pystatmod.double_glm.as_in_r.alternating import WORSENING
 from pystatmod.double_glm.problem import with_offset, without_offset
 from pystatmod.double_glm.scan.designs import Designs, Solutions
 from pystatmod.double_glm.submodels import Submodels, has_settled
 from pystatmod.families.variances import gaussian_deviance
-from pystatmod.rbase.arrays import EPSILON, Mask, Matrix, Positions, Vector
+from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.solvers.irls import Settings
 
 # A bound on the rounding error of minus twice the log-likelihood, relative to its terms.
@@ -42,7 +42,7 @@ class Batch(NamedTuple):
     constant: Vector
 
 
-class Half(NamedTuple):
+class BatchSubmodel(NamedTuple):
     """One submodel after its last least-squares step. ``eta`` is without the offset.
 
     The weights are kept only where REML needs them, for the leverages.
@@ -58,8 +58,8 @@ class Iterate(NamedTuple):
     """The fits so far. ``lowest`` is the best ``m2loglik`` since the start."""
 
     batch: Batch
-    mean: Half
-    dispersion: Half
+    mean: BatchSubmodel
+    dispersion: BatchSubmodel
     d: Matrix
     m2loglik: Vector
     lowest: Vector
@@ -90,11 +90,11 @@ class _Steps:
         values.put(self._unused, filler)
         return values
 
-    def _regression(self, designs: Designs, response: Matrix) -> Half:
+    def _regression(self, designs: Designs, response: Matrix) -> BatchSubmodel:
         weights = self.batch.used.astype(np.float64)
         solutions = designs.solve(np.where(self.batch.used, response, 0.0), weights)
         eta = designs.predictor(solutions.coefficients)
-        return Half(eta, eta, None, solutions)
+        return BatchSubmodel(eta, eta, None, solutions)
 
     def first_iterate(self, mustart: Matrix) -> tuple[Iterate, Mask]:
         batch, submodels, kernel = self.batch, self.submodels, self.submodels.mean
@@ -128,7 +128,9 @@ class _Steps:
         step = designs.solve(*map(self._cleared, terms))
         return step._replace(coefficients=base + step.coefficients)
 
-    def _after_mean_step(self, mean: Half, dispersion: Half, lowest: Vector | None) -> Iterate:
+    def _after_mean_step(
+        self, mean: BatchSubmodel, dispersion: BatchSubmodel, lowest: Vector | None
+    ) -> Iterate:
         batch, submodels, phi = self.batch, self.submodels, dispersion.fitted
         terms = submodels.mean_step_as_r(batch.y, batch.prior, mean.eta, mean.fitted, phi)
         solutions = self._solve(batch.x, terms, mean.solutions.coefficients)
@@ -138,7 +140,7 @@ class _Steps:
         parts = self._cleared(submodels.likelihood_terms(d, batch.prior, phi))
         m2loglik = batch.constant + parts.sum(axis=1)
         lowest = np.full(len(d), np.inf) if lowest is None else np.minimum(lowest, m2loglik)
-        mean = Half(eta, mu, terms[1] if self.reml else None, solutions)
+        mean = BatchSubmodel(eta, mu, terms[1] if self.reml else None, solutions)
         return Iterate(batch, mean, dispersion, d, m2loglik, lowest)
 
     def next_iterate(self, last: Iterate, is_first: bool) -> Iterate:
@@ -154,7 +156,7 @@ class _Steps:
         solutions = self._solve(batch.z, (residuals, weights), base)
         eta = batch.z.predictor(solutions.coefficients)
         phi = submodels.dispersion.linkinv(with_offset(eta, batch.dispersion_offset))
-        return self._after_mean_step(mean, Half(eta, phi, None, solutions), last.lowest)
+        return self._after_mean_step(mean, BatchSubmodel(eta, phi, None, solutions), last.lowest)
 
 
 def _ends_well(iterate: Iterate, settled: Mask, submodels: Submodels) -> Mask:

@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.columns import library_of, read_value
-from pystatmod.formulas.tables import Index, is_table
-from pystatmod.formulas.values import Factor, Value, cells, take
+from pystatmod.formulas.values.columns import library_of, read_value
+from pystatmod.formulas.values.kinds import Factor, Value, cells, take
+from pystatmod.formulas.values.tables import Index, is_table
 from pystatmod.rbase.arguments import as_floats
-from pystatmod.rbase.arrays import Matrix
-from pystatmod.rbase.cells import as_text
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Matrix
+from pystatmod.rbase.values.cells import as_text
 
 # Some columns: the rows of a matrix if they are all numbers.
 Columns: TypeAlias = Matrix | list[Value]

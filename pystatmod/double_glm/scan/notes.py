@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
-from pystatmod.formulas.tables import Index
+from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     DataWarning,

@@ -7,7 +7,7 @@ import numpy as np
 
 from pystatmod.double_glm.scan.chunks import scan_block
 from pystatmod.double_glm.scan.plan import Plan
-from pystatmod.double_glm.scan.rows import Rows
+from pystatmod.double_glm.scan.rows import ScanRows
 from pystatmod.rbase.conditions import import_extra
 from pystatmod.rbase.progress import progress
 
@@ -26,7 +26,7 @@ def _tasks(plan: Plan, array: Any) -> list[Any]:
     return [scan(shared, block, offset) for block, offset in zip(blocks, offsets, strict=True)]
 
 
-def _on_cluster(client: Any, tasks: list[Any]) -> Iterator[list[Rows]]:
+def _on_cluster(client: Any, tasks: list[Any]) -> Iterator[list[ScanRows]]:
     as_completed = import_extra("distributed", "dask").as_completed
     # Nothing else holds the futures, so a worker forgets each result once it has been fetched.
     finished = as_completed(client.compute(tasks), loop=client.loop)
@@ -37,7 +37,7 @@ def _on_cluster(client: Any, tasks: list[Any]) -> Iterator[list[Rows]]:
         finished.clear()
 
 
-def _on_this_machine(tasks: list[Any]) -> Iterator[list[Rows]]:
+def _on_this_machine(tasks: list[Any]) -> Iterator[list[ScanRows]]:
     keys = {task.key for task in tasks}
     ticks = progress(range(len(tasks)), "dglm_scan", len(tasks))
 
@@ -49,7 +49,7 @@ def _on_this_machine(tasks: list[Any]) -> Iterator[list[Rows]]:
         yield from import_extra("dask", "dask").compute(*tasks)
 
 
-def scan_on_dask(plan: Plan, array: Any) -> Iterator[list[Rows]]:
+def scan_on_dask(plan: Plan, array: Any) -> Iterator[list[ScanRows]]:
     """The rows of each block of columns, in any order."""
     if not array.shape[1]:
         return iter(())

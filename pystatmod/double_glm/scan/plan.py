@@ -8,34 +8,34 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.double_glm.dglm_model import formula_pair
-from pystatmod.double_glm.scan.designs import Basis
+from pystatmod.double_glm.dglm import formula_pair
+from pystatmod.double_glm.scan.designs import SharedColumns
 from pystatmod.double_glm.scan.matrix import ScannedMatrix
 from pystatmod.double_glm.scan.notes import FIT_ERRORS, Note, Notes
 from pystatmod.double_glm.submodels import Submodels
 from pystatmod.families.family import Family, Start
 from pystatmod.families.standard import gaussian
-from pystatmod.formulas.evaluate import Evaluator
-from pystatmod.formulas.formula import Formula
-from pystatmod.formulas.frame import Frame, build_frames
-from pystatmod.formulas.parser import parse
-from pystatmod.formulas.scope import Scope
-from pystatmod.formulas.syntax import Apply, Name, Node, Number, variable_names, walk
-from pystatmod.formulas.terms import Terms, as_terms
-from pystatmod.formulas.values import Value
-from pystatmod.rbase.arrays import Mask, Positions, Vector
+from pystatmod.formulas.frame.evaluate import Evaluator
+from pystatmod.formulas.frame.frame import Frame, build_frames
+from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.tree import Apply, Name, Node, Number, variable_names, walk
+from pystatmod.formulas.terms.formula import Formula
+from pystatmod.formulas.terms.terms_formula import Terms, as_terms
+from pystatmod.formulas.values.kinds import Value
+from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.conditions import FormulaError, Notice, StatModError, gathered_warnings
+from pystatmod.rbase.values.arrays import Mask, Positions, Vector
 from pystatmod.solvers.irls import Settings
-from pystatmod.stats.glm_fitting import pose_problem
-from pystatmod.stats.glm_model import numeric_extra
-from pystatmod.stats.glm_state import Labels
+from pystatmod.stats.generalized.glm import numeric_extra
+from pystatmod.stats.generalized.glm_fit import pose_problem
+from pystatmod.stats.generalized.state import Labels
 
 # The terms of the mean, and of the dispersion.
 TermsPair: TypeAlias = tuple[Terms, Terms]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Options:
+class ScanOptions:
     """The arguments of ``dglm_scan`` other than its formulas and data."""
 
     family: Family
@@ -60,7 +60,7 @@ class Plan:
     the models without the scanned variable in the mean, in the dispersion and in both.
     """
 
-    options: Options
+    options: ScanOptions
     variable: str
     terms: TermsPair
     nulls: list[TermsPair]
@@ -73,7 +73,7 @@ class Plan:
     batched: bool
     # The warnings that have been given for the scan as a whole.
     announced: set[str] = field(default_factory=set)
-    bases: dict[tuple[Terms, tuple[str, ...]], Basis] = field(default_factory=dict)
+    bases: dict[tuple[Terms, tuple[str, ...]], SharedColumns] = field(default_factory=dict)
 
     @property
     def scans_response(self) -> bool:
@@ -166,7 +166,7 @@ def _shared_start(frames: Sequence[Frame], family: Family, has_response: bool) -
 
 
 def make_plan(
-    formula: Any, dformula: Any, data: Any, env: Any, matrix: ScannedMatrix, options: Options
+    formula: Any, dformula: Any, data: Any, env: Any, matrix: ScannedMatrix, options: ScanOptions
 ) -> Plan:
     variable, rows, scope = matrix.variable, matrix.values.shape[0], Scope(data, env)
     if scope.table is not None and scope.table.rows not in (None, rows):

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.double_glm.scan.notes import OK, Tally, status_of
-from pystatmod.double_glm.scan.rows import Rows
-from pystatmod.formulas.tables import Index
-from pystatmod.rbase.arrays import Matrix
+from pystatmod.double_glm.scan.rows import ScanRows
+from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.dispatch import Fit
-from pystatmod.rbase.formatting import check_digits
-from pystatmod.rbase.printing import show_frame
-from pystatmod.rbase.syntactic import make_unique
+from pystatmod.rbase.printing.formatting import check_digits
+from pystatmod.rbase.printing.print_ import show_frame
+from pystatmod.rbase.values.arrays import Matrix
+from pystatmod.rbase.values.make_names import make_unique
 
 _COMPONENTS = {
     "mean": ("coefficients", "se", "p_value"),
@@ -108,7 +108,7 @@ class Collector:
             self._values[table, name] = np.full((len(self.labels), 3), np.nan)
         return self._values[table, name]
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: ScanRows) -> None:
         at, series = rows.positions, self._series
         series["m2loglik"][at], series["iter"][at] = rows.m2loglik, rows.iterations
         series["nobs"][at] = rows.nobs

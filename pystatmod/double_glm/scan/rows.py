@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pystatmod.double_glm.dglm_summary import DISPERSION_SCALE
 from pystatmod.double_glm.scan.notes import Notes
+from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE
 from pystatmod.families.family import Family
-from pystatmod.rbase.arrays import Mask, Matrix, Positions, Vector
-from pystatmod.stats.glm_summary import FIXED_SCALE_FAMILIES, two_sided_p_values
+from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES, two_sided_p_values
 
 TESTS = ("mean", "dispersion", "both")
 
 
-class Fits(NamedTuple):
+class ColumnFits(NamedTuple):
     """One model fitted to some columns. Every array has a row for each column.
 
     The variances are unscaled, and ``pearson`` is the mean's weighted sum of squared residuals.
@@ -39,7 +39,7 @@ def _rank(coefficients: Matrix) -> Positions:
     return np.asarray(np.count_nonzero(~np.isnan(coefficients), axis=1))
 
 
-class Table(NamedTuple):
+class StatisticTable(NamedTuple):
     """Three statistics of some named things, indexed by column, statistic and name."""
 
     names: tuple[str, ...]
@@ -47,7 +47,7 @@ class Table(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rows:
+class ScanRows:
     """The results of the columns at ``positions``. ``tables`` is empty if there are none."""
 
     positions: Positions
@@ -55,36 +55,41 @@ class Rows:
     nobs: Positions
     iterations: Positions
     m2loglik: Vector
-    tables: dict[str, Table]
+    tables: dict[str, StatisticTable]
 
     @classmethod
-    def blank(cls, position: int, notes: Notes, nobs: int, iterations: int = 0) -> "Rows":
+    def blank(cls, position: int, notes: Notes, nobs: int, iterations: int = 0) -> "ScanRows":
         counts = np.array([[position], [nobs], [iterations]])
         return cls(counts[0], [notes], counts[1], counts[2], np.full(1, np.nan), {})
 
-    def only(self, chosen: Mask) -> "Rows":
-        return Rows(
+    def only(self, chosen: Mask) -> "ScanRows":
+        return ScanRows(
             self.positions[chosen],
             [notes for notes, keep in zip(self.notes, chosen, strict=True) if keep],
             self.nobs[chosen],
             self.iterations[chosen],
             self.m2loglik[chosen],
-            {key: Table(names, values[chosen]) for key, (names, values) in self.tables.items()},
+            {
+                key: StatisticTable(names, values[chosen])
+                for key, (names, values) in self.tables.items()
+            },
         )
 
-    def moved(self, offset: int) -> "Rows":
+    def moved(self, offset: int) -> "ScanRows":
         return replace(self, positions=self.positions + offset)
 
 
-def _wald_table(names: Sequence[str], estimates: Matrix, variances: Matrix, df: object) -> Table:
+def _wald_table(
+    names: Sequence[str], estimates: Matrix, variances: Matrix, df: object
+) -> StatisticTable:
     errors = np.sqrt(variances)
     p_values = two_sided_p_values(estimates / errors, df)
-    return Table(tuple(names), np.stack([estimates, errors, p_values], axis=1))
+    return StatisticTable(tuple(names), np.stack([estimates, errors, p_values], axis=1))
 
 
 def coefficient_tables(
-    fits: Fits, names: Sequence[Sequence[str]], nobs: Positions, family: Family
-) -> dict[str, Table]:
+    fits: ColumnFits, names: Sequence[Sequence[str]], nobs: Positions, family: Family
+) -> dict[str, StatisticTable]:
     """The estimates, standard errors and p-values that ``summary`` gives for each submodel."""
     variances, df = fits.beta_variances, None
     if family["family"] not in FIXED_SCALE_FAMILIES:
@@ -98,10 +103,10 @@ def coefficient_tables(
     }
 
 
-def likelihood_ratio_table(full: Fits, nulls: Sequence[Fits]) -> Table:
+def likelihood_ratio_table(full: ColumnFits, nulls: Sequence[ColumnFits]) -> StatisticTable:
     """The chi-square, degrees of freedom and p-value of each of ``TESTS``."""
     df = np.column_stack([full.rank - null.rank for null in nulls])
     gains = np.column_stack([null.m2loglik - full.m2loglik for null in nulls])
     statistics = np.where(df > 0, gains, np.nan)
     p_values = special.chdtrc(df, np.maximum(statistics, 0))
-    return Table(TESTS, np.stack([statistics, df, p_values], axis=1))
+    return StatisticTable(TESTS, np.stack([statistics, df, p_values], axis=1))

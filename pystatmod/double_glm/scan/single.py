@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pystatmod.double_glm.dglm_model import pose_double_model
+from pystatmod.double_glm.dglm import pose_double_model
 from pystatmod.double_glm.estimation import Outcome, estimate_double_glm
 from pystatmod.double_glm.problem import DoubleProblem, Estimate
 from pystatmod.double_glm.scan.notes import (
@@ -19,15 +19,15 @@ from pystatmod.double_glm.scan.notes import (
 )
 from pystatmod.double_glm.scan.plan import Plan, TermsPair
 from pystatmod.double_glm.scan.rows import (
-    Fits,
-    Rows,
-    Table,
+    ColumnFits,
+    ScanRows,
+    StatisticTable,
     coefficient_tables,
     likelihood_ratio_table,
 )
-from pystatmod.formulas.design import Design
-from pystatmod.formulas.frame import Frame, build_frames
-from pystatmod.formulas.values import Value, cells, missing, take
+from pystatmod.formulas.design.design import Design
+from pystatmod.formulas.frame.frame import Frame, build_frames
+from pystatmod.formulas.values.kinds import Value, cells, missing, take
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, gathered_warnings
 from pystatmod.solvers.least_squares import weighted_least_squares
 
@@ -69,7 +69,7 @@ def _notes_of(outcome: Outcome) -> Notes:
     )
 
 
-def _fits_of(estimate: Estimate) -> Fits:
+def _fits_of(estimate: Estimate) -> ColumnFits:
     parts = []
     for solution in (estimate.mean.solved, estimate.dispersion.solved):
         variances = np.full(len(solution.pivot), np.nan)
@@ -78,10 +78,12 @@ def _fits_of(estimate: Estimate) -> Fits:
     mean = estimate.mean
     pearson = mean.weights @ np.square(mean.response - mean.eta)
     m2loglik = np.nan if estimate.trouble else estimate.m2loglik
-    return Fits._make(np.array([item]) for item in (*parts, pearson, m2loglik, estimate.iterations))
+    return ColumnFits._make(
+        np.array([item]) for item in (*parts, pearson, m2loglik, estimate.iterations)
+    )
 
 
-def _likelihood_ratios(plan: Plan, posed: _Posed, outcome: Outcome) -> tuple[Table, Notes]:
+def _likelihood_ratios(plan: Plan, posed: _Posed, outcome: Outcome) -> tuple[StatisticTable, Notes]:
     """As in ``anova``, if R's iteration breaks down on any model then all are fitted exactly."""
     problems: dict[TermsPair, DoubleProblem] = {plan.terms: posed.problem}
     with gathered_warnings():
@@ -124,7 +126,7 @@ def _observed(plan: Plan, column: Value) -> tuple[int, bool]:
     return len(values), bool((values == values[:1]).all())
 
 
-def fit_column(plan: Plan, column: Value, position: int) -> Rows:
+def fit_column(plan: Plan, column: Value, position: int) -> ScanRows:
     """The row of one column, whatever is wrong with it."""
     nobs, is_constant = _observed(plan, column)
     notes: Notes = ()
@@ -136,13 +138,13 @@ def fit_column(plan: Plan, column: Value, position: int) -> Rows:
     except FIT_ERRORS as error:
         failure = Note("failed", str(error).partition("\n")[0])
         reason = EMPTY if not nobs else CONSTANT if is_constant else failure
-        return Rows.blank(position, (reason, *notes), nobs)
+        return ScanRows.blank(position, (reason, *notes), nobs)
     estimate = outcome.estimate
     if _causes_aliasing(plan, posed, estimate) or (is_constant and plan.scans_response):
         notes = (CONSTANT if is_constant else ALIASED, *notes)
     notes += _notes_of(outcome)
     if estimate.trouble:
-        return Rows.blank(position, notes, nobs, estimate.iterations)
+        return ScanRows.blank(position, notes, nobs, estimate.iterations)
     fits, counts = _fits_of(estimate), np.array([nobs])
     names = [design.column_names for design in posed.designs]
     tables = coefficient_tables(fits, names, counts, plan.options.family)
@@ -152,4 +154,4 @@ def fit_column(plan: Plan, column: Value, position: int) -> Rows:
         except FIT_ERRORS as error:
             more = (Note("failed", str(error)).in_null_model(),)
         notes += more
-    return Rows(np.array([position]), [notes], counts, fits.iterations, fits.m2loglik, tables)
+    return ScanRows(np.array([position]), [notes], counts, fits.iterations, fits.m2loglik, tables)

@@ -10,11 +10,12 @@ from pystatmod.double_glm.scan.matrix import Columns
 from pystatmod.double_glm.scan.notes import FIT_ERRORS, Notes
 from pystatmod.double_glm.scan.plan import Plan
 from pystatmod.families.family import start_values
-from pystatmod.formulas.evaluate import Evaluator
-from pystatmod.formulas.frame import Frame
-from pystatmod.formulas.rows import Rows, require_lengths
-from pystatmod.formulas.syntax import Name
-from pystatmod.formulas.values import (
+from pystatmod.formulas.frame.evaluate import Evaluator
+from pystatmod.formulas.frame.frame import Frame
+from pystatmod.formulas.frame.rows import RowSelection, require_lengths
+from pystatmod.formulas.frame.variables import evaluate_variables, settled
+from pystatmod.formulas.syntax.tree import Name
+from pystatmod.formulas.values.kinds import (
     Array,
     Factor,
     LabelledMatrix,
@@ -24,9 +25,8 @@ from pystatmod.formulas.values import (
     take,
     to_factor,
 )
-from pystatmod.formulas.variables import evaluate_variables, settled
-from pystatmod.rbase.arrays import Mask, Matrix, Positions
 from pystatmod.rbase.conditions import gathered_warnings
+from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
 
 
 class _Column(NamedTuple):
@@ -97,7 +97,7 @@ def _stack(plan: Plan, positions: Positions, values: dict[str, Value], notes: li
     sound = np.asarray(~(infinite & complete).any(axis=1))
     for name, value in plan.shared.items():
         values[name] = _like(value, np.concatenate([_array_of(value)] * len(positions)))
-    rows = Rows(None, complete.size)
+    rows = RowSelection(None, complete.size)
     frame = replace(plan.frame, terms=plan.terms[0], values=values, rows=rows, suspect=())
     y, prior, mustart = (np.broadcast_to(vector, shape) for vector in plan.start[:3])
     if plan.scans_response:

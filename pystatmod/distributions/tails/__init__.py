@@ -1,0 +1,1 @@
+"""Tail probabilities and their ingredients, on bare arrays."""

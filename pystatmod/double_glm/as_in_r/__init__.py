@@ -1,0 +1,1 @@
+"""Fitting a double glm step for step as R does."""

@@ -1,0 +1,164 @@
+"""R's way to fit a double glm: one scoring step for each submodel in turn, defects included."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pystatmod.double_glm.problem import (
+    DoubleProblem,
+    Estimate,
+    Submodel,
+    with_offset,
+    without_offset,
+)
+from pystatmod.double_glm.submodels import has_settled, snap_exact_fits
+from pystatmod.rbase.printing.formatting import format_number
+from pystatmod.rbase.progress import progress
+from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
+from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.irls import Settings
+from pystatmod.solvers.least_squares import solve_in_blocks, weighted_least_squares
+
+# R's iteration is not monotone, but a sound one never ends this far above its lowest point.
+WORSENING = 0.01
+
+
+class Breakdown(Exception):
+    """R's iteration has reached values that it cannot go on from. The message says which."""
+
+
+def trace_iteration(iteration: int, m2loglik: float) -> None:
+    print(f"DGLM iteration {iteration}: -2*log-likelihood = {format_number(round(m2loglik, 4))} \n")
+
+
+def ran_out(maxit: int) -> str:
+    return f"dglm: algorithm did not converge in {maxit} iterations; increase maxit"
+
+
+def _regression_fit(x: Matrix, response: Vector) -> Vector:
+    return x @ weighted_least_squares(x, response).coefficients
+
+
+class _Alternation:
+    """The iterate, which is updated in place a block of rows at a time."""
+
+    def __init__(self, problem: DoubleProblem) -> None:
+        self.problem = problem
+        self.had_negative_weights = False
+        n = len(problem.mean.y)
+        eta, mu = self._first_mean()
+        self.mean = Submodel(eta, mu, np.empty(n), np.empty(n))
+        self.d = problem.mean.kernel.dev_resids(problem.mean.y, mu, problem.mean.prior)
+        self.dispersion = Submodel(*self._first_dispersion(), np.empty(n), np.empty(n))
+
+    def _first_mean(self) -> tuple[Vector, Vector]:
+        mean, starts = self.problem.mean, self.problem.starts
+        if starts.beta is not None:
+            eta = mean.x @ starts.beta
+        elif starts.mu is not None:
+            return np.array(
+                without_offset(mean.kernel.linkfun(starts.mu), mean.offset)
+            ), starts.mu.copy()
+        else:
+            linked = without_offset(mean.kernel.linkfun(starts.default_mu), mean.offset)
+            eta = snap_exact_fits(_regression_fit(mean.x, linked), linked)
+        return eta, np.array(mean.kernel.linkinv(with_offset(eta, mean.offset)))
+
+    def _first_dispersion(self) -> tuple[Vector, Vector]:
+        problem = self.problem
+        submodels, phi = problem.submodels, problem.starts.phi
+        if phi is not None:
+            eta = without_offset(submodels.dispersion.linkfun(phi), problem.dispersion_offset)
+            return np.array(eta), phi.copy()
+        response = submodels.first_dispersion_response(self.d)
+        eta = _regression_fit(problem.z, without_offset(response, problem.dispersion_offset))
+        eta += submodels.first_dispersion_shift
+        # R adds the mean's offset here, not the dispersion's.
+        return eta, np.array(submodels.dispersion.linkinv(with_offset(eta, problem.mean.offset)))
+
+    def _solve(
+        self, x: Matrix, submodel: Submodel, step: Callable[[slice], tuple[Vector, Vector]]
+    ) -> Vector:
+        base = None if submodel.solution is None else submodel.solution.coefficients
+
+        def working(rows: slice) -> tuple[Vector, Vector]:
+            residuals, weights = step(rows)
+            submodel.weights[rows] = weights
+            response = np.add(submodel.eta[rows], residuals, out=submodel.response[rows])
+            return response if base is None else residuals, weights
+
+        separable = self.problem.submodels.separable
+        submodel.solution = solve_in_blocks(x, working, base=base, separable=separable)
+        return submodel.solution.coefficients
+
+    def step_mean(self) -> float:
+        """Update the mean, and return minus twice the log-likelihood."""
+        submodels, data = self.problem.submodels, self.problem.mean
+        eta, mu, phi = self.mean.eta, self.mean.fitted, self.dispersion.fitted
+
+        def step(rows: slice) -> tuple[Vector, Vector]:
+            y, prior = data.y[rows], data.prior[rows]
+            return submodels.mean_step_as_r(y, prior, eta[rows], mu[rows], phi[rows])
+
+        beta = self._solve(data.x, self.mean, step)
+
+        def update(rows: slice) -> float:
+            part, prior = np.matmul(data.x[rows], beta, out=eta[rows]), data.prior[rows]
+            means = mu[rows] = data.kernel.linkinv(with_offset(part, data.offset, rows))
+            d = self.d[rows] = data.kernel.dev_resids(data.y[rows], means, prior)
+            return float(submodels.likelihood_terms(d, prior, phi[rows]).sum())
+
+        m2loglik = self.problem.constant + sum(map_blocks(update, len(mu), submodels.separable))
+        if not math.isfinite(m2loglik):
+            raise Breakdown("it reaches means or dispersions that are not finite or not possible")
+        return m2loglik
+
+    def step_dispersion(self) -> None:
+        problem, submodels = self.problem, self.problem.submodels
+        eta, phi, prior = self.dispersion.eta, self.dispersion.fitted, problem.mean.prior
+        hat = (
+            self.mean.solved.leverages(problem.mean.x, self.mean.weights) if problem.reml else None
+        )
+
+        def step(rows: slice) -> tuple[Vector, Vector]:
+            residuals, weights = submodels.dispersion_step(
+                self.d[rows], prior[rows], eta[rows], phi[rows], None if hat is None else hat[rows]
+            )
+            if hat is not None and weights.min() < 0:
+                self.had_negative_weights = True
+                weights = np.maximum(weights, 0)
+            return residuals, weights
+
+        gamma = self._solve(problem.z, self.dispersion, step)
+
+        def update(rows: slice) -> None:
+            part = np.matmul(problem.z[rows], gamma, out=eta[rows])
+            phi[rows] = submodels.dispersion.linkinv(
+                with_offset(part, problem.dispersion_offset, rows)
+            )
+
+        map_blocks(update, len(phi), submodels.separable)
+
+
+def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, bool]:
+    """R's estimate, and whether negative weights were zeroed on the way. Raises ``Breakdown``."""
+    iterate = _Alternation(problem)
+    lowest = m2loglik = iterate.step_mean()
+    trouble = ran_out(settings.maxit)
+    for iteration in progress(range(1, settings.maxit + 1), "dglm", math.inf):
+        iterate.step_dispersion()
+        previous, m2loglik = m2loglik, iterate.step_mean()
+        lowest = m2loglik if iteration == 1 else min(lowest, m2loglik)
+        if settings.trace:
+            trace_iteration(iteration, m2loglik)
+        if has_settled(previous, m2loglik, settings.epsilon):
+            trouble = ""
+            break
+    if problem.submodels.has_log_dispersion and iterate.dispersion.fitted.min() <= EPSILON:
+        raise Breakdown("it ends with dispersions at R's floor of 2.2e-16")
+    worsened = not problem.reml and m2loglik > lowest + WORSENING
+    estimate = Estimate(
+        iterate.mean, iterate.dispersion, iterate.d, m2loglik, iteration, trouble, worsened
+    )
+    return estimate, iterate.had_negative_weights

@@ -1,0 +1,1 @@
+"""Fitting a double glm to the optimum of its likelihood."""

@@ -1,0 +1,88 @@
+"""Starting values for the exact fit that lie inside the range of each submodel."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pystatmod.double_glm.exact.mean_profile import is_usable
+from pystatmod.double_glm.problem import DoubleProblem, with_offset, without_offset
+from pystatmod.families.family import Kernel
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.irls import evaluate, scoring_step
+from pystatmod.solvers.least_squares import LM_TOLERANCE, weighted_least_squares
+
+_LEVELS = (1.0, 0.1, 10.0, 1e-3, 1e3)
+# The further starts tilt the log dispersions to this spread, along this many columns at most.
+_TILT = 3.0
+_MOST_TILTS = 4
+_MOST_ROWS_TO_TILT = 20_000
+
+
+def _aim_at(x: Matrix, kernel: Kernel, offset: Vector | None, target: Vector | float) -> Vector:
+    linked = kernel.linkfun(np.full(len(x), target))
+    return weighted_least_squares(x, without_offset(linked, offset)).coefficients
+
+
+def _mean_candidates(problem: DoubleProblem) -> Iterator[Vector]:
+    mean, starts = problem.mean, problem.starts
+    mu = starts.default_mu if starts.mu is None else starts.mu
+    origin = evaluate(mean, None, mean.kernel.linkfun(mu))
+    yield scoring_step(mean, origin, LM_TOLERANCE).solution.coefficients
+    yield _aim_at(mean.x, mean.kernel, mean.offset, mu)
+    centre = float(np.average(starts.default_mu, weights=mean.prior))
+    for level in _LEVELS:
+        yield _aim_at(mean.x, mean.kernel, mean.offset, level * centre)
+    yield _aim_at(mean.x, mean.kernel, mean.offset, float(np.abs(mean.y).mean()))
+
+
+def first_beta(problem: DoubleProblem) -> Vector:
+    """The user's coefficients if they are usable, or else the best of several guesses."""
+    mean, given = problem.mean, problem.starts.beta
+    if given is not None and is_usable(mean, evaluate(mean, given)):
+        return given
+    points = [(evaluate(mean, beta), beta) for beta in _mean_candidates(problem)]
+    usable = [(point.deviance, beta) for point, beta in points if is_usable(mean, point)]
+    if not usable:
+        raise StatModError(
+            "cannot find valid starting values: please specify betastart, so that every mean lies "
+            f"in the range of the {mean.kernel.name} family"
+        )
+    return min(usable, key=lambda pair: pair[0])[1]
+
+
+def dispersions_at(problem: DoubleProblem, gamma: Vector) -> tuple[Vector, Vector] | None:
+    """The linear predictor of the dispersions and their values, if they are all possible."""
+    kernel = problem.submodels.dispersion
+    eta = with_offset(problem.z @ gamma, problem.dispersion_offset)
+    phi = kernel.linkinv(eta)
+    return (eta, phi) if kernel.valideta(eta) and kernel.validmu(phi) else None
+
+
+def first_gammas(problem: DoubleProblem, pooled: float) -> list[Vector]:
+    """The user's dispersions alone; or a constant one, then others tilted each way.
+
+    The likelihood can have several maxima, as when the mean model can fit either end of a curve.
+    """
+
+    def aim_at(phi: Vector | float) -> Vector:
+        return _aim_at(problem.z, problem.submodels.dispersion, problem.dispersion_offset, phi)
+
+    if problem.starts.phi is not None:
+        given = aim_at(problem.starts.phi)
+        if dispersions_at(problem, given) is not None:
+            return [given]
+    level_guesses = (aim_at(level * pooled) for level in _LEVELS)
+    constant = next((g for g in level_guesses if dispersions_at(problem, g) is not None), None)
+    if constant is None:
+        raise StatModError(
+            "cannot find valid starting values for the dispersions: please specify phistart, or "
+            "use another dlink"
+        )
+    varying = [column for column in problem.z.T if np.ptp(column)][:_MOST_TILTS]
+    tilted = [
+        aim_at(pooled * np.exp(sign * _TILT * (column - column.mean()) / column.std()))
+        for column in (varying if len(problem.z) <= _MOST_ROWS_TO_TILT else ())
+        for sign in (-1, 1)
+    ]
+    return [constant, *(gamma for gamma in tilted if dispersions_at(problem, gamma) is not None)]

@@ -1,0 +1,98 @@
+"""The Tweedie families: any power variance with any power link."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from pystatmod.families import variances
+from pystatmod.families.family import STATMOD_ORDER, Family, assemble
+from pystatmod.families.links import raise_to, unrestricted_power
+from pystatmod.families.standard import start_off_zero
+from pystatmod.formulas.syntax.spelling import remembers_spelling
+from pystatmod.rbase.arguments import as_number
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.printing.formatting import number_text
+from pystatmod.rbase.values.arrays import Vector
+
+_VARIANCE_POWERS = {"gaussian": 0, "poisson": 1, "Gamma": 2, "gamma": 2, "inverse.gaussian": 3}
+_LINK_POWERS = {"identity": 1, "log": 0, "inverse": -1}
+_ORDER = (*STATMOD_ORDER, "initialize", "validmu", "valideta")
+_ZERO_STANDS_FOR = 0.1
+_CANCELLING_EXPONENT = 0.01
+
+
+def _box_cox_gap(y: Vector, mu: Vector, exponent: float) -> Vector:
+    """(y**exponent - mu**exponent) / exponent, which tends to log(y / mu)."""
+    if exponent == 0:
+        return np.log(y / mu)
+    if abs(exponent) < _CANCELLING_EXPONENT:
+        return mu**exponent * np.expm1(exponent * np.log(y / mu)) / exponent
+    return (y**exponent - mu**exponent) / exponent
+
+
+def _tweedie_deviance(power: float, y: Vector, mu: Vector, wt: Vector) -> Vector:
+    off_zero = y + _ZERO_STANDS_FOR * (y == 0)
+    canonical_gap = _box_cox_gap(off_zero, mu, 1 - power)
+    cumulant_gap = _box_cox_gap(off_zero if power == 2 else y, mu, 2 - power)
+    return 2 * wt * (y * canonical_gap - cumulant_gap)
+
+
+def _not_negative(mu: Vector) -> bool:
+    return bool(np.all(mu >= 0))
+
+
+def _start_anywhere(y: Vector, weights: Vector) -> Vector:
+    return np.where(y == 0, _ZERO_STANDS_FOR, y)
+
+
+def _power(value: float | str, names: dict[str, int], argument: str) -> float:
+    if not isinstance(value, str):
+        return as_number(value, argument)
+    name = value.replace("_", ".")
+    if name not in names:
+        raise StatModError(
+            f"{argument} should be a number or one of {', '.join(names)}: found {value!r}"
+        )
+    print(f"Setting {argument.replace('_', '.')} = {number_text(names[name])}")
+    return float(names[name])
+
+
+@remembers_spelling
+def tweedie(var_power: float | str = 0, link_power: float | str | None = None) -> Family:
+    """The family with variance ``mu ** var_power`` and link ``mu ** link_power``.
+
+    Parameters
+    ----------
+    var_power
+        0 is normal, 1 Poisson, 2 gamma and 3 inverse Gaussian; those names work too. Powers
+        between 1 and 2 suit a positive response with exact zeros.
+    link_power
+        0 is the log link. The default is the canonical link, ``1 - var_power``.
+
+    Examples
+    --------
+    >>> tweedie(var_power=1.5, link_power=0).link
+    'mu^0'
+    """
+    exponent = None if link_power is None else _power(link_power, _LINK_POWERS, "link_power")
+    power = _power(var_power, _VARIANCE_POWERS, "var_power")
+    if power > 0:
+        validmu = _not_negative
+        initialize: Callable[[Vector, Vector], Vector] = partial(
+            start_off_zero, "Tweedie", _ZERO_STANDS_FOR
+        )
+    else:
+        validmu = variances.any_mean if power == 0 else variances.positive_mean
+        initialize = _start_anywhere
+    family = assemble(
+        "Tweedie",
+        unrestricted_power(1 - power if exponent is None else exponent),
+        variance=partial(raise_to, power),
+        dev_resids=partial(_tweedie_deviance, power),
+        validmu=validmu,
+        initialize=initialize,
+        order=_ORDER,
+    )
+    family._var_power = power
+    return family

@@ -1,0 +1,1 @@
+"""Files that R wrote with ``saveRDS`` and ``save``."""

@@ -1,0 +1,1 @@
+"""From the model frame to the model matrix."""

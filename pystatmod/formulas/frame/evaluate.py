@@ -1,0 +1,275 @@
+"""Working out the value of an R expression by walking its tree. Python's eval is never used."""
+
+import difflib
+import string
+from collections.abc import Callable, Mapping
+from types import EllipsisType
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pystatmod.formulas.design import schemes
+from pystatmod.formulas.functions import (
+    bs,
+    cbind,
+    cut,
+    grouping,
+    interaction,
+    maths,
+    ns,
+    poly,
+    scale,
+    sequences,
+    spline_bases,
+    strings,
+    vectors,
+)
+from pystatmod.formulas.functions.indexing import member_name, subscript
+from pystatmod.formulas.functions.matching import BUILTINS, DOTS, match_arguments, signature_of
+from pystatmod.formulas.functions.operators import binary, unary
+from pystatmod.formulas.limits import Budget
+from pystatmod.formulas.syntax.deparse import deparse
+from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.tree import (
+    Apply,
+    Argument,
+    Constant,
+    Group,
+    Name,
+    Node,
+    Number,
+    Operation,
+    String,
+    Unary,
+)
+from pystatmod.formulas.values.columns import read_value
+from pystatmod.formulas.values.kinds import (
+    LOGICAL_WITH_NA,
+    Array,
+    Factor,
+    Value,
+    cells,
+    text_vector,
+    to_python,
+)
+from pystatmod.formulas.values.scope import Scope
+from pystatmod.formulas.values.tables import Index, Table
+from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
+
+Result: TypeAlias = Value | Table | None
+
+# Importing these fills the table of built-in functions.
+_LIBRARIES = (
+    schemes,
+    maths,
+    sequences,
+    strings,
+    vectors,
+    bs,
+    cbind,
+    cut,
+    grouping,
+    interaction,
+    ns,
+    poly,
+    scale,
+    spline_bases,
+)
+_PACKAGES = ("base", "stats", "splines")
+_CONSTANTS: dict[str, Array | None] = {
+    "TRUE": np.array([True]),
+    "FALSE": np.array([False]),
+    "NULL": None,
+    "NA": np.array([np.nan], dtype=LOGICAL_WITH_NA),
+    "NA_character_": text_vector([None]),
+    "Inf": np.array([np.inf]),
+    **dict.fromkeys(["NaN", "NA_real_", "NA_integer_"], np.array([np.nan])),
+}
+# Unlike the constants, these give way to a variable of the same name.
+_PRESET = {
+    "T": np.array([True]),
+    "F": np.array([False]),
+    "pi": np.array([np.pi]),
+    "letters": text_vector(list(string.ascii_lowercase)),
+    "LETTERS": text_vector(list(string.ascii_uppercase)),
+}
+_CONTRAST_WORDS = {*schemes.SCHEMES, *(name.removeprefix("contr.") for name in schemes.SCHEMES)}
+_FROM_PYTHON = {"True": ["TRUE"], "False": ["FALSE"], "None": ["NULL", "NA"], "nan": ["NA"]}
+_FACTOR_MAKERS = ("factor", "as.factor", "ordered")
+# Functions that take a table as it is; elsewhere a table stands for a matrix.
+_TABLE_FUNCTIONS = ("nrow", "NROW", "rownames", "row.names", "complete.cases")
+
+
+def _suggesting(message: str, close: list[str]) -> str:
+    return f"{message}; did you mean {' or '.join(map(repr, close))}?" if close else message
+
+
+class Evaluator:
+    """Evaluates the expressions of one model. ``labelled`` collects the row labels it meets."""
+
+    __slots__ = ("budget", "labelled", "scope")
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.budget = Budget(0 if scope.table is None else scope.table.rows or 0)
+        self.labelled: dict[str, Index] = {}
+
+    def variable(self, node: Node, remembered: Mapping[str, Any] | None = None) -> Value | None:
+        """The value of a whole model variable, in which text may stay compact."""
+        if type(node) is Name:
+            return self._without_table(self._lookup(node), node)
+        match node:
+            case Apply(Name(maker), (Argument(None, Name() as name),), bracket="(") if (
+                maker in _FACTOR_MAKERS and self.scope.function(maker) is None
+            ):
+                # Sorting an ID column takes seconds, so it waits until the model matrix fits.
+                text = self._lookup(name)
+                if isinstance(text, Factor) and text.is_text:
+                    used = text.without_unused()
+                    return Factor(used.codes, used.levels, maker == "ordered", sorts_later=True)
+        return self.value(node, remembered)
+
+    def value(self, node: Node, remembered: Mapping[str, Any] | None = None) -> Value | None:
+        """The value of an expression. ``remembered`` overrides arguments of its outermost call."""
+        return self._without_table(self._result(node, remembered), node)
+
+    def _without_table(self, result: Result, node: Node) -> Value | None:
+        return result.matrix(deparse(node)) if isinstance(result, Table) else result
+
+    def _result(self, node: Node, remembered: Mapping[str, Any] | None = None) -> Result:
+        try:
+            result = self._dispatch(node, remembered)
+        except FormulaError:
+            raise
+        except StatModError as error:
+            called = node.function if isinstance(node, Apply) else None
+            raise node.error(f"in {called}(): {error}" if called else str(error)) from None
+        except MemoryError:
+            raise node.error("the value of this expression cannot fit in memory") from None
+        return cells(result) if isinstance(result, Factor) and result.is_text else result
+
+    def _dispatch(self, node: Node, remembered: Mapping[str, Any] | None) -> Result:
+        match node:
+            case Name():
+                return self._lookup(node)
+            case Apply(bracket="("):
+                return self._call(node, remembered or {})
+            case Number(value, integer):
+                return np.array([int(value) if integer else value])
+            case Operation(("$",), (target, Name(name) | String(name))):
+                return self._member(self._result(target), name, node)
+            case Operation(operators, operands) if operators[0] not in ("$", "::", ":::"):
+                result = self.value(operands[0])
+                for symbol, operand in zip(operators, operands[1:], strict=True):
+                    result = binary(symbol, result, self.value(operand), self.budget)
+                return result
+            case Group(inner):
+                return self._result(inner)
+            case Unary(symbol, operand):
+                return unary(symbol, self.value(operand))
+            case String(text):
+                return text_vector([text])
+            case Constant(word):
+                return _CONSTANTS[word]
+            case Apply(target, arguments) if not any(name for name, _ in arguments):
+                indices: list[Value | EllipsisType | None]
+                indices = [... if index is None else self.value(index) for _, index in arguments]
+                return subscript(self._result(target), indices or [...], self.budget)
+        raise StatModError("this kind of expression cannot be used in a formula")
+
+    def _lookup(self, node: Name) -> Value | Table:
+        found = self.scope.variable(node.name)
+        if found is not None:
+            return self._noted(node.name, *found)
+        if node.name in _PRESET:
+            return _PRESET[node.name]
+        close = _FROM_PYTHON.get(node.name) or self.scope.close_names(node.name)
+        raise node.error(_suggesting(f"object '{node.name}' not found", close))
+
+    def _member(self, table: Result, name: str, node: Node) -> Value | Table:
+        if not isinstance(table, Table):
+            raise StatModError("$ operator is invalid for atomic vectors")
+        column = member_name(table, name)
+        return self._noted(deparse(node), table.column(column), table.labels_of(column))
+
+    def _noted(self, name: str, value: Value | Table, index: "Index | None") -> Value | Table:
+        rows = value.rows or 0 if isinstance(value, Table) else len(value)
+        if rows > self.budget.longest:
+            self.budget.longest = rows
+        if index is not None:
+            self.labelled[name] = index
+        return value
+
+    def _call(self, node: Apply, remembered: Mapping[str, Any]) -> Result:
+        name = node.function
+        match node.target:
+            case Name() if name and (own := self.scope.function(name)) is not None:
+                # env=globals() hands our own poly() back, which must still remember its data.
+                if name not in BUILTINS or not str(getattr(own, "__module__", "")).startswith(
+                    "pystatmod."
+                ):
+                    return self._call_python(own, node)
+            case Operation(_, (Name(package), _)) if name and package not in _PACKAGES:
+                raise node.target.error(f"there is no package called '{package}'")
+        if name is None:
+            raise node.target.error("attempt to apply non-function")
+        if name not in BUILTINS:
+            bare = name.rpartition(".")[2] if name.startswith(("np.", "math.")) else name
+            close = difflib.get_close_matches(bare[:100], BUILTINS, n=1, cutoff=0.75)
+            message = f'could not find function "{name}" (pass your own in env=)'
+            raise node.target.error(_suggesting(message, close))
+        return self._call_builtin(name, node, remembered)
+
+    def _call_builtin(self, name: str, node: Apply, remembered: Mapping[str, Any]) -> Result:
+        function = BUILTINS[name]
+        signature = signature_of(function)
+        targets = match_arguments(signature, tuple([given for given, _ in node.arguments]))
+        named: dict[str, object] = dict(remembered)
+        dots, captions = [], []
+        for target, (given, argument) in zip(targets, node.arguments, strict=True):
+            if argument is None or target in remembered:
+                continue
+            if target != DOTS:
+                named[target] = self._argument(name, target, argument)
+            elif given and name not in ("c", "cbind", "interaction", "poly", "polym"):
+                raise StatModError(f"unused argument '{given}'")
+            else:
+                dots.append(self._argument(name, target, argument))
+                captions.append(given or (argument.name if isinstance(argument, Name) else ""))
+        for parameter in signature.required:
+            if parameter not in named:
+                raise StatModError(f'argument "{parameter}" is missing, with no default')
+        for parameter in signature.supplied:
+            named[parameter] = self.budget if parameter == "budget" else captions
+        leading = [named.pop(parameter) for parameter in signature.leading] if dots else []
+        result: Result = function(*leading, *dots, **named)
+        return result
+
+    def _argument(self, function: str, parameter: str, node: Node) -> Result | Name:
+        if isinstance(node, Name) and (
+            parameter == "FUN" or (parameter == "contr" and node.name in _CONTRAST_WORDS)
+        ):
+            return node
+        return self._result(node) if function in _TABLE_FUNCTIONS else self.value(node)
+
+    def _call_python(self, function: Callable[..., Any], node: Apply) -> Result:
+        given = [(name, self.python_value(value)) for name, value in node.arguments if value]
+        positional = [value for name, value in given if name is None]
+        named = {name.replace(".", "_"): value for name, value in given if name is not None}
+        result = function(*positional, **named)
+        return None if result is None else read_value(result, deparse(node))
+
+    def python_value(self, node: Node) -> Any:
+        """An expression as a new array, a Categorical or None. A single value is a scalar."""
+        value = self.value(node)
+        if value is None:
+            return None
+        converted = to_python(value)
+        return converted.item() if isinstance(value, np.ndarray) and len(value) == 1 else converted
+
+
+@quiet_floats
+def evaluate(expression: str | Node, scope: Scope) -> Any:
+    """The value of R text or of a node: an array, a Categorical, None, or a scalar if single."""
+    node = parse(expression) if isinstance(expression, str) else expression
+    return Evaluator(scope).python_value(node)

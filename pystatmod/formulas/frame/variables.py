@@ -1,0 +1,111 @@
+"""Evaluating the variables of a model."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.frame.evaluate import Evaluator
+from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.tree import Apply
+from pystatmod.formulas.terms.terms_formula import Terms
+from pystatmod.formulas.values.columns import read_value
+from pystatmod.formulas.values.kinds import (
+    FLOAT,
+    Factor,
+    LabelledMatrix,
+    Value,
+    cells,
+    compact_text,
+    is_logical,
+    is_text,
+    numbers,
+)
+from pystatmod.rbase.conditions import StatModError, warn
+
+_REMEMBERING = ("poly", "polym", "ns", "bs", "scale")
+
+
+def _as_model_variable(value: Value, name: str) -> Value:
+    """Floats, logical values, a factor, or a matrix of floats."""
+    if isinstance(value, np.ndarray):
+        if value.dtype is FLOAT:
+            return value
+        return (
+            compact_text(value)
+            if is_text(value)
+            else value
+            if is_logical(value)
+            else numbers(value)
+        )
+    if isinstance(value, Factor) or value.values.dtype == FLOAT:
+        return value
+    if value.values.shape[1] == 1 and value.values.dtype.kind != "i":
+        return _as_model_variable(cells(value), name)
+    if is_text(value.values):
+        raise StatModError(f"invalid type (matrix of text) for variable '{name}'")
+    return replace(value, values=value.values.astype(FLOAT))
+
+
+def evaluate_variables(
+    terms: Terms, evaluator: Evaluator, known: Mapping[str, Value] | None = None
+) -> tuple[Terms, dict[str, Value]]:
+    """The variables by name, other than those ``known``, and terms that remember them."""
+    values: dict[str, Value] = {}
+    remembered = dict(terms.remembered)
+    for name, node in zip(terms.variable_names, terms.variables, strict=True):
+        if known is not None and name in known:
+            continue
+        if name in values:
+            raise node.error(f"two different variables would both be named '{name}'")
+        value = evaluator.variable(node, remembered.get(name))
+        if value is None:
+            raise node.error(f"invalid type (NULL) for variable '{name}'")
+        is_basis = isinstance(node, Apply) and node.function in _REMEMBERING
+        if is_basis and isinstance(value, LabelledMatrix):
+            remembered.setdefault(name, value.remembered)
+        values[name] = _as_model_variable(value, name)
+    return terms.remembering(remembered), values
+
+
+def evaluate_extras(extras: Mapping[str, Any], evaluator: Evaluator) -> dict[str, Value]:
+    """The values of arguments such as ``weights=``, each R text or an array. None is left out."""
+    values = {}
+    for name, given in extras.items():
+        if given is None:
+            continue
+        if isinstance(given, pd.Series | pd.DataFrame):
+            evaluator.labelled[name] = given.index
+        value = (
+            evaluator.variable(parse(given)) if isinstance(given, str) else read_value(given, name)
+        )
+        if isinstance(value, LabelledMatrix) and value.values.shape[1] == 1:
+            value = cells(value)
+        if value is not None:
+            values[name] = _as_model_variable(value, name)
+    return values
+
+
+def is_all_finite(value: Value) -> bool:
+    """A quick test that there is no NA and no Inf. It can fail when huge numbers overflow."""
+    if type(value) is np.ndarray:
+        return value.dtype == bool or bool(np.add.reduce(value) * 0 == 0)
+    if isinstance(value, Factor):
+        return bool(value.codes.min(initial=0) >= 0)
+    return is_all_finite(
+        value.values.ravel(order="K") if isinstance(value, LabelledMatrix) else value
+    )
+
+
+def settled(value: Value, name: str, drop_unused_levels: bool) -> Value:
+    """A variable once its rows are final. Text never keeps a level that no longer occurs."""
+    if not (isinstance(value, Factor) and (drop_unused_levels or value.is_text)):
+        return value
+    dropped = value.without_unused()
+    if dropped is value:
+        return value
+    if value.contrasts is not None:
+        warn(f"contrasts dropped from factor {name} due to missing levels")
+    return replace(dropped, is_text=value.is_text, sorts_later=value.sorts_later)

@@ -1,0 +1,181 @@
+"""R's arithmetic, comparison and logic, with its recycling and its rules for NA."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.functions.interaction import crossed
+from pystatmod.formulas.functions.matching import builtin
+from pystatmod.formulas.limits import Budget
+from pystatmod.formulas.values.kinds import (
+    Array,
+    Factor,
+    LabelledMatrix,
+    Value,
+    cells,
+    is_text,
+    like,
+    logical,
+    missing,
+    numbers,
+    one_number,
+    texts,
+    to_factor,
+    truths,
+)
+from pystatmod.rbase.arguments import recycle
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Mask, Vector
+
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    # A scalar exponent lets NumPy square by multiplying, as R does.
+    "^": lambda x, y: x ** (y.item() if len(y) == 1 else y),
+    "%%": operator.mod,
+    "%/%": operator.floordiv,
+}
+_COMPARISONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    ">": operator.gt,
+    "<=": operator.le,
+    ">=": operator.ge,
+}
+
+
+def paired(left: Array, right: Array) -> list[Array]:
+    """Two vectors that NumPy can combine as R would."""
+    if len(left) == len(right) or len(left) == 1 or len(right) == 1:
+        return [left, right]
+    return recycle(left, right, warn_uneven=True)
+
+
+def binary(symbol: str, left: object, right: object, budget: Budget) -> Value:
+    """The value of ``left symbol right``."""
+    if symbol == ":":
+        return _colon(left, right, budget)
+    if symbol == "%in%":
+        return is_element(left, right)
+    if symbol == "%*%":
+        return _matrix_product(left, right, budget)
+    if len({side.values.shape for side in (left, right) if isinstance(side, LabelledMatrix)}) > 1:
+        raise StatModError("non-conformable arrays")
+    if symbol in _ARITHMETIC:
+        result = _ARITHMETIC[symbol](*paired(numbers(left), numbers(right)))
+    elif symbol in _COMPARISONS:
+        x, y = paired(*_comparable(left, right, ranked=symbol not in ("==", "!=")))
+        result = logical(_COMPARISONS[symbol](x, y), np.isnan(x) | np.isnan(y))
+    elif symbol in ("&", "|", "&&", "||"):
+        result = _connect(symbol, *paired(truths(left), truths(right)))
+    else:
+        raise StatModError(f"the operator {symbol} cannot be used in a formula")
+    return like(result, left, right)
+
+
+def unary(symbol: str, operand: object) -> Value:
+    """The value of ``symbol operand``."""
+    if symbol == "!":
+        truth = truths(operand)
+        return like(logical(truth == 0, missing(truth)), operand)
+    if symbol == "~":
+        raise StatModError("a formula cannot be a variable")
+    return like(-numbers(operand) if symbol == "-" else numbers(operand), operand)
+
+
+def _connect(symbol: str, x: Array, y: Array) -> Array:
+    if len(symbol) == 2 and (len(x), len(y)) != (1, 1):
+        raise StatModError(f"{symbol} takes single values: use {symbol[0]} for vectors")
+    # One FALSE settles an and, and one TRUE an or, even beside NA.
+    is_or = symbol[0] == "|"
+    settled = (x == is_or) | (y == is_or)
+    return logical(settled == is_or, ~settled & (missing(x) | missing(y)))
+
+
+def _ranks(value: object, order: list[str]) -> Vector:
+    """The position of each element's text in ``order``, or nan."""
+    codes = to_factor(value).recoded(order).codes
+    return np.where(codes < 0, np.nan, codes)
+
+
+def _comparable(left: object, right: object, ranked: bool) -> tuple[Vector, Vector]:
+    """Numbers that compare as the two values do."""
+    factors = [side for side in (left, right) if isinstance(side, Factor)]
+    if not (factors or is_text(left) or is_text(right)):
+        return numbers(left), numbers(right)
+    if len(factors) == 2 and set(factors[0].levels) != set(factors[1].levels):
+        raise StatModError("level sets of factors are different")
+    if ranked and not all(factor.ordered for factor in factors):
+        raise StatModError("< and > are not meaningful for factors that are not ordered")
+    sides = to_factor(left), to_factor(right)
+    if ranked and factors:
+        order = list(factors[0].levels)
+    else:
+        order = list(to_factor(np.array([*sides[0].levels, *sides[1].levels], dtype=object)).levels)
+    return _ranks(sides[0], order), _ranks(sides[1], order)
+
+
+def counting(start: float, stop: float, budget: Budget) -> Array:
+    """R's ``start:stop``."""
+    count = np.floor(abs(stop - start) + 1e-10) + 1
+    budget.reserve(count)
+    first = int(start) if start.is_integer() and abs(start) < 2**31 else start
+    return first + np.arange(int(count)) * (1 if stop >= start else -1)
+
+
+def _colon(left: object, right: object, budget: Budget) -> Value:
+    if isinstance(left, Factor) and isinstance(right, Factor):
+        return crossed([left, right], ":", budget, last_fastest=True)
+    return counting(one_number(left, "from"), one_number(right, "to"), budget)
+
+
+def _matrix_product(left: object, right: object, budget: Budget) -> LabelledMatrix:
+    x, y = numbers(left), numbers(right)
+    if isinstance(left, LabelledMatrix):
+        x = x.reshape(left.values.shape, order="F")
+    if isinstance(right, LabelledMatrix):
+        y = y.reshape(right.values.shape, order="F")
+    x, y = np.atleast_2d(x), y if y.ndim == 2 else y[:, None]
+    if x.shape[1] != y.shape[0]:
+        raise StatModError("non-conformable arguments")
+    budget.reserve(x.shape[0], y.shape[1])
+    return LabelledMatrix(x @ y, right.names if isinstance(right, LabelledMatrix) else None)
+
+
+@builtin("match")
+def _match(x: object, table: object) -> Vector:
+    as_text = any(isinstance(side, Factor) or is_text(side) for side in (x, table))
+    wanted, known = (texts(side) if as_text else numbers(side) for side in (x, table))
+    codes, _ = pd.factorize(np.concatenate([known, wanted]), use_na_sentinel=False)
+    _, first = np.unique(codes, return_index=True)
+    found = first[codes[len(known) :]]
+    return np.where(found < len(known), found + 1.0, np.nan)
+
+
+@builtin("is.element")
+def is_element(el: object, table: object) -> Mask:
+    return ~np.isnan(_match(el, table))
+
+
+@builtin("xor")
+def _xor(x: object, y: object) -> Array:
+    a, b = paired(truths(x), truths(y))
+    return logical(a != b, missing(a) | missing(b))
+
+
+@builtin("is.na")
+def _is_na(x: object) -> Value:
+    return like(missing(x), x)
+
+
+@builtin("is.finite")
+def _is_finite(x: object) -> Value:
+    if isinstance(x, Factor):
+        return ~missing(x)
+    return like(np.zeros(len(cells(x)), dtype=bool) if is_text(x) else np.isfinite(numbers(x)), x)

@@ -1,0 +1,92 @@
+"""R's functions on text, for use in formulas."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pystatmod.formulas.functions.matching import BUILTINS, builtin
+from pystatmod.formulas.limits import Budget
+from pystatmod.formulas.values.kinds import (
+    Array,
+    logical,
+    missing,
+    one_count,
+    one_flag,
+    one_text,
+    text_vector,
+    texts,
+)
+from pystatmod.rbase.arguments import recycle
+from pystatmod.rbase.conditions import StatModError
+
+_POSIX_CLASSES = {
+    "[:digit:]": "0-9",
+    "[:alpha:]": "A-Za-z",
+    "[:alnum:]": "A-Za-z0-9",
+    "[:upper:]": "A-Z",
+    "[:lower:]": "a-z",
+    "[:space:]": r"\s",
+}
+
+
+def _each(change: Callable[[str], Any], x: object) -> Array:
+    return text_vector([None if word is None else change(word) for word in texts(x)])
+
+
+def _test(check: Callable[[str], bool], x: object) -> Array:
+    return logical(_each(check, x).astype(bool), missing(x))
+
+
+@builtin("paste")
+def _paste(*values: object, sep: object = " ", budget: Budget) -> Array:
+    columns = [texts(value) for value in values]
+    if not any(map(len, columns)):
+        return text_vector([])
+    separator = one_text(sep, "sep")
+    columns = [np.where(missing(c), "NA", c) if len(c) else text_vector([""]) for c in columns]
+    width = sum(max(map(len, column)) + len(separator) for column in columns)
+    budget.reserve(max(map(len, columns)), len(columns) + width // 8)
+    return text_vector(list(map(separator.join, zip(*recycle(*columns), strict=True))))
+
+
+@builtin("paste0")
+def _paste0(*values: object, budget: Budget) -> Array:
+    return _paste(*values, sep="", budget=budget)
+
+
+@builtin("substr")
+def _substr(x: object, start: object, stop: object) -> Array:
+    piece = slice(max(one_count(start, "start") - 1, 0), one_count(stop, "stop"))
+    return _each(lambda word: word[piece], x)
+
+
+@builtin("grepl")
+def _grepl(
+    pattern: object, x: object, ignore_case: object = False, *, fixed: object = False
+) -> Array:
+    source = one_text(pattern, "pattern")
+    if one_flag(fixed, "fixed"):
+        return _each(lambda word: source in word, x).astype(bool)
+    for name, members in _POSIX_CLASSES.items():
+        source = source.replace(name, members)
+    try:
+        # Python would read these as something else: [[:punct:]], and R's \< for a word's start.
+        if re.search(r"\[\[|\[:|\\[<>]|--|&&|~~|\|\|", source):
+            raise re.error("this syntax is not supported")
+        compiled = re.compile(source, re.IGNORECASE if one_flag(ignore_case, "ignore.case") else 0)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise StatModError(f"invalid regular expression: {error}") from None
+    return _each(compiled.search, x).astype(bool)
+
+
+BUILTINS.update(
+    toupper=lambda x: _each(str.upper, x),
+    tolower=lambda x: _each(str.lower, x),
+    trimws=lambda x: _each(lambda word: word.strip(" \t\r\n"), x),
+    nchar=lambda x: _each(len, x).astype(np.float64),
+    substring=lambda text, first, last=1_000_000: _substr(text, first, last),
+    startsWith=lambda x, prefix: _test(lambda word: word.startswith(one_text(prefix, "prefix")), x),
+    endsWith=lambda x, suffix: _test(lambda word: word.endswith(one_text(suffix, "suffix")), x),
+)

@@ -1,0 +1,1 @@
+"""From R text to a syntax tree, and back."""

@@ -1,0 +1,210 @@
+"""A private snapshot of the user's table, whose columns are read when first used."""
+
+import copy
+import numbers
+import sys
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.values.columns import columns_as_matrix, library_of, read_value
+from pystatmod.formulas.values.kinds import LabelledMatrix, Value
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.rlist import RList
+
+Index: TypeAlias = "pd.Index[Any]"
+
+_COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+# A table with fewer cells than this is simply copied.
+_LARGE = 1_000_000
+_REPEATED = -1
+
+
+def is_table(value: object) -> bool:
+    """Whether ``value`` holds named variables."""
+    if isinstance(value, np.ndarray):
+        return value.dtype.names is not None
+    if isinstance(value, pd.DataFrame | Mapping | RList):
+        return True
+    return library_of(value) in ("polars", "pyarrow") and hasattr(value, "columns")
+
+
+def is_data(value: object) -> bool:
+    """Whether ``value`` could be a variable, unlike a module, a function or a class."""
+    if isinstance(value, type):
+        return False
+    plain = isinstance(value, numbers.Number | str | list | tuple | range)
+    return plain or hasattr(value, "__array__") or is_table(value)
+
+
+def row_names(index: "Index | None", count: int) -> list[str]:
+    """R's ``rownames``: the labels as text, or for rows that have none the numbers from 1."""
+    if index is None or index.equals(pd.RangeIndex(count)):
+        return [str(row + 1) for row in range(count)]
+    return list(map(str, index))
+
+
+def _is_shared(data: pd.DataFrame) -> bool:
+    """Whether a snapshot of this table leaves it to pandas to copy before an edit."""
+    return _COPY_ON_WRITE and len(data) * len(data.columns) >= _LARGE
+
+
+def _exposed_columns(data: pd.DataFrame) -> set[int]:
+    """The columns whose memory may also be reached other than through pandas.
+
+    ``DataFrame(array, copy=False)`` makes such columns. They are safe only where nothing but the
+    table's block refers to the array that owns the memory.
+    """
+    exposed = set(range(len(data.columns)))
+    for block in getattr(getattr(data, "_mgr", None), "blocks", ()):
+        values = block.values
+        if type(values) is np.ndarray and (
+            values.flags.owndata
+            or (
+                type(values.base) is np.ndarray
+                and values.base.flags.owndata
+                and sys.getrefcount(values.base) <= 2
+            )
+        ):
+            exposed.difference_update(block.mgr_locs)
+    return exposed
+
+
+def _snapshot(data: Any, depth: int = 0) -> Any:
+    """A copy that later edits of ``data`` cannot reach."""
+    if isinstance(data, pd.DataFrame):
+        return data.copy(deep=depth > 0 or not _is_shared(data))
+    if isinstance(data, Mapping | RList):
+        # The depth stops at a mapping that holds itself, as globals() can.
+        items = data.items() if depth < 3 else ()
+        return {key: _snapshot(item, depth + 1) for key, item in items if is_data(item)}
+    if isinstance(data, list | tuple):
+        nested = len(data) and depth < 3 and isinstance(data[0], list | np.ndarray)
+        return [_snapshot(row, depth + 1) for row in data] if nested else list(data)
+    if library_of(data) == "pyarrow":
+        return data
+    if library_of(data) == "polars":
+        return data.collect() if hasattr(data, "collect") else data.clone()
+    return data.copy() if hasattr(data, "copy") else copy.copy(data)
+
+
+class Table:
+    """Named variables: a pandas, polars or pyarrow table, a record array, a dict or an RList.
+
+    ``index`` is the row labels, if it has any; ``rows`` is None if lengths are free to differ.
+    """
+
+    def __init__(self, data: Any) -> None:
+        self.index: Index | None = None
+        self.rows: int | None = None
+        self._read: dict[str, Value | Table] = {}
+        self._exposed: Container[int] = ()
+        if isinstance(data, pd.DataFrame):
+            shared = _is_shared(data)
+            if shared:
+                self._exposed = _exposed_columns(data)
+            self._data: Any = data.copy(deep=not shared)
+            self._keys: list[Any] = data.columns.tolist()
+            self.index = self._data.index
+            self.rows = len(self._data.index)
+        elif isinstance(data, Mapping | RList):
+            self._data = _snapshot(data)
+            self._keys = list(self._data)
+        elif not isinstance(data, str) and (library_of(data) == "polars" or is_table(data)):
+            self._data = _snapshot(data)
+            self._keys = _column_names(self._data)
+            self.rows = len(self._data)
+        else:
+            raise _not_a_table(data)
+        self._positions = {str(key): position for position, key in enumerate(self._keys)}
+        if len(self._positions) < len(self._keys):
+            for position, key in enumerate(self._keys):
+                if self._positions[str(key)] != position:
+                    self._positions[str(key)] = _REPEATED
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_read": {}}
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    @property
+    def data(self) -> Any:
+        """A copy of the table as it was given, which the user is free to edit."""
+        return _snapshot(self._data)
+
+    def spelling(self, name: str) -> str | None:
+        """The column that ``name`` means: itself, or else itself with underscores for dots."""
+        if name in self._positions:
+            return name
+        name = name.replace(".", "_")
+        return name if name in self._positions else None
+
+    def column(self, name: str) -> "Value | Table":
+        """The variable of exactly this name."""
+        value = self._read.get(name)
+        if value is None:
+            raw = self._raw(name)
+            exposed = self._positions[name] in self._exposed
+            value = Table(raw) if is_table(raw) else read_value(raw, name, copy=exposed)
+            self._read[name] = value
+        return value
+
+    def matrix(self, name: str, columns: Sequence[str] | None = None) -> LabelledMatrix:
+        """All the columns, or those given, as a matrix. ``name`` is the table's, for errors."""
+        chosen = list(self if columns is None else columns)
+        unnamed = self._keys == list(range(len(self)))
+        return columns_as_matrix(list(map(self.column, chosen)), None if unnamed else chosen, name)
+
+    def length(self) -> int:
+        """The number of rows; for a dict, the length of its longest variable."""
+        if self.rows is not None:
+            return self.rows
+        return max(
+            (len(item) for item in self._data.values() if hasattr(item, "__len__")), default=0
+        )
+
+    def row_names(self) -> list[str]:
+        return row_names(self.index, self.rows or 0)
+
+    def labels_of(self, name: str) -> "Index | None":
+        """The row labels that a variable carries."""
+        if self.rows is not None:
+            return self.index
+        raw = self._raw(name)
+        return raw.index if isinstance(raw, pd.Series | pd.DataFrame) else None
+
+    def _raw(self, name: str) -> Any:
+        position = self._positions[name]
+        if position == _REPEATED:
+            raise StatModError(f"the data have more than one column named '{name}'")
+        if not isinstance(self._data, pd.DataFrame):
+            return self._data[self._keys[position]]
+        # Making a Series costs more than all the rest of a small model frame.
+        bare_column = getattr(self._data, "_get_column_array", None)
+        return bare_column(position) if bare_column else self._data.iloc[:, position]
+
+
+def check_table(value: object, name: str) -> None:
+    """Refuse an argument, other than ``data``, that should hold named variables and does not."""
+    if not is_table(value):
+        raise _not_a_table(value, name)
+
+
+def _not_a_table(data: object, name: str = "data") -> StatModError:
+    return StatModError(
+        f"{name} must be a data frame or a dict of variables: found {type(data).__name__}"
+    )
+
+
+def _column_names(data: Any) -> list[str]:
+    if isinstance(data, np.ndarray):
+        return list(data.dtype.names or ())
+    if not is_table(data):
+        raise _not_a_table(data)
+    return list(data.column_names if library_of(data) == "pyarrow" else data.columns)

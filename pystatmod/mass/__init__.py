@@ -1,0 +1,1 @@
+"""MASS's negative binomial regression and other helpers."""

@@ -1,1 +1,0 @@
-"""One file for each ``bs=``, named after it. Each has ``build(spec, data, knots)``."""

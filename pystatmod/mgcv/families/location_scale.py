@@ -1,0 +1,76 @@
+"""What the location-scale families share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from pystatmod.mgcv.families.derivatives import Derivatives
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.rlist import RList
+from pystatmod.rng.stream import RRandom
+
+
+class LocationScaleFamily(RList, ABC):
+    """A response distribution with one linear predictor for its mean and one for its scale."""
+
+    family: str
+    link: list[str]
+    nlp: int
+    b: float
+
+    def __init__(self, name: str, link: Sequence[str], allowed: list[list[str]], b: float) -> None:
+        if isinstance(link, str) or len(link) != 2:
+            raise StatModError(f"{name} requires 2 links specified as character strings")
+        for given, choices, parameter in zip(link, allowed, ("mean", "scale"), strict=True):
+            if given not in choices:
+                raise StatModError(
+                    f"{given} link not available for the {parameter} of {name}: "
+                    f"use {' or '.join(choices)}"
+                )
+        if not math.isfinite(b):
+            raise StatModError(f"b must be finite: found {b}")
+        super().__init__(family=name, link=list(link), nlp=2, b=b)
+
+    def to_text(self, digits: int | None = None) -> str:
+        return f"\nFamily: {self.family} \nLink function: {' '.join(self.link)} \n"
+
+    @abstractmethod
+    def half_deviance(self, y: Vector, eta: Vector, order: int) -> Derivatives:
+        """Half the unit deviance, as a function of the first linear predictor."""
+
+    @abstractmethod
+    def log_dispersion(self, eta: Vector, order: int) -> Derivatives:
+        """log(phi), as a function of the second linear predictor."""
+
+    @abstractmethod
+    def normaliser(self, log_dispersion: Vector, order: int) -> Derivatives:
+        """The part of the log-likelihood that depends on the dispersion alone."""
+
+    @abstractmethod
+    def data_term(self, y: Vector) -> Vector:
+        """The part of the log-likelihood that depends on the response alone."""
+
+    @abstractmethod
+    def fitted(self, eta: Matrix) -> tuple[Matrix, Matrix]:
+        """The two columns of fitted values, and their slopes in their linear predictors."""
+
+    @abstractmethod
+    def spread(self, fitted: Matrix) -> Vector:
+        """The standard deviation of the response."""
+
+    @abstractmethod
+    def deviance_residuals(self, y: Vector, fitted: Matrix) -> Vector:
+        """Signed roots of the unit deviances over the dispersions."""
+
+    @abstractmethod
+    def simulate(self, fitted: Matrix, rng: RRandom) -> Vector:
+        """One new response for each row."""
+
+    @abstractmethod
+    def starting_mean(self, y: Vector) -> Vector:
+        """What mgcv regresses on the first model matrix to get started."""
+
+    @abstractmethod
+    def starting_scale(self, y: Vector, eta: Vector) -> Vector:
+        """What mgcv then regresses on the second."""

@@ -1,0 +1,1 @@
+"""Estimating the coefficients and smoothness of a ``gam``."""

@@ -1,0 +1,95 @@
+"""The coefficients that maximise the penalised likelihood, by Newton's method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pystatmod.mgcv.fitting.likelihood import Likelihood
+from pystatmod.mgcv.fitting.penalties import TotalPenalty
+from pystatmod.mgcv.linalg import Inverse, invert
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Matrix, Vector
+
+_MAX_ITERATIONS = 200
+_MAX_HALVINGS = 40
+# The likelihood flattens as the scale nears its floor, so a long leap there can strand the fit.
+_MAX_SCALE_STEP = 3.0
+# Once a step promises less than this share of the objective, one more squares the error away.
+_LAST_STEP_GAIN = 1e-11
+_ROUNDING_CURVATURE = 1e-8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class InnerFit:
+    """A penalised fit. Vectors and matrices are in the penalty's rotated coordinates."""
+
+    penalty: TotalPenalty
+    coefficients: Vector
+    eta: Matrix
+    log_likelihood: float
+    objective: float
+    """The log-likelihood less half the penalty."""
+    information: Matrix
+    inverse: Inverse
+    """The inverse of the information plus the penalty."""
+    iterations: int
+    converged: bool
+
+    @property
+    def working_coefficients(self) -> Vector:
+        return self.penalty.rotation @ self.coefficients
+
+
+def fit_coefficients(likelihood: Likelihood, penalty: TotalPenalty, start: Vector) -> InnerFit:
+    """Climb from ``start``, which is in working coordinates."""
+    rotation = penalty.rotation
+    coefficients = start @ rotation
+    settled = False
+    for iteration in range(_MAX_ITERATIONS + 1):
+        eta = likelihood.predictors(rotation @ coefficients)
+        partials = likelihood.partials(eta, 2)
+        value = likelihood.value(partials)
+        shrinkage = penalty.matrix @ coefficients
+        objective = value - float(coefficients @ shrinkage) / 2
+        information = rotation.T @ likelihood.information(partials) @ rotation
+        if not (np.isfinite(objective) and np.isfinite(information).all()):
+            raise StatModError(
+                "non finite values in Hessian: the fitted scale may have run to zero, "
+                "or the variables may need rescaling"
+            )
+        inverse = invert(information + penalty.matrix)
+        if settled or iteration == _MAX_ITERATIONS:
+            break
+        gradient = likelihood.gather([partials(1, 0), partials(1, 1)]) @ rotation - shrinkage
+        step = inverse.matrix @ gradient
+        settled = bool(step @ gradient < _LAST_STEP_GAIN * (abs(objective) + len(likelihood.y)))
+        length = 1.0
+        if not settled or inverse.negative_curvature:
+            length = _step_length(likelihood, penalty, coefficients, step, eta, objective)
+        if not length:
+            break
+        coefficients = coefficients + length * step
+    converged = settled and inverse.negative_curvature < _ROUNDING_CURVATURE
+    return InnerFit(
+        penalty, coefficients, eta, value, objective, information, inverse, iteration, converged
+    )
+
+
+def _step_length(
+    likelihood: Likelihood,
+    penalty: TotalPenalty,
+    coefficients: Vector,
+    step: Vector,
+    eta: Matrix,
+    objective: float,
+) -> float:
+    """The share of ``step`` to take: halved until the objective rises, or zero if it never does."""
+    change = np.array(likelihood.changes(penalty.rotation @ step))
+    length = _MAX_SCALE_STEP / max(_MAX_SCALE_STEP, float(np.abs(change[1]).max()))
+    for _ in range(_MAX_HALVINGS):
+        trial = coefficients + length * step
+        value = likelihood.value(likelihood.partials(eta + length * change, 0))
+        if objective < value - trial @ penalty.matrix @ trial / 2 < np.inf:
+            return length
+        length /= 2
+    return 0.0

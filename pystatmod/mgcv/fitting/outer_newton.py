@@ -1,0 +1,122 @@
+"""Newton's method for the log smoothing parameters.
+
+A smoothing parameter on its way to infinity ends wherever the iteration stops, so the step limits
+and the stopping rule are mgcv's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pystatmod.mgcv.fitting.reml import Evaluation
+from pystatmod.rbase.progress import progress
+from pystatmod.rbase.values.arrays import EPSILON, Mask, Vector
+
+FULL_CONVERGENCE = "full convergence"
+STEP_FAILED = "step failed"
+ITERATION_LIMIT = "iteration limit reached"
+
+_TOLERANCE = 1e-6
+_MAX_ITERATIONS = 200
+_MAX_NEWTON_STEP = 5.0
+_MAX_DESCENT_STEP = 2.0
+_MAX_TRIALS = 31
+_MAX_DESCENT_TRIALS = 40
+_MAX_MODEL_ERROR = 0.8
+# Trials of one search: at this one, early iterations turn to steepest descent...
+_DESCENT_TRIAL, _EARLY_ITERATIONS = 4, 9
+# ...and after this one, any decrease will do.
+_LAST_STRICT_TRIAL = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum:
+    """Where the search ended, why, and the score after each iteration."""
+
+    point: Evaluation
+    outcome: str
+    scores: list[float]
+
+
+def minimise(point: Evaluation) -> Optimum:
+    """Minimise the criterion, starting from ``point``."""
+    active = np.abs(point.derivatives[0]) > _resolution(point)
+    active |= not active.any()
+    scores: list[float] = []
+    for iteration in progress(range(1, _MAX_ITERATIONS + 1), "gam: REML", total=float("inf")):
+        step, definite, saddle = _newton_step(point, active)
+        better = _search(point, step, definite, iteration)
+        previous, point = point, better or point
+        scores.append(point.score)
+
+        gradient, hessian = point.derivatives
+        resolution = _resolution(point)
+        level = bool(np.abs(gradient).max() <= 5 * resolution) and not saddle
+        if level and previous.score - point.score <= resolution:
+            return Optimum(point, FULL_CONVERGENCE, scores)
+        if better is None:
+            return Optimum(point, STEP_FAILED, scores)
+        # A parameter in which the score has gone flat is left where it is.
+        active = level | (np.maximum(np.abs(gradient), np.abs(np.diag(hessian))) > resolution / 10)
+        if not active.any():
+            active[np.abs(gradient).argmax()] = True
+    return Optimum(point, ITERATION_LIMIT, scores)
+
+
+def _resolution(point: Evaluation) -> float:
+    return _TOLERANCE * abs(point.score)
+
+
+def _newton_step(point: Evaluation, active: Mask) -> tuple[Vector, bool, bool]:
+    """The step, whether the Hessian is safely definite, and whether it is clearly indefinite."""
+    gradient, hessian = point.derivatives
+    values, vectors = np.linalg.eigh(hessian[np.ix_(active, active)])
+    curvatures = np.maximum(np.abs(values), np.abs(values).max() * EPSILON**0.7)
+    step = np.zeros(len(gradient))
+    step[active] = -vectors @ (gradient[active] @ vectors / np.maximum(curvatures, 1e-300))
+    step *= _MAX_NEWTON_STEP / max(_MAX_NEWTON_STEP, np.abs(step).max())
+    yardstick = max(abs(values[-1]), abs(point.score) if len(values) == 1 else 0)
+    return step, bool(np.all(curvatures == values)), bool(values[0] < -yardstick * EPSILON**0.5)
+
+
+def _follows_model(point: Evaluation, trial: Evaluation) -> bool:
+    """Whether the score changed roughly as its quadratic approximation said it would."""
+    gradient, hessian = point.derivatives
+    step = trial.position - point.position
+    predicted, actual = float(step @ (gradient + hessian @ step / 2)), trial.score - point.score
+    size = max(abs(predicted), abs(actual)) + _resolution(point)
+    return bool(abs(predicted - actual) < _MAX_MODEL_ERROR * size)
+
+
+def _search(point: Evaluation, step: Vector, definite: bool, iteration: int) -> Evaluation | None:
+    """A point with a lower score, if one can be found."""
+    gradient = point.derivatives[0]
+    if abs(gradient @ step) <= EPSILON * abs(point.score):
+        return None
+    try_descent = not definite
+    for attempt in range(_MAX_TRIALS):
+        if attempt == _DESCENT_TRIAL and iteration <= _EARLY_ITERATIONS:
+            length = min(2 * float(np.linalg.norm(step)), _MAX_DESCENT_STEP)
+            step, try_descent = -gradient * (length / np.linalg.norm(gradient)), False
+        trial = point.moved(step)
+        lenient = attempt > _LAST_STRICT_TRIAL
+        if trial.score < point.score and (lenient or _follows_model(point, trial)):
+            rivals = [trial, _steepest_descent(point)] if try_descent else [trial]
+            return min(rivals, key=lambda rival: rival.score)
+        step = step / 2
+    return None
+
+
+def _steepest_descent(point: Evaluation) -> Evaluation:
+    """The best of ever shorter steps straight downhill."""
+    gradient = point.derivatives[0]
+    step = -gradient / np.abs(gradient).max()
+    best = point.moved(step)
+    for _ in range(_MAX_DESCENT_TRIALS - 1):
+        step = step / 2
+        trial = point.moved(step)
+        if trial.score <= best.score and _follows_model(point, trial):
+            best = trial
+        elif best.score < min(point.score, trial.score):
+            break
+    return best

@@ -1,0 +1,1 @@
+"""Summaries, tests and predictions of a ``gam``."""

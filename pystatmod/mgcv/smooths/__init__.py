@@ -1,0 +1,1 @@
+"""Smooth terms: their bases, constraints and penalties."""

@@ -1,0 +1,75 @@
+"""Factor smooths: a random curve for each level of a factor, all equally smooth."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solve_triangular
+
+from pystatmod.mgcv.linalg import descending_eigen, row_products, triangular_factor
+from pystatmod.mgcv.smooths.basis import (
+    Basis,
+    BasisSpec,
+    Builder,
+    Columns,
+    Knots,
+    indicators,
+    require_room,
+)
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Matrix
+
+
+def build(
+    spec: BasisSpec, data: Columns, knots: Knots, build_basis: Builder
+) -> tuple[Basis, Matrix]:
+    factors = [name for name in spec.variables if isinstance(data[name], pd.Categorical)]
+    if len(factors) > 1:
+        raise StatModError(f"fs smooths can only have one factor argument: found {factors}")
+    numeric = tuple(name for name in spec.variables if name not in factors)
+    if not numeric:
+        return build_basis(replace(spec, bs="re"), data, knots)
+    curve_spec = replace(spec, variables=numeric, bs=str(spec.xt.get("bs", "tp")), xt={})
+    curve, design = build_basis(curve_spec, data, knots)
+    if not factors:
+        return curve, design
+
+    rank, size = curve.ranks[0], design.shape[1]
+    if np.linalg.matrix_rank(design) < size:
+        raise StatModError(f"the data cannot support {size} functions of {numeric[0]}: reduce k")
+    mixing, wiggle = _natural_parameters(design, curve.penalties[0], rank)
+    # One penalty for all the wiggly functions, and one for each of the others.
+    diagonals = [wiggle * (np.arange(size) < rank), *np.eye(size)[rank:]]
+    levels = len(pd.Categorical(data[factors[0]]).categories)
+    require_room(spec.variables, len(design), levels * size)
+    basis = Basis(
+        partial(_fs_values, curve.mixed(mixing), factors[0]),
+        penalties=tuple(np.diag(np.tile(diagonal, levels)) for diagonal in diagonals),
+        ranks=(rank * levels, *[levels] * (size - rank)),
+        null_dimension=0,
+        needs_centring=False,
+        kind="curves",
+    )
+    return basis, basis.evaluate(data)
+
+
+def _natural_parameters(design: Matrix, penalty: Matrix, rank: int) -> tuple[Matrix, float]:
+    """Mix a basis into orthogonal functions whose penalty is a multiple of the identity.
+
+    The penalised functions come first. Both they and the rest have a mean square of one.
+    """
+    triangle = triangular_factor(design)
+    half = solve_triangular(triangle.T, penalty, lower=True)
+    values, vectors = descending_eigen(solve_triangular(triangle.T, half.T, lower=True))
+    # Each unpenalised function gets a penalty of its own, so their directions matter. mgcv takes
+    # whichever LAPACK returns: these, unless rounding error turns them.
+    vectors[:, rank:] = vectors[:, rank:] @ np.linalg.qr(vectors[:, rank:].T)[0]
+    wiggle = len(design) / float(np.mean(1 / values[:rank]))
+    lengths = np.full(len(values), float(len(design)))
+    lengths[:rank] = wiggle / values[:rank]
+    return solve_triangular(triangle, vectors) * np.sqrt(lengths), wiggle
+
+
+def _fs_values(curve: Basis, factor: str, data: Columns) -> Matrix:
+    return row_products(indicators(pd.Categorical(data[factor])), curve.evaluate(data))

@@ -1,0 +1,128 @@
+"""What a smooth asks for, and the basis and penalties that answer it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.limits import fits_in_memory
+from pystatmod.mgcv.linalg import reflector, symmetric
+from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.values.arrays import Matrix, Vector
+
+Column: TypeAlias = Vector | pd.Categorical
+Columns: TypeAlias = Mapping[str, Column]
+Knots: TypeAlias = Mapping[str, Vector]
+
+# Roughly what a fit holds at its peak.
+_DESIGN_COPIES, _SQUARE_MATRICES = 3, 25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BasisSpec:
+    """The arguments of ``s()`` that shape a basis. A tensor product has one for each margin."""
+
+    variables: tuple[str, ...]
+    bs: str = "tp"
+    k: int | None = None
+    m: tuple[int | None, ...] = (None,)
+    xt: Mapping[str, int | str] = field(default_factory=dict)
+
+    def dimension(self, default: int, least: int) -> int:
+        """``k``, or its default, raised with a warning if the basis needs more."""
+        if self.k is not None and self.k < least:
+            warn("basis dimension, k, increased to minimum possible")
+        return max(default if self.k is None else self.k, least)
+
+    def numbers(self, data: Columns) -> Matrix:
+        """The variables side by side. None may be a factor."""
+        for name in self.variables:
+            if isinstance(data[name], pd.Categorical):
+                raise StatModError(
+                    f'a smooth with bs="{self.bs}" needs numbers, but {name} is a factor: '
+                    f'use by={name}, bs="re" or bs="fs"'
+                )
+        return np.column_stack([np.asarray(data[name]) for name in self.variables])
+
+    def only_variable(self, data: Columns) -> Vector:
+        """The variable of a basis that takes just one."""
+        if len(self.variables) > 1:
+            raise StatModError(
+                f'bs="{self.bs}" only handles 1D smooths: found {", ".join(self.variables)}'
+            )
+        return self.numbers(data)[:, 0]
+
+    def require_distinct(self, count: int, k: int) -> None:
+        """Refuse a basis with more functions than the data have distinct values."""
+        if count < k:
+            raise StatModError(
+                f"{', '.join(self.variables)} has insufficient unique values to support "
+                f"{k} knots: reduce k to {count} or less"
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Basis:
+    """Functions that can be evaluated anywhere, with the penalties on their coefficients."""
+
+    functions: Callable[[Columns], Matrix]
+    """Evaluates the functions before ``mixing``. It must pickle."""
+    penalties: tuple[Matrix, ...]
+    ranks: tuple[int, ...]
+    null_dimension: int
+    mixing: Matrix | None = None
+    needs_centring: bool = True
+    knot_valued: bool = False
+    """Whether the coefficients already are the function's values at spread-out points."""
+    kind: Literal["function", "effect", "curves"] = "function"
+    """Random effects and random curves need no side conditions: their penalties identify them."""
+
+    def evaluate(self, data: Columns) -> Matrix:
+        """One row for each row of ``data``, one column for each function."""
+        values = self.functions(data)
+        return values if self.mixing is None else values @ self.mixing
+
+    def mixed(self, mixing: Matrix) -> Self:
+        """The basis whose functions are these combinations of the present ones."""
+        return replace(
+            self,
+            mixing=mixing if self.mixing is None else self.mixing @ mixing,
+            penalties=tuple(symmetric(mixing.T @ penalty @ mixing) for penalty in self.penalties),
+        )
+
+    def with_scaled_penalties(self, design: Matrix) -> Self:
+        """Give each penalty the size of the squared design, which fixes the meaning of ``sp``."""
+        size = np.linalg.norm(design, np.inf) ** 2
+        scaled = (penalty * (size / np.linalg.norm(penalty, 1)) for penalty in self.penalties)
+        return replace(self, penalties=tuple(scaled))
+
+    def centred(self, design: Matrix) -> tuple[Self, Matrix]:
+        """The basis, one function smaller, whose functions sum to zero over the data."""
+        means = design.mean(axis=0, dtype=np.longdouble).astype(float)
+        mixing = reflector(means, 0)[:, 1:]
+        basis = replace(
+            self.mixed(mixing),
+            ranks=tuple(min(rank, mixing.shape[1]) for rank in self.ranks),
+            null_dimension=max(0, self.null_dimension - 1),
+        )
+        return basis, design @ mixing
+
+
+Builder: TypeAlias = Callable[[BasisSpec, Columns, Knots], tuple[Basis, Matrix]]
+
+
+def require_room(variables: Sequence[str], rows: int, size: int) -> None:
+    """Refuse a smooth of ``size`` functions that has too few rows or too little memory."""
+    smooth = f"the smooth of {', '.join(variables)} has {size} coefficients"
+    if size > rows + 1:
+        raise StatModError(f"Model has more coefficients than data: {smooth}, for {rows} rows")
+    if not fits_in_memory(size * (_DESIGN_COPIES * rows + _SQUARE_MATRICES * size)):
+        raise StatModError(f"{smooth}, which with {rows} rows cannot fit in memory")
+
+
+def indicators(factor: pd.Categorical) -> Matrix:
+    """One column for each level. A value outside the levels gives a row of zeros."""
+    matches: Matrix = (factor.codes[:, None] == np.arange(len(factor.categories))).astype(float)
+    return matches

@@ -1,0 +1,1 @@
+"""Pickles that outlive the layout of the package."""

@@ -1,0 +1,1 @@
+"""R's values: lists, factors, labelled vectors and tables."""

@@ -1,0 +1,60 @@
+"""Sample quantiles."""
+
+from typing import Any
+
+import numpy as np
+
+from pystatmod.rbase.arguments import as_vector
+from pystatmod.rbase.checking import checked
+from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.printing.formatting import (
+    format_number,
+)
+from pystatmod.rbase.values.arrays import EPSILON, Vector
+from pystatmod.rbase.values.tables import RVector
+
+_QUARTILES = (0, 0.25, 0.5, 0.75, 1)
+
+
+@quiet_floats
+def sample_quantiles(x: Vector, probs: Any = _QUARTILES) -> Vector:
+    """R's default quantiles (type 7) of numbers none of which is missing."""
+    position = 1 + (len(x) - 1) * np.asarray(probs, dtype=np.float64)
+    if not len(x):
+        return np.full(position.shape, np.nan)
+    below, above = np.floor(position).astype(np.intp), np.ceil(position).astype(np.intp)
+    ranked = np.partition(x, np.union1d(below, above) - 1)
+    low, high, share = ranked[below - 1], ranked[above - 1], position - below
+    return np.where(low == high, low, (1 - share) * low + share * high)
+
+
+@checked()
+def quantile(x: Any, probs: Any = _QUARTILES, na_rm: bool = False, names: bool = True) -> Any:
+    """R's ``quantile``, of its default type 7: interpolate between the order statistics.
+
+    Parameters
+    ----------
+    x, probs : array_like
+        The numbers, and the probabilities.
+    na_rm : bool
+        Drop missing values, which are otherwise an error.
+    names : bool
+        Return a Series labelled with percentages, not an array.
+
+    Examples
+    --------
+    >>> quantile([1, 2, 4, 8], [0.1, 0.5])
+    10% 50%
+    1.3 3.0
+    """
+    values, shares = as_vector(x, "x"), as_vector(probs, "probs")
+    missing = np.isnan(values)
+    if missing.any() and not na_rm:
+        raise StatModError("missing values and NaN's not allowed in x if 'na_rm' is False")
+    if not (np.abs(shares - 0.5) <= 0.5 + 100 * EPSILON).all():
+        raise StatModError(f"'probs' outside [0,1]: found {probs}")
+    shares = shares.clip(0, 1)
+    result = sample_quantiles(values[~missing], shares)
+    if not names:
+        return result
+    return RVector(result, index=[f"{format_number(100 * share)}%" for share in shares])

@@ -1,0 +1,1 @@
+"""The algorithms that turn uniforms into variates and samples, on bare arrays."""

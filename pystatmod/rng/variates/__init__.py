@@ -1,0 +1,1 @@
+"""R's functions for random variates. Parameters are recycled along the draws."""

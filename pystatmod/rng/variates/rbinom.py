@@ -1,0 +1,42 @@
+"""Binomial random variates."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pystatmod.rng.stream import RRandom, resolve_rng
+
+
+def rbinom(
+    n: ArrayLike,
+    size: ArrayLike,
+    prob: ArrayLike,
+    *,
+    compat: bool = True,
+    rng: RRandom | None = None,
+) -> Any:
+    """Binomial variates: R's ``rbinom``.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws, or a vector whose length gives it.
+    size, prob : array_like
+        The number of trials, and the chance of success in each.
+    compat : bool
+        For variances above 3e7, an integer overflow gives R too many outlying counts. True
+        draws as R does, with a warning; False draws from the binomial distribution.
+    rng : RRandom, optional
+        The stream to draw from, in place of the one that ``set_seed`` starts.
+
+    Returns
+    -------
+    ndarray of int, or int for one draw
+        Floats, with nan and a warning, if a parameter is invalid.
+
+    Examples
+    --------
+    >>> rbinom(5, 10, 0.3, rng=RRandom(1))
+    array([2, 2, 3, 5, 2])
+    """
+    return resolve_rng(rng).rbinom(n, size, prob, compat=compat)

@@ -1,0 +1,1 @@
+"""Limiting dilution analysis."""

@@ -1,0 +1,1 @@
+"""Damped fitters of gamma and negative binomial regressions."""

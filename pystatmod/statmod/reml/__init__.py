@@ -1,0 +1,1 @@
+"""REML for variance components and dispersion models."""

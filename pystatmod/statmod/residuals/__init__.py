@@ -1,0 +1,1 @@
+"""Quantile residuals and the moments of the unit deviance."""

@@ -1,0 +1,233 @@
+"""Randomized quantile residuals of generalized linear models."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pystatmod.distributions.tails.invgauss import invgauss_log_tails
+from pystatmod.rbase.arguments import as_vector, refuse
+from pystatmod.rbase.checking import checked
+from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rng.stream import RRandom, resolve_rng
+from pystatmod.statmod.matrix_input import fitted_rows, one_each
+from pystatmod.statmod.residuals import quantile_scores as scores
+from pystatmod.stats.generalized.residuals_glm import bare_residuals
+from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.summary_glm import pearson_dispersion
+
+
+@checked()
+@quiet_floats
+def qresiduals(
+    glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
+) -> Any:
+    """Residuals that are standard normal if the model is right (R's ``qresiduals``).
+
+    Each is the normal quantile of the response's fitted distribution function (Dunn and Smyth,
+    1996, Journal of Computational and Graphical Statistics 5). Where that function jumps, a point
+    of the jump is drawn at random. ``qresid`` is the same function.
+
+    Parameters
+    ----------
+    glm_obj : GlmFit
+        A result of ``glm``, ``glm_nb`` or ``dglm``. Its family picks one of the ``qres_*``.
+    dispersion : float or array_like, optional
+        Estimated by default. Poisson, binomial and negative binomial fits have none.
+    compat : bool
+        See ``qres_invgauss`` and ``qres_tweedie``.
+    rng : RRandom, optional
+        The stream to draw from, in place of the one that ``set_seed`` starts.
+
+    Returns
+    -------
+    Series
+        The residuals, labelled as the rows of the data.
+
+    Examples
+    --------
+    >>> set_seed(1)
+    >>> qresiduals(glm("count ~ spray", poisson, data("InsectSprays"))).round(3).tolist()[:3]
+    [-1.265, -2.158, 1.414]
+    """
+    check_glm(glm_obj, "glm_obj")
+    match glm_obj["family"]["family"]:
+        case "binomial":
+            return qres_binom(glm_obj, rng=rng)
+        case "poisson":
+            return qres_pois(glm_obj, rng=rng)
+        case "Gamma":
+            return qres_gamma(glm_obj, dispersion)
+        case "inverse.gaussian":
+            return qres_invgauss(glm_obj, dispersion, compat=compat)
+        case "Tweedie":
+            return qres_tweedie(glm_obj, dispersion, compat=compat, rng=rng)
+        case name if name.startswith("Negative Binomial"):
+            return qres_nbinom(glm_obj, rng=rng)
+    return qres_default(glm_obj, dispersion)
+
+
+qresid = qresiduals
+
+
+@quiet_floats
+def qres_binom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+    """``qresiduals`` for binomial responses (R's ``qres.binom``).
+
+    Examples
+    --------
+    >>> len(qres_binom(glm("am ~ wt", binomial, data("mtcars"))))
+    32
+    """
+    y, mu, trials = _observations(glm_obj)
+    return _labelled(scores.binomial_scores(y, trials, mu, resolve_rng(rng)), glm_obj)
+
+
+@quiet_floats
+def qres_pois(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+    """``qresiduals`` for Poisson responses (R's ``qres.pois``). Prior weights play no part.
+
+    Examples
+    --------
+    >>> len(qres_pois(glm("carb ~ wt", quasipoisson, data("mtcars"))))
+    32
+    """
+    y, mu, _ = _observations(glm_obj)
+    return _labelled(scores.poisson_scores(y, mu, resolve_rng(rng)), glm_obj)
+
+
+@quiet_floats
+def qres_nbinom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+    """``qresiduals`` for negative binomial responses (R's ``qres.nbinom``).
+
+    Examples
+    --------
+    >>> len(qres_nbinom(glm("carb ~ wt", negative_binomial(2), data("mtcars"))))
+    32
+    """
+    y, mu, _ = _observations(glm_obj)
+    size = glm_obj.get("theta", glm_obj["family"]._theta)
+    if size is None:
+        raise StatModError("glm_obj has no theta: fit it with glm_nb or negative_binomial")
+    return _labelled(scores.negative_binomial_scores(y, mu, size, resolve_rng(rng)), glm_obj)
+
+
+@quiet_floats
+def qres_gamma(glm_obj: GlmFit, dispersion: Any = None) -> Any:
+    """``qresiduals`` for gamma responses (R's ``qres.gamma``).
+
+    Examples
+    --------
+    >>> qres_gamma(glm("lot1 ~ log(u)", Gamma, data("clotting"))).round(2).tolist()[:2]
+    [-0.79, 1.76]
+    """
+    y, mu, weights = _observations(glm_obj)
+    phi = _dispersions(dispersion, glm_obj, mu**2)
+    return _labelled(scores.gamma_scores(y, mu, weights / phi), glm_obj)
+
+
+@checked()
+@quiet_floats
+def qres_invgauss(glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True) -> Any:
+    """``qresiduals`` for inverse Gaussian responses (R's ``qres.invgauss``).
+
+    R leaves prior weights out of the distribution, and its default dispersion divides by
+    ``mu**2 * y``. So does this, with an ``RDefectWarning`` if there are weights. ``compat=False``
+    uses the weights, and Pearson's dispersion.
+
+    Examples
+    --------
+    >>> y = [1, 2, 4, 9]
+    >>> qres_invgauss(glm("y ~ 1", inverse_gaussian), compat=False).round(3).tolist()[0]
+    -1.426
+    """
+    y, mu, weights = _observations(glm_obj)
+    phi = _dispersions(dispersion, glm_obj, mu**2 * (y if compat else mu))
+    if not compat:
+        phi = np.where(weights > 0, phi / weights, np.nan)
+    elif np.any(weights != 1):
+        warn(
+            "these are R's residuals, which leave the prior weights out of the inverse Gaussian "
+            "distribution: compat=False uses them",
+            RDefectWarning,
+        )
+    return _labelled(scores.normal_scores(*invgauss_log_tails(y, mu, phi)), glm_obj)
+
+
+@checked()
+@quiet_floats
+def qres_tweedie(
+    glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
+) -> Any:
+    """``qresiduals`` for a ``tweedie`` family (R's ``qres.tweedie``).
+
+    Only exact zeros are randomized, and only for a variance power between 1 and 2. There R
+    cuts its series short if the fitted values vary widely: we do the same, with a warning, unless
+    ``compat=False``.
+
+    Examples
+    --------
+    >>> len(qres_tweedie(glm("count ~ spray", tweedie(1.5, 0), data("InsectSprays"))))
+    72
+    """
+    y, mu, weights = _observations(glm_obj)
+    power = glm_obj["family"]._var_power
+    if power is None:
+        raise StatModError("glm_obj has no variance power: fit it with the tweedie family")
+    if power < 1 and power != 0:
+        raise StatModError(f"quantile residuals need a var_power of 0, or from 1 up: found {power}")
+    phi = _dispersions(dispersion, glm_obj, mu**power) / weights
+    return _labelled(scores.tweedie_scores(y, mu, phi, power, compat, resolve_rng(rng)), glm_obj)
+
+
+@quiet_floats
+def qres_default(glm_obj: GlmFit, dispersion: Any = None) -> Any:
+    """Deviance residuals over the root of the dispersion, for any family (R's ``qres.default``).
+
+    Examples
+    --------
+    >>> qres_default(glm("dist ~ speed", data=data("cars"))).round(3).tolist()[:2]
+    [0.25, 0.77]
+    """
+    check_glm(glm_obj, "glm_obj")
+    residuals = bare_residuals(glm_obj, "deviance")
+    if dispersion is not None:
+        dispersion = _given_dispersions(dispersion, glm_obj)
+    else:
+        dispersion = pearson_dispersion(glm_obj) if glm_obj["df.residual"] > 0 else 1.0
+    return _labelled(residuals / np.sqrt(dispersion), glm_obj)
+
+
+class _Observations(NamedTuple):
+    y: Vector
+    mu: Vector
+    weights: Vector
+
+
+def _observations(fit: GlmFit) -> _Observations:
+    check_glm(fit, "glm_obj")
+    return _Observations(fit._state.problem.y, fit._state.mu, np.asarray(fit["prior.weights"]))
+
+
+def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
+    given = fitted_rows(as_vector(dispersion, "dispersion"), dispersion, "dispersion", fit)
+    refuse(~((given > 0) & (given < np.inf)), given, "dispersion must be positive and finite")
+    return one_each(given, "dispersion", len(fit._state.mu), "observation")
+
+
+def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
+    """The user's dispersions, or one estimate from squared errors over these variances."""
+    y, mu, weights = _observations(fit)
+    if dispersion is not None:
+        return _given_dispersions(dispersion, fit)
+    if fit["df.residual"] <= 0:
+        raise StatModError("No residual df available to estimate dispersion: give dispersion")
+    estimate = weights @ ((y - mu) ** 2 / variances) / fit["df.residual"]
+    if not estimate > 0:
+        raise StatModError(f"the dispersion is estimated as {estimate}: give dispersion")
+    return np.full(len(y), estimate)
+
+
+def _labelled(residuals: Vector, fit: GlmFit) -> Any:
+    labels = fit._state.labels
+    return labels.padded(labels.by_row(residuals))

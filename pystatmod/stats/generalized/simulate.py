@@ -1,0 +1,199 @@
+"""``simulate``: new responses from the distribution that a glm has fitted."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
+from pystatmod.formulas.values.kinds import LabelledMatrix
+from pystatmod.rbase.arguments import as_number, as_vector, refuse
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.dispatch import dispatch, method_of
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.values.labels import name_index
+from pystatmod.rbase.values.tables import RTable
+from pystatmod.rng.stream import RRandom, resolve_rng
+from pystatmod.stats.generalized.accessors import dispersion_of
+from pystatmod.stats.generalized.result import GlmFit, check_glm
+
+# From a stream, a number of draws, and each row's mean and dispersion over its weight.
+Sampler = Callable[[RRandom, int, Vector, Vector], Any]
+
+_SHAPE_STEPS = 10
+_SHAPE_TOLERANCE = EPSILON**0.25
+
+
+def _marked(draws: Any) -> Vector:
+    """With R's NaN for the draws that are undefined, as in a row of zero weight."""
+    return np.where(np.isnan(draws), NOT_A_NUMBER, draws)
+
+
+def _normal(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+    return np.tile(mu, count // len(mu)) + _marked(rng.rnorm(count, 0, np.sqrt(phi)))
+
+
+def _gamma(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+    return _marked(rng.rgamma(count, 1 / phi, scale=phi * mu))
+
+
+# The families that have a dispersion. statmod adds the inverse Gaussian.
+SAMPLERS: dict[str, Sampler] = {"gaussian": _normal, "Gamma": _gamma}
+
+
+def _gamma_shape(fit: GlmFit) -> float:
+    """The likelihood's shape for a row of unit weight, by MASS's start and Newton steps."""
+    problem, mu = fit._state.problem, fit._state.mu
+    used = problem.prior > 0
+    y, mu, prior = problem.y[used], mu[used], problem.prior[used]
+    mean_deviance = np.float64(fit["deviance"]) / fit["df.residual"]
+    shape = (6 + 2 * mean_deviance) / (mean_deviance * (6 + mean_deviance))
+    half_deviance = prior @ (y / mu - 1 - np.log(np.where(y == 0, 1, y) / mu))
+    for _ in range(_SHAPE_STEPS):
+        score = prior @ log_minus_digamma(prior * shape) - half_deviance
+        step = score / (prior**2 @ trigamma_minus_inverse(prior * shape))
+        shape += step
+        if not shape > 0:
+            raise StatModError("cannot estimate the shape of the gamma distribution from this fit")
+        if abs(step) <= _SHAPE_TOLERANCE:
+            return float(shape)
+    warn("iteration limit reached in estimating the gamma shape", ConvergenceWarning)
+    return float(shape)
+
+
+def common_dispersions(fit: GlmFit) -> Vector:
+    """Each row's dispersion over its weight, estimated as R does in order to simulate."""
+    name, prior = fit["family"]["family"], fit._state.problem.prior
+    if name == "gaussian":
+        return np.asarray(np.float64(fit["deviance"]) / fit["df.residual"] / prior)
+    if (prior != 1).any():
+        role = "shape parameters" if name == "Gamma" else "inverse variances"
+        print(f"using weights as {role}", file=sys.stderr)
+    return (1 / _gamma_shape(fit) if name == "Gamma" else dispersion_of(fit)) / prior
+
+
+@method_of("_row_dispersions", GlmFit)
+def _row_dispersions(fit: GlmFit) -> Vector | None:
+    """The dispersions to draw with, if the family has any. A double glm registers its own."""
+    return common_dispersions(fit) if fit["family"]["family"] in SAMPLERS else None
+
+
+def _padded(fit: GlmFit, values: Vector, filler: float) -> Vector:
+    labels = fit._state.labels
+    if labels.frame is None or labels.frame.omitted is None:
+        return values
+    return as_vector(labels.padded(labels.by_row(values)).fillna(filler), "values")
+
+
+def _response(fit: GlmFit) -> Any:
+    """The response as it was given, if the fit keeps its model frame."""
+    frame = fit._state.labels.frame
+    if frame is None or "model" not in fit:
+        return None
+    value = frame.values[frame.terms.variable_names[0]]
+    return value if isinstance(value, LabelledMatrix) else frame.response
+
+
+def _binomial(fit: GlmFit, rng: RRandom, mu: Vector, names: list[str]) -> pd.DataFrame:
+    """Draws in the form of the response: a factor, two columns of counts, or proportions."""
+    prior, response = fit._state.problem.prior, _response(fit)
+    refuse(
+        prior % 1 != 0,
+        prior,
+        "cannot simulate from non-integer prior.weights",
+        fit._state.labels.index,
+    )
+    is_factor = isinstance(response, pd.Categorical)
+    if is_factor and len(response.categories) != 2:
+        raise StatModError("can simulate a factor response only if it has two levels")
+    trials = np.ones(len(mu)) if is_factor else _padded(fit, prior, 1.0)
+    successes = _by_simulation(rng.rbinom(len(names) * len(mu), trials, mu), len(mu))
+    if is_factor:
+        codes = np.nan_to_num(successes, nan=-1).astype(np.intp).T
+        factors = (pd.Categorical.from_codes(column, response.categories) for column in codes)
+        return pd.DataFrame(dict(zip(names, factors, strict=True)))
+    if isinstance(response, LabelledMatrix) and response.values.shape[1] == 2:
+        heads = [name or f"V{j}" for j, name in enumerate(response.names or ("", ""), 1)]
+        pairs = np.stack([successes, trials[:, None].astype(successes.dtype) - successes], axis=2)
+        return pd.DataFrame(
+            pairs.reshape(len(mu), -1), columns=pd.MultiIndex.from_product([names, heads])
+        )
+    shares = np.where(trials[:, None] == 0, NOT_A_NUMBER, successes / trials[:, None])
+    return pd.DataFrame(shares, columns=name_index(names))
+
+
+def _by_simulation(draws: Any, rows: int) -> Matrix:
+    return np.asarray(draws).reshape((rows, -1), order="F")
+
+
+def _draws(fit: GlmFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None) -> Any:
+    family, count = fit["family"], nsim * len(mu)
+    if phi is not None:
+        return SAMPLERS[family["family"]](rng, count, mu, _padded(fit, phi, 1.0))
+    if family["family"] == "poisson":
+        if (fit._state.problem.prior != 1).any():
+            warn("ignoring prior weights")
+        return rng.rpois(count, mu)
+    if (theta := fit.get("theta", family._theta)) is not None:
+        return rng.rpois(count, np.tile(mu, nsim) * rng.rgamma(count, theta) / theta)
+    raise StatModError(f"family '{family['family']}' not implemented: it has no simulate function")
+
+
+def _table(fit: GlmFit, rng: RRandom, nsim: int) -> pd.DataFrame:
+    mu, own = _padded(fit, fit._state.mu, np.nan), fit["family"].get("simulate")
+    names = [f"sim_{number + 1}" for number in range(nsim)]
+    if own is not None and not getattr(own, "__module__", "").startswith("pystatmod."):
+        draws = own(fit, nsim)
+    else:
+        phi = dispatch("_row_dispersions", fit)
+        if fit["family"]["family"] == "binomial":
+            return _binomial(fit, rng, mu, names)
+        draws = _draws(fit, rng, mu, nsim, phi)
+    return pd.DataFrame(_by_simulation(draws, len(mu)), columns=name_index(names), copy=False)
+
+
+@method_of("simulate", GlmFit)
+@quiet_floats
+def simulate(
+    object: GlmFit, nsim: int = 1, seed: int | None = None, *, rng: RRandom | None = None
+) -> RTable:
+    """Draw new responses from a fitted model. R: ``simulate``.
+
+    The family is gaussian, Gamma, inverse_gaussian, poisson, binomial or negative binomial, or has
+    a ``simulate(fit, nsim)`` function of your own. R ignores the dispersion model of a double glm:
+    fit it with ``compat=False`` to draw each row with its own dispersion.
+
+    Parameters
+    ----------
+    nsim
+        The number of sets of responses.
+    seed, rng
+        A seed for these draws alone, or a stream to take them from.
+
+    Returns
+    -------
+    DataFrame
+        Columns ``sim_1``, ``sim_2``... For a response of successes and failures, each is a pair.
+
+    Examples
+    --------
+    >>> fit = glm("breaks ~ wool", poisson, data("warpbreaks"))
+    >>> simulate(fit, seed=1).sim_1.tolist()[:3]
+    [27, 38, 38]
+    """
+    check_glm(object)
+    count = as_number(nsim, "nsim")
+    if not (count >= 1 and count.is_integer()):
+        raise StatModError(f"nsim must be a whole number, 1 or more: found {nsim}")
+    if seed is not None and rng is not None:
+        raise StatModError("give seed or rng, not both")
+    table = RTable(_table(object, resolve_rng(rng) if seed is None else RRandom(seed), int(count)))
+    labels = object._state.labels
+    if len(table) > len(object._state.mu):
+        table.index = labels.padded(labels.by_row(object._state.mu)).index
+    elif labels.index is not None:
+        table.index = labels.index
+    return table

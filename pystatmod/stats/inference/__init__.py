@@ -1,0 +1,1 @@
+"""Likelihoods, intervals and adjusted p-values."""

@@ -1,0 +1,1 @@
+"""What each observation does to a fit."""

@@ -1,0 +1,136 @@
+"""What leaving out each observation would do to a glm, to one step of its iteration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pystatmod.formulas.values.tables import Index
+from pystatmod.rbase.dispatch import dispatch, method_of
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
+from pystatmod.rbase.values.rlist import Lazy
+from pystatmod.solvers.blocks import map_blocks
+from pystatmod.stats.generalized.residuals_glm import bare_residuals
+from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.state import GlmState
+
+# Above this, one minus a leverage needs the digits of the full QR.
+_HIGH_LEVERAGE = 0.9999
+_FULL_LEVERAGE = 1 - 10 * EPSILON
+
+
+def leverages(state: GlmState) -> Vector:
+    hat = state.solution.leverages(state.problem.x, state.weights)
+    if hat.max() > _HIGH_LEVERAGE:
+        basis = state.decomposition.basis()
+        hat[state.used] = np.einsum("ij,ij->i", basis, basis)
+        hat[hat > _FULL_LEVERAGE] = 1.0
+    return hat
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CaseLayout:
+    """The rows of a measure of influence: not those of zero weight, but the excluded ones too."""
+
+    index: "Index | None"
+    gaps: Positions
+    counted: Mask | None
+
+    @classmethod
+    def of(cls, state: GlmState) -> "CaseLayout":
+        labels, counted, gaps = state.labels, state.problem.prior > 0, np.zeros(0, dtype=np.intp)
+        index, omitted = labels.index, labels.frame and labels.frame.omitted
+        if omitted and omitted.exclude:
+            gaps = omitted.positions - np.arange(len(omitted))
+            index = labels.padded(pd.Series(counted, index)).index
+            counted = np.insert(counted, gaps, True)
+        if counted.all():
+            return cls(index, gaps, None)
+        return cls(None if index is None else index[counted], gaps, counted)
+
+    def arranged(self, values: Vector | Matrix, filler: float) -> Vector | Matrix:
+        if len(self.gaps):
+            values = np.insert(values, self.gaps, filler, axis=0)
+        return values if self.counted is None else values[self.counted]
+
+
+def undefined_as_nan(values: Vector, residuals: Vector) -> Vector:
+    """R's NaN for what is not finite, and its NA where there is no residual."""
+    marked = np.where(np.isfinite(values), values, NOT_A_NUMBER)
+    return np.where(np.isnan(residuals), np.nan, marked)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Deletion:
+    """For each case, its leverage and residuals, and the scale and coefficients without it."""
+
+    index: "Index | None"
+    hat: Vector
+    sigma: Vector
+    deviance: Vector
+    pearson: Vector
+    changes: Lazy
+
+    def labelled(self, values: Vector) -> "pd.Series[float]":
+        return pd.Series(values, self.index, copy=False)
+
+    def scaled_changes(self, state: GlmState) -> Matrix:
+        errors = np.sqrt(state.solution.unscaled_covariance().diagonal())
+        values: Matrix = self.changes.compute() / errors
+        values /= self.sigma[:, None]
+        return values
+
+    def fit_changes(self) -> Vector:
+        values = self.deviance * np.sqrt(self.hat) / (self.sigma * (1 - self.hat))
+        return undefined_as_nan(values, self.deviance)
+
+    def cook(self, dispersion: float, rank: int) -> Vector:
+        values = (self.pearson / (1 - self.hat)) ** 2 * self.hat / (dispersion * rank)
+        return undefined_as_nan(values, self.pearson)
+
+
+@method_of("_residual_units", GlmFit)
+def _unit(fit: GlmFit) -> Vector | float:
+    """What each residual is divided by before it is compared. A double glm registers its own."""
+    return 1.0
+
+
+def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector) -> Matrix:
+    """``predicted`` is the residual that each row would have if it were left out."""
+    solution, x = state.solution, state.problem.x
+    inverse = solution.inverse_factor()
+    whitener = np.zeros((x.shape[1], solution.rank))
+    whitener[solution.kept] = inverse
+    changes = np.empty((len(x), solution.rank), order="F")
+
+    def block(rows: slice) -> None:
+        # Through the inverse of R twice: its square, the covariance, would lose twice the digits.
+        whitened = whitener.T @ x[rows].T
+        whitened *= np.sqrt(state.weights[rows]) * predicted[rows]
+        changes[rows] = (inverse @ whitened).T
+
+    map_blocks(block, len(x))
+    return layout.arranged(changes, 0.0)
+
+
+def delete_each(model: GlmFit) -> Deletion:
+    state, df, units = model._state, model["df.residual"], dispatch("_residual_units", model)
+    layout, hat = CaseLayout.of(state), leverages(state)
+    residuals = bare_residuals(model, "deviance") / units
+    predicted = np.where(hat < 1, residuals / (1 - hat), 0.0)
+    whole = np.sqrt(np.float64(model["deviance"]) / df)
+    if model["rank"]:
+        sigma = np.sqrt((residuals @ residuals - residuals * predicted) / (df - 1))
+    else:
+        sigma = np.full(len(hat), whole)
+    # Once any row has been dropped, R takes an undefined scale for that of a dropped row.
+    sigma[np.isnan(sigma)] = whole if "na.action" in model else NOT_A_NUMBER
+    return Deletion(
+        layout.index,
+        layout.arranged(hat, 0.0),
+        layout.arranged(sigma, whole),
+        layout.arranged(residuals, np.nan),
+        layout.arranged(bare_residuals(model, "pearson") / units, np.nan),
+        Lazy(_coefficient_changes, state, layout, predicted),
+    )
