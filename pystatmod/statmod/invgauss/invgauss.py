@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pystatmod.distributions.tails.invgauss import direct_tail, locate, log_density
-from pystatmod.rbase.arguments import as_number, as_vector, recycle, recycle_to, shaped_like
+from pystatmod.rbase.arguments import as_number, as_vector, recycle, shaped_like
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rng.filling import as_draws, draw_count
-from pystatmod.rng.samplers.normal import standard_normals
+from pystatmod.rng.samplers.inverse_gaussian import inverse_gaussians
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod.invgauss.quantiles import newton_from_mode, quantiles
 
@@ -263,16 +263,4 @@ def rinvgauss(
     mu, phi = _parameters(mean, shape, dispersion)
     if not (len(mu) and len(phi)):
         return np.empty(0)
-    mu, phi = recycle_to(mu, count), recycle_to(phi, count)
-    values = np.where(phi == np.inf, 0.0, np.nan)
-    proper = (phi > 0) & (phi < np.inf)
-    unbounded, bounded = proper & (mu == np.inf), proper & (mu > 0) & (mu < np.inf)
-    with twister.lock:
-        values[unbounded] = standard_normals(twister, int(unbounded.sum())) ** -2.0 / phi[unbounded]
-        chi_square = standard_normals(twister, int(bounded.sum())) ** 2
-        u = twister.uniforms(len(chi_square))
-    # This form of the smaller root loses digits, but seeded draws must equal R's.
-    y = chi_square * phi[bounded] * mu[bounded]
-    root = np.where(y > 5e5, 1 / y, 1 + y / 2 * (1 - np.sqrt(1 + 4 / y)))
-    values[bounded] = mu[bounded] * np.where(u < 1 / (1 + root), root, 1 / root)
-    return as_draws(values)
+    return as_draws(inverse_gaussians(twister, count, mu, phi))
