@@ -1,9 +1,9 @@
 """From any of the ways to name a family to the family."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import FunctionType, MethodType
-from typing import Any
+from typing import Any, TypeAlias
 
 from pystatmod.families import standard
 from pystatmod.families.digamma import Digamma
@@ -11,6 +11,10 @@ from pystatmod.families.family import Family, checked_family
 from pystatmod.families.tweedie import tweedie
 from pystatmod.rbase.caller import caller_variables
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.rlist import RList
+
+# A family, its name, the function that makes it, or its components.
+FamilyLike: TypeAlias = str | RList | Mapping[str, Any] | Callable[..., RList | Mapping[str, Any]]
 
 _MAKERS: dict[str, Callable[[], Family]] = {
     maker.__name__: maker

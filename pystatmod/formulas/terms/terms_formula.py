@@ -3,7 +3,7 @@
 import copy
 import functools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ from pystatmod.formulas.terms.algebra import MODEL_OPERATORS, Expansion, members
 from pystatmod.formulas.terms.formula import Formula, as_formula
 from pystatmod.formulas.values.tables import Table
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.dispatch import Fit, method_of
 from pystatmod.rbase.printing.print_ import show_matrix, show_vector
 from pystatmod.rbase.storage.pickling import Stored
 
@@ -187,6 +187,10 @@ class Terms(Stored):
 
     def __hash__(self) -> int:
         return hash(self.formula)
+
+
+# Text such as "y ~ x", a formula, its terms, or a fit that has terms.
+FormulaLike: TypeAlias = str | Formula | Terms | Fit
 
 
 def _term_node(variables: Sequence[Node], alone: bool) -> Node:

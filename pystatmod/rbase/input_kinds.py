@@ -1,0 +1,29 @@
+"""The kinds of input that public functions take, named once.
+
+``FormulaLike`` is in ``formulas.terms.terms_formula``, and ``FamilyLike`` in ``families.lookup``.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypeAlias
+
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from pandas.api.extensions import ExtensionArray
+from pandas.api.typing import NAType
+
+from pystatmod.rbase.values.rlist import RList
+
+
+class HasColumns(Protocol):
+    """A table of polars or pyarrow."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+# One value or many; a sequence may hold None. Where R takes an expression, text is one.
+VectorLike: TypeAlias = ArrayLike | Sequence[Any] | ExtensionArray | NAType
+# A vector counts as one column.
+MatrixLike: TypeAlias = VectorLike | pd.DataFrame | HasColumns
+# Variables by name. An array must be a structured one.
+TableLike: TypeAlias = pd.DataFrame | Mapping[str, Any] | RList | NDArray[Any] | HasColumns
