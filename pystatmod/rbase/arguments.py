@@ -1,10 +1,12 @@
 """Turning what users pass into arrays, and giving results the shape of the input."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Sequence, Sized
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
@@ -46,13 +48,27 @@ def as_floats(value: Any, name: str) -> Vector:
         if isinstance(value, pd.DataFrame):
             for label, column in value.items():
                 as_floats(column, f"column {label!r} of {name}")
-        raise StatModError(f"{name} must be numeric: found {sketch(value)}") from None
+        raise StatModError(
+            f"{name} must be numeric: found {sketch(value, 'non-numeric')}"
+        ) from None
 
 
-def sketch(value: object) -> str:
-    """A value as an error message quotes it: in full if it is short, and otherwise its type."""
+def sketch(value: object, contents: str = "") -> str:
+    """A value as an error message quotes it: in full if short, otherwise by its type and size.
+
+    ``contents`` is an adjective for its elements, such as "non-numeric".
+    """
     text = repr(value)
-    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__} that is not"
+    if len(text) <= 60 and "\n" not in text:
+        return text
+    kind = "array" if isinstance(value, np.ndarray) else type(value).__name__
+    text = f"{'an' if kind[0] in 'aeiouAEIOU' else 'a'} {kind}"
+    shape = getattr(value, "shape", None)
+    if not isinstance(shape, tuple):
+        shape = (len(value),) if isinstance(value, Sized) else ()
+    if shape:
+        text += f" of length {shape[0]}" if len(shape) == 1 else f" of shape {shape}"
+    return f"{text} with {contents} values" if shape and contents else text
 
 
 def as_vector(value: Any, name: str) -> Vector:
@@ -76,6 +92,45 @@ def as_number(value: Any, name: str) -> float:
     if array.size != 1 or np.isnan(array).any():
         raise StatModError(f"{name} must be a single number: found {sketch(value)}")
     return float(array.item())
+
+
+def as_count(
+    value: Any,
+    name: str,
+    *,
+    least: int = 0,
+    most: float = math.inf,
+    whole: bool = False,
+    rule: str = "",
+) -> int:
+    """``value`` as one finite count from ``least`` to ``most``.
+
+    A fraction is dropped as in R, or refused if ``whole``. ``rule`` opens the error message, for
+    a function whose users know R's phrase.
+    """
+    number = as_number(value, name)
+    if least <= number <= most and number < math.inf and (not whole or number.is_integer()):
+        return int(number)
+    kind = "a whole number" if whole else "a count"
+    span = f"at least {least}" + (f" and at most {most:.0f}" if most < math.inf else "")
+    problem = f"{name} must be {kind}, {span}: found {number:.15g}"
+    raise StatModError(f"{rule}; {problem}" if rule else problem)
+
+
+@overload
+def one_each(value: ArrayLike, name: str, count: int, units: str = ...) -> Vector: ...
+@overload
+def one_each(value: ArrayLike | None, name: str, count: int, units: str = ...) -> Vector | None: ...
+def one_each(value: Any, name: str, count: int, units: str = "rows") -> Vector | None:
+    """A new vector with a number for each of ``count`` units. One number serves for all."""
+    if value is None:
+        return None
+    vector = as_vector(value, name)
+    if len(vector) not in (1, count):
+        raise StatModError(
+            f"{name} must have a value for each of {count} {units}: found {len(vector)}"
+        )
+    return vector.copy() if len(vector) == count else np.full(count, vector[0])
 
 
 def column_names(value: Any) -> list[str] | None:

@@ -1,10 +1,11 @@
-"""Two mistakes in a call that Python would let pass, and that would give wrong numbers."""
+"""Checks that a flag is True or False, and that Series given together have the same index."""
 
 import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar
+from types import NoneType, SimpleNamespace, UnionType
+from typing import Any, ParamSpec, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -47,14 +48,30 @@ def check_same_rows(indexes: Mapping[str, "pd.Index[Any]"]) -> None:
             require_aligned(indexes, labels, owner)
 
 
+def _alternatives(annotation: object, namespace: dict[str, Any]) -> set[object]:
+    """Which of bool, NoneType and anything else (``object``) an annotation allows."""
+    if isinstance(annotation, str):
+        # One at a time, since another parameter's type may exist only for the type checker.
+        holder = SimpleNamespace(__annotations__={"value": annotation})
+        try:
+            annotation = get_type_hints(holder, namespace)["value"]
+        except (NameError, TypeError, AttributeError):
+            return {object}
+    is_union = get_origin(annotation) in (Union, UnionType)
+    members = get_args(annotation) if is_union else (annotation,)
+    return {member if member in (bool, NoneType) else object for member in members}
+
+
 def checked(same_rows: Sequence[str] = ()) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Check the parameters annotated as ``bool``, and that those in ``same_rows`` are aligned."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         parameters = inspect.signature(function).parameters
         positional = [name for name, p in parameters.items() if p.kind is p.POSITIONAL_OR_KEYWORD]
-        optional = {name for name, p in parameters.items() if p.annotation == bool | None}
-        flags = optional | {name for name, p in parameters.items() if p.annotation is bool}
+        namespace = getattr(inspect.unwrap(function), "__globals__", {})
+        types = {name: _alternatives(p.annotation, namespace) for name, p in parameters.items()}
+        optional = {name for name in types if types[name] == {bool, NoneType}}
+        flags = optional | {name for name in types if types[name] == {bool}}
         by_row = {parameters[name].name for name in same_rows}
 
         @functools.wraps(function)

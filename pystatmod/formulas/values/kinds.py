@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import number_text
 from pystatmod.rbase.values.arrays import Mask, Positions, Vector
@@ -270,10 +271,7 @@ def one_number(value: object, name: str) -> float:
 
 def one_count(value: object, name: str) -> int:
     """An argument that must be a single number from 0 up. A fraction is dropped."""
-    number = one_number(value, name)
-    if not 0 <= number < 2**53:
-        raise StatModError(f"invalid '{name}' argument: {number:g} is not a count")
-    return int(number)
+    return as_count(one_number(value, name), name, most=2**53, rule=f"invalid '{name}' argument")
 
 
 def one_flag(value: object, name: str) -> bool:

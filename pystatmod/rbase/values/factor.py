@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arguments import as_number
+from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Positions
@@ -182,13 +182,6 @@ def levels(x: Any) -> list[str] | None:
     return _texts(x.dtype.categories) if _is_factor(x) else None
 
 
-def _count(value: Any, name: str) -> int:
-    number = as_number(value, name)
-    if not 0 <= number < np.inf:
-        raise StatModError(f"{name} must be a count: found {value!r}")
-    return int(number)
-
-
 @checked()
 def gl(
     n: int, k: int, length: int | None = None, labels: Any = None, ordered: bool = False
@@ -212,8 +205,8 @@ def gl(
     [1] control control treated treated control control
     Levels: control treated
     """
-    n, k = _count(n, "n"), _count(k, "k")
-    length = n * k if length is None else _count(length, "length")
+    n, k = as_count(n, "n"), as_count(k, "k")
+    length = n * k if length is None else as_count(length, "length")
     if length and not n * k:
         raise StatModError(f"n and k must be positive to fill a length of {length}")
     names = _texts(np.arange(1, n + 1) if labels is None else labels)
