@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import eigh, hessenberg, lapack
+from scipy.linalg import eigh, hessenberg, khatri_rao, lapack
 
 from pystatmod.rbase.values.arrays import Matrix, Vector
 
@@ -60,12 +60,12 @@ def reflector(vector: Vector, axis: int) -> Matrix:
 
 def row_products(left: Matrix, right: Matrix) -> Matrix:
     """The Kronecker product of each pair of rows: the columns of ``right`` vary fastest."""
-    product = left[:, :, None] * right[:, None, :]
-    return product.reshape(len(left), left.shape[1] * right.shape[1])
+    return np.asarray(khatri_rao(left.T, right.T)).T
 
 
 def row_dots(left: Matrix, right: Matrix) -> Vector:
     """The inner product of each pair of rows."""
+    # np.vecdot makes a BLAS call for each row, and takes up to six times as long on tall matrices.
     dots: Vector = np.einsum("ij,ij->i", left, right)
     return dots
 

@@ -17,6 +17,7 @@ from pystatmod.solvers.irls import (
     scoring_step,
 )
 from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.step_halving import halve_step
 
 _MOST_STEPS = 500
 _MOST_HALVINGS = 60
@@ -37,16 +38,17 @@ def _guesses(problem: Problem, first: Step) -> Iterator[Vector]:
         yield weighted_least_squares(problem.x, target).coefficients
 
 
-def _no_worse(problem: Problem, step: Step, slack: float) -> Point:
+def _take_step(problem: Problem, step: Step, slack: float) -> Point:
     """The end of the step, halved until it is valid and its deviance has not risen."""
-    origin, coefficients = step.origin, step.solution.coefficients
-    assert origin.coefficients is not None
-    for _ in range(_MOST_HALVINGS):
-        point = evaluate(problem, coefficients)
-        if _is_usable(point) and point.deviance <= origin.deviance + slack:
-            return point
-        coefficients = (coefficients + origin.coefficients) / 2
-    return origin
+    origin, end = step.origin, step.solution.coefficients
+    start = origin.coefficients
+    assert start is not None
+
+    def try_fraction(fraction: float) -> Point | None:
+        point = evaluate(problem, fraction * end + (1 - fraction) * start)
+        return point if _is_usable(point) and point.deviance <= origin.deviance + slack else None
+
+    return halve_step(try_fraction, _MOST_HALVINGS) or origin
 
 
 def descend(problem: Problem, eta: Vector, settings: Settings) -> IrlsResult:
@@ -63,6 +65,6 @@ def descend(problem: Problem, eta: Vector, settings: Settings) -> IrlsResult:
         if abs(point.deviance - step.origin.deviance) < slack:
             return IrlsResult(point, step, iteration, converged=True, boundary=False)
         step = scoring_step(problem, point, settings.rank_tolerance)
-        point = _no_worse(problem, step, slack)
+        point = _take_step(problem, step, slack)
     warn("glm.fit: algorithm did not converge for one of the refitted models", ConvergenceWarning)
     return IrlsResult(point, step, _MOST_STEPS, converged=False, boundary=False)

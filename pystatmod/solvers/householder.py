@@ -16,9 +16,10 @@ def reflect(matrix: Matrix) -> tuple[Matrix, Vector]:
     return compact, scales
 
 
-def triangle_of(matrix: Matrix) -> Matrix:
+def triangle_of(matrix: Matrix, *, overwrite: bool = False) -> Matrix:
     """The R of a QR without pivoting. It has the cross-products of ``matrix``, in few rows."""
-    return np.triu(reflect(matrix)[0][: matrix.shape[1]])
+    compact, _ = reflect(matrix if overwrite else np.array(matrix, order="F"))
+    return np.triu(compact[: matrix.shape[1]])
 
 
 def demote_aliased(triangle: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:

@@ -25,6 +25,15 @@ _STRIP_ROWS = 256
 _FEW_COLUMNS = 40
 
 
+def with_missing(values: Vector, kept: Positions, size: int) -> Vector:
+    """A vector or square matrix for the ``kept`` columns, with nan put in for the aliased ones."""
+    if len(kept) == size:
+        return values
+    full = np.full((size,) * values.ndim, np.nan)
+    full[np.ix_(*[kept] * values.ndim)] = values
+    return full
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """A least-squares fit. ``coefficients`` is 0 for aliased columns, which ``pivot`` puts last.
@@ -43,9 +52,7 @@ class Solution:
 
     def with_missing(self) -> Vector:
         """The coefficients as R reports them, with nan for aliased columns."""
-        coefficients = self.coefficients.copy()
-        coefficients[self.pivot[self.rank :]] = np.nan
-        return coefficients
+        return with_missing(self.coefficients[self.kept], self.kept, len(self.pivot))
 
     def inverse_factor(self) -> Matrix:
         if not self.rank:
@@ -175,7 +182,7 @@ def _cross_products(x: Matrix, working: Working, rows: slice) -> Matrix:
 def _triangles(x: Matrix, working: Working, rows: slice) -> Matrix:
     z, weights = working(rows)
     pieces = _weighted_pieces(x[rows], z, np.sqrt(weights))
-    return triangle_of(np.vstack([triangle_of(part) for _, part in pieces]))
+    return triangle_of(np.vstack([triangle_of(part, overwrite=True) for _, part in pieces]))
 
 
 def _cholesky_if_safe(products: Matrix, tol: float) -> Matrix | None:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import pystatmod as ps
 from pystatmod.solvers.blocks import BLOCK_ROWS, map_blocks
+from pystatmod.solvers.householder import triangle_of
 from pystatmod.solvers.least_squares import weighted_least_squares
 
 
@@ -88,3 +89,9 @@ def test_workers_share_the_users_limit_with_blas(limit):
         assert blas_threads() == before
     assert len({worker for worker, _ in seen}) <= limit
     assert {count for _, count in seen} == {1}
+
+
+def test_triangle_of_leaves_its_argument_alone():
+    matrix = np.asfortranarray(np.random.default_rng(1).normal(size=(6, 3)))
+    triangle = triangle_of(matrix)
+    np.testing.assert_allclose(triangle.T @ triangle, matrix.T @ matrix, rtol=1e-12)

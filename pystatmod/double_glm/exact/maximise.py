@@ -17,7 +17,6 @@ from pystatmod.double_glm.as_in_r.alternating import ran_out, trace_iteration
 from pystatmod.double_glm.diagnosis import UNBOUNDED, has_collapsed
 from pystatmod.double_glm.exact.mean_profile import (
     FULL_RANK,
-    MOST_HALVINGS,
     ROUNDING,
     MeanFit,
     fit_mean,
@@ -33,6 +32,7 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.solvers.irls import Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
+from pystatmod.solvers.step_halving import halve_step
 
 _LARGEST_LOG_STEP = 5.0
 _NEARLY_SETTLED = 1e-3
@@ -121,11 +121,12 @@ def _descend(problem: DoubleProblem, at: _Profile, step: Vector) -> _Profile | N
     relative_slope = problem.submodels.dispersion.mu_eta(at.eta) / at.phi
     step = step / max(1.0, np.abs(relative_slope * (problem.z @ step)).max() / _LARGEST_LOG_STEP)
     ceiling = at.objective + ROUNDING * (abs(at.objective) + len(at.phi))
-    for halvings in range(MOST_HALVINGS):
-        trial = _profile(problem, at.gamma + step / 2**halvings, at.mean.beta)
-        if trial is not None and trial.objective <= ceiling:
-            return trial
-    return None
+
+    def try_fraction(fraction: float) -> _Profile | None:
+        trial = _profile(problem, at.gamma + fraction * step, at.mean.beta)
+        return trial if trial is not None and trial.objective <= ceiling else None
+
+    return halve_step(try_fraction)
 
 
 def _newton_step(gradient: Vector, hessian: Matrix) -> Vector:

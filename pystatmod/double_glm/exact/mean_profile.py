@@ -12,12 +12,12 @@ from pystatmod.families.variances import positive_mean
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
+from pystatmod.solvers.step_halving import halve_step
 
 # Columns are checked for aliasing once, beforehand; extreme weights must not drop any later.
 FULL_RANK = 1e-30
 # The objective cannot resolve a relative change below this.
 ROUNDING = 1e-13
-MOST_HALVINGS = 40
 
 _MOST_STEPS = 100
 _SETTLED = 1e-9
@@ -107,11 +107,12 @@ def is_usable(problem: Problem, point: Point) -> bool:
 
 def _descend(problem: Problem, fit: MeanFit, step: Vector) -> Point | None:
     ceiling = fit.point.deviance + ROUNDING * (abs(fit.point.deviance) + len(problem.y))
-    for halvings in range(MOST_HALVINGS):
-        point = evaluate(problem, fit.beta + step / 2**halvings)
-        if point.deviance <= ceiling and is_usable(problem, point):
-            return point
-    return None
+
+    def try_fraction(fraction: float) -> Point | None:
+        point = evaluate(problem, fit.beta + fraction * step)
+        return point if point.deviance <= ceiling and is_usable(problem, point) else None
+
+    return halve_step(try_fraction)
 
 
 def fit_mean(problem: Problem, beta: Vector) -> MeanFit | None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.double_glm.scan.notes import Notes
 from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE
 from pystatmod.families.family import Family
@@ -108,5 +108,5 @@ def likelihood_ratio_table(full: ColumnFits, nulls: Sequence[ColumnFits]) -> Sta
     df = np.column_stack([full.rank - null.rank for null in nulls])
     gains = np.column_stack([null.m2loglik - full.m2loglik for null in nulls])
     statistics = np.where(df > 0, gains, np.nan)
-    p_values = special.chdtrc(df, np.maximum(statistics, 0))
+    p_values = chi_square_tail(np.maximum(statistics, 0), df)
     return StatisticTable(TESTS, np.stack([statistics, df, p_values], axis=1))

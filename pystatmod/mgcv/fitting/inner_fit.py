@@ -9,9 +9,9 @@ from pystatmod.mgcv.fitting.penalties import TotalPenalty
 from pystatmod.mgcv.linalg import Inverse, invert
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.step_halving import halve_step
 
 _MAX_ITERATIONS = 200
-_MAX_HALVINGS = 40
 # The likelihood flattens as the scale nears its floor, so a long leap there can strand the fit.
 _MAX_SCALE_STEP = 3.0
 # Once a step promises less than this share of the objective, one more squares the error away.
@@ -85,11 +85,12 @@ def _step_length(
 ) -> float:
     """The share of ``step`` to take: halved until the objective rises, or zero if it never does."""
     change = np.array(likelihood.changes(penalty.rotation @ step))
-    length = _MAX_SCALE_STEP / max(_MAX_SCALE_STEP, float(np.abs(change[1]).max()))
-    for _ in range(_MAX_HALVINGS):
+    longest = _MAX_SCALE_STEP / max(_MAX_SCALE_STEP, float(np.abs(change[1]).max()))
+
+    def try_fraction(fraction: float) -> float | None:
+        length = fraction * longest
         trial = coefficients + length * step
         value = likelihood.value(likelihood.partials(eta + length * change, 0))
-        if objective < value - trial @ penalty.matrix @ trial / 2 < np.inf:
-            return length
-        length /= 2
-    return 0.0
+        return length if objective < value - trial @ penalty.matrix @ trial / 2 < np.inf else None
+
+    return halve_step(try_fraction) or 0.0

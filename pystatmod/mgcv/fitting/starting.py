@@ -12,8 +12,9 @@ from scipy.linalg import lapack, orth, qr
 
 from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.penalties import Penalty
-from pystatmod.mgcv.linalg import descending_eigen, numerical_rank, triangular_factor
+from pystatmod.mgcv.linalg import descending_eigen, numerical_rank
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
+from pystatmod.solvers.householder import triangle_of
 
 _MAX_ADJUSTMENTS = 50
 _TARGET_FREEDOM = 0.4
@@ -58,7 +59,7 @@ def _light_ridge(design: Matrix, root: Matrix, target: Vector, rule: StartingRul
     size = design.shape[1]
     if not size:
         return np.empty(0)
-    reduced = triangular_factor(np.column_stack([design, target]))[:size]
+    reduced = triangle_of(np.column_stack([design, target]))[:size]
     triangle, projected = reduced[:, :size], reduced[:, size]
     lengths: Vector = np.linalg.norm(triangle, axis=0)
     lengths[lengths == 0] = 1

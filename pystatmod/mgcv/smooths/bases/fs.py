@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from pystatmod.mgcv.linalg import descending_eigen, row_products, triangular_factor
+from pystatmod.mgcv.linalg import descending_eigen, row_products
 from pystatmod.mgcv.smooths.basis import (
     Basis,
     BasisSpec,
@@ -19,6 +19,7 @@ from pystatmod.mgcv.smooths.basis import (
 )
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix
+from pystatmod.solvers.householder import triangle_of
 
 
 def build(
@@ -59,7 +60,7 @@ def _natural_parameters(design: Matrix, penalty: Matrix, rank: int) -> tuple[Mat
 
     The penalised functions come first. Both they and the rest have a mean square of one.
     """
-    triangle = triangular_factor(design)
+    triangle = triangle_of(design)
     half = solve_triangular(triangle.T, penalty, lower=True)
     values, vectors = descending_eigen(solve_triangular(triangle.T, half.T, lower=True))
     # Each unpenalised function gets a penalty of its own, so their directions matter. mgcv takes
