@@ -55,9 +55,9 @@ def possible_defects(problem: DoubleProblem, family: Family) -> list[str]:
 def _compare_steps(
     x: Matrix, by_r: tuple[Vector, Vector], right: tuple[Vector, Vector], fixed_scale: bool
 ) -> tuple[float, float]:
-    """The shift of R's coefficients in standard errors, and the relative error of those.
+    """R's error in the coefficients, in standard errors, and its relative error in the latter.
 
-    What R's own next step would still cover is want of convergence, not a defect, and is left out.
+    R's own next step is not counted in the shift: it is due to stopping early, not to a defect.
     """
     own, true = (weighted_least_squares(x, *terms) for terms in (by_r, right))
     if own.rank != true.rank:

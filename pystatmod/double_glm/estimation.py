@@ -1,4 +1,4 @@
-"""Choosing between R's fit and the true one, and telling the user where they part."""
+"""Choosing between R's fit and the true one, and warning where they differ."""
 
 from dataclasses import dataclass, replace
 
@@ -21,7 +21,7 @@ _NEGATIVE_WEIGHTS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """An estimate and the warnings that it deserves. ``exact`` tells that it is not R's."""
+    """An estimate and its warnings. ``exact`` is true for the true optimum, false for R's fit."""
 
     estimate: Estimate
     exact: bool
@@ -52,10 +52,10 @@ def estimate_double_glm(
             )
             warnings.append((message, RDefectWarning))
     estimate = maximise(problem, settings)
-    if estimate.trouble == UNBOUNDED:
+    if estimate.status == UNBOUNDED:
         warnings.clear()
-    if estimate.trouble:
-        warnings.append((estimate.trouble, ConvergenceWarning))
+    if not estimate.converged:
+        warnings.append((estimate.status, ConvergenceWarning))
     return Outcome(estimate, True, warnings)
 
 
@@ -69,12 +69,12 @@ def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings) -> Out
     warnings: list[Notice] = []
     if had_negative_weights:
         warnings.append((_NEGATIVE_WEIGHTS, ConvergenceWarning))
-    if estimate.trouble:
-        warnings.append((f"{estimate.trouble}, or use compat=False", ConvergenceWarning))
+    if not estimate.converged:
+        warnings.append((f"{estimate.status}, or use compat=False", ConvergenceWarning))
     causes = possible_defects(problem, family)
     fixed_scale = family["family"] in FIXED_SCALE_FAMILIES
     wrong = wrong_parts(problem, estimate, fixed_scale) if causes else ""
-    if not wrong and estimate.worsened and not estimate.trouble:
+    if not wrong and estimate.worsened and estimate.converged:
         wrong, causes = "estimates", ["has stepped past a better fit"]
     if wrong:
         optimum = "REML" if problem.reml else "maximum likelihood"
@@ -89,7 +89,7 @@ def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings) -> Out
 def _in_all_rows(problem: DoubleProblem, estimate: Estimate, used: Mask) -> Estimate:
     """The estimate with predictions for the rows of zero weight, which took no part in it."""
 
-    def spread(values: Vector, elsewhere: Vector) -> Vector:
+    def scatter(values: Vector, elsewhere: Vector) -> Vector:
         full = elsewhere.copy()
         full[used] = values
         return full
@@ -98,14 +98,14 @@ def _in_all_rows(problem: DoubleProblem, estimate: Estimate, used: Mask) -> Esti
 
     def extend(part: Submodel, x: Matrix, offset: Vector | None, kernel: Kernel) -> Submodel:
         eta = x @ part.solved.coefficients
-        fitted = spread(part.fitted, kernel.linkinv(with_offset(eta, offset)))
-        weights = spread(part.weights, zeros)
-        return Submodel(eta, fitted, spread(part.response, eta), weights, part.solution)
+        fitted = scatter(part.fitted, kernel.linkinv(with_offset(eta, offset)))
+        weights = scatter(part.weights, zeros)
+        return Submodel(eta, fitted, scatter(part.response, eta), weights, part.solution)
 
     data, kernel = problem.mean, problem.submodels.dispersion
     return replace(
         estimate,
         mean=extend(estimate.mean, data.x, data.offset, data.kernel),
         dispersion=extend(estimate.dispersion, problem.z, problem.dispersion_offset, kernel),
-        unit_deviances=spread(estimate.unit_deviances, zeros),
+        unit_deviances=scatter(estimate.unit_deviances, zeros),
     )

@@ -7,6 +7,8 @@ from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 
+CONVERGED = "converged"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Starts:
@@ -69,8 +71,8 @@ class Submodel:
 class Estimate:
     """A fitted double glm.
 
-    ``trouble`` says why it did not converge, and is empty if it did. ``worsened`` tells that an
-    earlier iterate had a higher likelihood.
+    ``status`` is ``CONVERGED``, or else the text of the warning that says why not. ``worsened`` is
+    true if an earlier iterate had a higher likelihood.
     """
 
     mean: Submodel
@@ -78,8 +80,16 @@ class Estimate:
     unit_deviances: Vector
     m2loglik: float
     iterations: int
-    trouble: str = ""
+    status: str = CONVERGED
     worsened: bool = False
+
+    @property
+    def converged(self) -> bool:
+        return self.status == CONVERGED
+
+    @property
+    def trouble(self) -> bool:
+        return not self.converged
 
 
 def with_offset(eta: Vector, offset: Vector | None, rows: slice = slice(None)) -> Vector:

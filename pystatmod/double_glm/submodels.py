@@ -111,9 +111,9 @@ class Submodels:
         self, d: Vector, prior: Vector, eta: Vector, phi: Vector, leverages: Vector | None = None
     ) -> tuple[Vector, Vector]:
         """Working residuals and weights for the dispersion; with ``leverages``, R's for REML."""
-        expected, spread = self.deviance_moments(prior, phi)
+        expected, half_variance = self.deviance_moments(prior, phi)
         relative_slope = self.dispersion.mu_eta(eta) / phi
-        slope = relative_slope * spread / phi
+        slope = relative_slope * half_variance / phi
         weights = slope * relative_slope / phi
         if leverages is not None:
             expected = expected - phi * leverages

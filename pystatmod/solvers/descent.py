@@ -1,4 +1,4 @@
-"""Fisher scoring that never raises the deviance, for the refits that R's iteration cannot make."""
+"""Fisher scoring that never raises the deviance, for refits on which R's iteration fails."""
 
 import math
 from collections.abc import Iterator
@@ -31,8 +31,8 @@ def _guesses(problem: Problem, first: Step) -> Iterator[Vector]:
     yield first.solution.coefficients
     level = problem.kernel.linkfun(np.full(1, np.average(problem.y, weights=problem.prior)))[0]
     offset = np.zeros(len(problem.y)) if problem.offset is None else problem.offset
-    # Any valid start will do. A link's range is bounded on one side, if at all, so a level that
-    # suits the row with an extreme offset suits every row.
+    # Any valid start will do. A link's range is bounded on at most one side, so a constant that is
+    # valid at the largest or the smallest offset is valid in every row.
     for shift in (offset, offset.max(), offset.min()):
         target = np.broadcast_to(level - shift, len(offset))
         yield weighted_least_squares(problem.x, target).coefficients

@@ -99,8 +99,11 @@ def scoring_terms(
         weights *= slope
         weights /= variance
     if not weights.min(initial=1) > 0:
-        silent = (prior == 0) | (slope == 0)
-        residuals, weights = np.where(silent, 0.0, residuals), np.where(silent, 0.0, weights)
+        uninformative = (prior == 0) | (slope == 0)
+        residuals, weights = (
+            np.where(uninformative, 0.0, residuals),
+            np.where(uninformative, 0.0, weights),
+        )
     return residuals, weights
 
 
@@ -187,7 +190,7 @@ _SAFEGUARDS: tuple[tuple[Callable[[Point], bool], str], ...] = (
 def _advance(
     problem: Problem, step: Step, iteration: int, settings: Settings
 ) -> tuple[Point, bool]:
-    """Take the step, halved for as long as it leaves the family's range; and whether it was."""
+    """The end of the step, halved until it is in the family's range, and whether it was halved."""
     point = evaluate(problem, step.solution.coefficients)
     if settings.trace:
         print(f"Deviance = {_trace_text(point.deviance)} Iterations - {iteration}")

@@ -112,7 +112,7 @@ def solve_in_blocks(
     if rows < _CHOLESKY_FROM_ROWS:
         z, weights = working(ALL_ROWS)
         weighted = _weighted(x, z, np.sqrt(weights))
-        # No column is longer than this, so a larger pivot clears it of being aliased.
+        # No column is longer than this, so none is aliased if all pivots exceed tol times it.
         longest = blas.dnrm2(weighted.ravel("F"), rows * columns) if rows >= columns > 0 else np.inf
         compact = reflect(weighted)[0][: columns + 1]
         if min(map(abs, compact.diagonal().tolist()[:columns]), default=0) > tol * longest:
@@ -171,7 +171,7 @@ def _product_by_strips(left: Matrix, right: Matrix) -> Matrix:
 def _cross_products(x: Matrix, working: Working, rows: slice) -> Matrix:
     """X'WX, with X'Wz as a last column."""
     z, weights = working(rows)
-    # A negative weight must spoil the result, as its root does below.
+    # A negative weight must give nan, so it goes to the route below, which takes square roots.
     if x.shape[1] <= _FEW_COLUMNS and weights.min() >= 0:
         pieces = _weighted_pieces(x[rows], z, weights)
         return np.asarray(sum(_product_by_strips(*piece) for piece in pieces))

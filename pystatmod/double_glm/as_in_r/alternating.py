@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pystatmod.double_glm.problem import (
+    CONVERGED,
     DoubleProblem,
     Estimate,
     Submodel,
@@ -32,7 +33,7 @@ def trace_iteration(iteration: int, m2loglik: float) -> None:
     print(f"DGLM iteration {iteration}: -2*log-likelihood = {format_number(round(m2loglik, 4))} \n")
 
 
-def ran_out(maxit: int) -> str:
+def maxit_reached(maxit: int) -> str:
     return f"dglm: algorithm did not converge in {maxit} iterations; increase maxit"
 
 
@@ -145,7 +146,7 @@ def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, boo
     """R's estimate, and whether negative weights were zeroed on the way. Raises ``Breakdown``."""
     iterate = _Alternation(problem)
     lowest = m2loglik = iterate.step_mean()
-    trouble = ran_out(settings.maxit)
+    status = maxit_reached(settings.maxit)
     for iteration in progress(range(1, settings.maxit + 1), "dglm", math.inf):
         iterate.step_dispersion()
         previous, m2loglik = m2loglik, iterate.step_mean()
@@ -153,12 +154,12 @@ def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, boo
         if settings.trace:
             trace_iteration(iteration, m2loglik)
         if has_settled(previous, m2loglik, settings.epsilon):
-            trouble = ""
+            status = CONVERGED
             break
     if problem.submodels.has_log_dispersion and iterate.dispersion.fitted.min() <= EPSILON:
         raise Breakdown("it ends with dispersions at R's floor of 2.2e-16")
     worsened = not problem.reml and m2loglik > lowest + WORSENING
     estimate = Estimate(
-        iterate.mean, iterate.dispersion, iterate.d, m2loglik, iteration, trouble, worsened
+        iterate.mean, iterate.dispersion, iterate.d, m2loglik, iteration, status, worsened
     )
     return estimate, iterate.had_negative_weights

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from pystatmod.distributions.tails.stirling import LOG_2PI
-from pystatmod.double_glm.as_in_r.alternating import ran_out, trace_iteration
+from pystatmod.double_glm.as_in_r.alternating import maxit_reached, trace_iteration
 from pystatmod.double_glm.diagnosis import UNBOUNDED, has_collapsed
 from pystatmod.double_glm.exact.mean_profile import (
     FULL_RANK,
@@ -24,7 +24,13 @@ from pystatmod.double_glm.exact.mean_profile import (
     solve_if_positive,
 )
 from pystatmod.double_glm.exact.safe_starts import dispersions_at, first_beta, first_gammas
-from pystatmod.double_glm.problem import DoubleProblem, Estimate, Submodel, without_offset
+from pystatmod.double_glm.problem import (
+    CONVERGED,
+    DoubleProblem,
+    Estimate,
+    Submodel,
+    without_offset,
+)
 from pystatmod.families.family import Kernel
 from pystatmod.families.links import floored_exp
 from pystatmod.rbase.conditions import StatModError
@@ -61,7 +67,7 @@ class _Run:
 
     profile: _Profile
     history: list[float] = field(default_factory=list)
-    trouble: str = ""
+    status: str = CONVERGED
 
 
 def _profile(problem: DoubleProblem, gamma: Vector, beta: Vector) -> _Profile | None:
@@ -89,9 +95,9 @@ def _derivatives(problem: DoubleProblem, at: _Profile) -> tuple[Vector, Matrix, 
     They are first worked out by the log dispersion of each row, then carried over to gamma.
     """
     mean, phi, kernel = at.mean, at.phi, problem.submodels.dispersion
-    expected, spread = problem.submodels.deviance_moments(problem.mean.prior, phi)
+    expected, half_variance = problem.submodels.deviance_moments(problem.mean.prior, phi)
     relative_slope = kernel.mu_eta(at.eta) / phi
-    information = spread / phi**2
+    information = half_variance / phi**2
     fisher = weighted_least_squares(problem.z, phi, information * relative_slope**2, FULL_RANK)
     if fisher.rank < problem.z.shape[1] or not np.isfinite(fisher.coefficients).all():
         return None
@@ -142,24 +148,24 @@ def _iterate(problem: DoubleProblem, start: _Profile, pooled: float, settings: S
     for iteration in progress(range(settings.maxit + 1), "dglm", math.inf):
         at = run.profile
         if has_collapsed(problem.mean.y, at.mean.point.mu, at.phi, pooled):
-            return replace(run, trouble=UNBOUNDED)
+            return replace(run, status=UNBOUNDED)
         if (derivatives := _derivatives(problem, at)) is None:
-            return replace(run, trouble=_AT_BOUNDARY)
+            return replace(run, status=_AT_BOUNDARY)
         gradient, hessian, whitener = derivatives
         step = _newton_step(gradient, hessian)
         size = math.sqrt(abs(gradient @ step))
-        # Once the steps are small, one that does not shrink is rounding error.
+        # Near the optimum Newton steps shrink, so a small one that does not is rounding error.
         if size < settings.epsilon or last_size <= size < _NEARLY_SETTLED:
-            return replace(run, trouble="" if at.mean.settled else _AT_BOUNDARY)
+            return replace(run, status=CONVERGED if at.mean.settled else _AT_BOUNDARY)
         if iteration == settings.maxit:
             break
         trial = _descend(problem, at, whitener @ step)
         if trial is None or (size > _NEARLY_SETTLED and trial.objective >= at.objective):
             is_optimum = size < _NEARLY_SETTLED and at.mean.settled
-            return replace(run, trouble="" if is_optimum else _AT_BOUNDARY)
+            return replace(run, status=CONVERGED if is_optimum else _AT_BOUNDARY)
         run.profile, last_size = trial, size
         run.history.append(trial.objective)
-    return replace(run, trouble=ran_out(settings.maxit))
+    return replace(run, status=maxit_reached(settings.maxit))
 
 
 def _without_floor(kernel: Kernel) -> Kernel:
@@ -190,9 +196,12 @@ def _best_run(problem: DoubleProblem, settings: Settings) -> _Run:
         run = _iterate(problem, start, pooled, settings)
         if best is None:
             best = run
-            if run.trouble == UNBOUNDED:
+            if run.status == UNBOUNDED:
                 break
-        elif not run.trouble and run.profile.objective < best.profile.objective - _BETTER_MAXIMUM:
+        elif (
+            run.status == CONVERGED
+            and run.profile.objective < best.profile.objective - _BETTER_MAXIMUM
+        ):
             best = run
     if best is None:
         raise StatModError(
@@ -201,7 +210,7 @@ def _best_run(problem: DoubleProblem, settings: Settings) -> _Run:
     return best
 
 
-def _widen(solution: Solution, coefficients: Vector, pivot: Positions) -> Solution:
+def _with_aliased_columns(solution: Solution, coefficients: Vector, pivot: Positions) -> Solution:
     """A solution on the columns that are not aliased, as one on all the columns."""
     full = np.zeros(len(pivot))
     full[pivot[: len(coefficients)]] = coefficients
@@ -232,14 +241,14 @@ def maximise(problem: DoubleProblem, settings: Settings) -> Estimate:
             trace_iteration(iteration, objective)
     at, mean = run.profile, run.profile.mean
     eta = without_offset(mean.point.eta, data.offset)
-    solution = _widen(mean.solution, mean.beta, mean_columns.pivot)
+    solution = _with_aliased_columns(mean.solution, mean.beta, mean_columns.pivot)
     return Estimate(
         Submodel(eta, mean.point.mu, eta + mean.residuals, mean.weights, solution),
         _dispersion_submodel(reduced, at, dispersion_columns.pivot),
         at.d,
         at.objective,
         len(run.history),
-        run.trouble,
+        run.status,
     )
 
 
@@ -261,4 +270,6 @@ def _dispersion_submodel(problem: DoubleProblem, at: _Profile, pivot: Positions)
         residuals = np.where(weights > 0, scores / weights, 0.0)
     solution = weighted_least_squares(problem.z, residuals, weights, FULL_RANK)
     eta = without_offset(at.eta, problem.dispersion_offset)
-    return Submodel(eta, at.phi, eta + residuals, weights, _widen(solution, at.gamma, pivot))
+    return Submodel(
+        eta, at.phi, eta + residuals, weights, _with_aliased_columns(solution, at.gamma, pivot)
+    )

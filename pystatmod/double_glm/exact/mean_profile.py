@@ -86,9 +86,9 @@ def _differentiate(problem: Problem, point: Point) -> MeanFit | None:
     if solution.rank < problem.x.shape[1] or not np.isfinite(solution.coefficients).all():
         return None
     curvature = link_curvature(kernel.mu_eta, eta, mu)
-    # A proportion is as near to the edge of its range at 1 as at 0.
-    room = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
-    variance_slope = log_slope(kernel.variance, mu, room) * kernel.mu_eta(eta)
+    # The distance to the edge of the mean's range: 0, or for a proportion the nearer of 0 and 1.
+    to_edge = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
+    variance_slope = log_slope(kernel.variance, mu, to_edge) * kernel.mu_eta(eta)
     whitener = solution.inverse_factor()
     basis = problem.x @ whitener
     observed = weights * (1 - residuals * (curvature - variance_slope))
@@ -125,7 +125,7 @@ def fit_mean(problem: Problem, beta: Vector) -> MeanFit | None:
         score = fit.basis.T @ (fit.weights * fit.residuals)
         step = fit.solve(score)
         size = math.sqrt(abs(score @ step))
-        # Once the steps are small, one that does not shrink is rounding error.
+        # Near the optimum Newton steps shrink, so a small one that does not is rounding error.
         if size < _SETTLED or last_size <= size < _NEARLY_SETTLED:
             return replace(fit, settled=True)
         point = _descend(problem, fit, fit.whitener @ step)

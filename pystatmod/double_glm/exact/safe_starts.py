@@ -13,13 +13,15 @@ from pystatmod.solvers.irls import evaluate, scoring_step
 from pystatmod.solvers.least_squares import LM_TOLERANCE, weighted_least_squares
 
 _LEVELS = (1.0, 0.1, 10.0, 1e-3, 1e3)
-# The further starts tilt the log dispersions to this spread, along this many columns at most.
+# Each extra start makes the log dispersions linear in one column, with this standard deviation.
 _TILT = 3.0
 _MOST_TILTS = 4
 _MOST_ROWS_TO_TILT = 20_000
 
 
-def _aim_at(x: Matrix, kernel: Kernel, offset: Vector | None, target: Vector | float) -> Vector:
+def _coefficients_for(
+    x: Matrix, kernel: Kernel, offset: Vector | None, target: Vector | float
+) -> Vector:
     linked = kernel.linkfun(np.full(len(x), target))
     return weighted_least_squares(x, without_offset(linked, offset)).coefficients
 
@@ -29,11 +31,11 @@ def _mean_candidates(problem: DoubleProblem) -> Iterator[Vector]:
     mu = starts.default_mu if starts.mu is None else starts.mu
     origin = evaluate(mean, None, mean.kernel.linkfun(mu))
     yield scoring_step(mean, origin, LM_TOLERANCE).solution.coefficients
-    yield _aim_at(mean.x, mean.kernel, mean.offset, mu)
+    yield _coefficients_for(mean.x, mean.kernel, mean.offset, mu)
     centre = float(np.average(starts.default_mu, weights=mean.prior))
     for level in _LEVELS:
-        yield _aim_at(mean.x, mean.kernel, mean.offset, level * centre)
-    yield _aim_at(mean.x, mean.kernel, mean.offset, float(np.abs(mean.y).mean()))
+        yield _coefficients_for(mean.x, mean.kernel, mean.offset, level * centre)
+    yield _coefficients_for(mean.x, mean.kernel, mean.offset, float(np.abs(mean.y).mean()))
 
 
 def first_beta(problem: DoubleProblem) -> Vector:
@@ -65,14 +67,16 @@ def first_gammas(problem: DoubleProblem, pooled: float) -> list[Vector]:
     The likelihood can have several maxima, as when the mean model can fit either end of a curve.
     """
 
-    def aim_at(phi: Vector | float) -> Vector:
-        return _aim_at(problem.z, problem.submodels.dispersion, problem.dispersion_offset, phi)
+    def gamma_for(phi: Vector | float) -> Vector:
+        return _coefficients_for(
+            problem.z, problem.submodels.dispersion, problem.dispersion_offset, phi
+        )
 
     if problem.starts.phi is not None:
-        given = aim_at(problem.starts.phi)
+        given = gamma_for(problem.starts.phi)
         if dispersions_at(problem, given) is not None:
             return [given]
-    level_guesses = (aim_at(level * pooled) for level in _LEVELS)
+    level_guesses = (gamma_for(level * pooled) for level in _LEVELS)
     constant = next((g for g in level_guesses if dispersions_at(problem, g) is not None), None)
     if constant is None:
         raise StatModError(
@@ -81,7 +85,7 @@ def first_gammas(problem: DoubleProblem, pooled: float) -> list[Vector]:
         )
     varying = [column for column in problem.z.T if np.ptp(column)][:_MOST_TILTS]
     tilted = [
-        aim_at(pooled * np.exp(sign * _TILT * (column - column.mean()) / column.std()))
+        gamma_for(pooled * np.exp(sign * _TILT * (column - column.mean()) / column.std()))
         for column in (varying if len(problem.z) <= _MOST_ROWS_TO_TILT else ())
         for sign in (-1, 1)
     ]

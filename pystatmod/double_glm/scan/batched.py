@@ -80,14 +80,14 @@ def _defects(
         )
         if not possible_defects(problem, options.family):
             break
-        first, second = (
-            Submodel(half.eta[i][rows], half.fitted[i][rows], y, data.prior)
-            for half in (ended.mean, ended.dispersion)
+        mean_part, dispersion_part = (
+            Submodel(submodel.eta[i][rows], submodel.fitted[i][rows], y, data.prior)
+            for submodel in (ended.mean, ended.dispersion)
         )
         if ended.mean.weights is not None and dispersion_offset is not None:
-            first.weights = ended.mean.weights[i][rows]
-            first.solution = weighted_least_squares(x, y, first.weights)
-        estimate = Estimate(first, second, ended.d[i][rows], ended.m2loglik[i], 0)
+            mean_part.weights = ended.mean.weights[i][rows]
+            mean_part.solution = weighted_least_squares(x, y, mean_part.weights)
+        estimate = Estimate(mean_part, dispersion_part, ended.d[i][rows], ended.m2loglik[i], 0)
         fixed_scale = options.family["family"] in FIXED_SCALE_FAMILIES
         defective[i] = bool(wrong_parts(problem, estimate, fixed_scale))
     return defective[settled]

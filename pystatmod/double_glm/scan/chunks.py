@@ -41,7 +41,7 @@ def _prepare_numpy() -> None:
 def _fit_batch(plan: Plan, columns: Columns) -> list[ScanRows]:
     parts = []
     for stack in stack_columns(plan, columns) if plan.batched else ():
-        # A coding that cannot be used, such as a factor of one level, is for dglm to report.
+        # Columns that fail here, as a factor of one level does, are fitted alone to get the error.
         with contextlib.suppress(*FIT_ERRORS):
             parts.append(fit_stack(plan, stack))
     done = {position for part in parts for position in part.positions.tolist()}

@@ -17,9 +17,9 @@ from pystatmod.solvers.least_squares import weighted_least_squares
 _SURELY_ALIASED = 1e-12
 # The cross-products of the weighted basis keep 12 digits up to this condition number.
 _LARGEST_CONDITION = 1e4
-# R drops a column at a variance inflation of 1e14, and agreement to 1e-9 ends sooner.
+# Up to this variance inflation a batch agrees with R to 1e-9. R drops a column at 1e14.
 _LARGEST_INFLATION = 1e9
-# Products of pairs of shared columns pay for their memory up to this many columns.
+# The product of each pair of shared columns is stored if there are at most this many columns.
 _MOST_PAIRED = 8
 
 
@@ -92,7 +92,7 @@ class Designs:
         unused, counts = np.divmod(np.flatnonzero(~used), used.shape[1]), used.sum(axis=1)
         for j in range(known, size):
             column, earlier = own[:, j - known], own[:, : j - known]
-            # An unused row has no weight. At the column's mean it does not skew the basis either.
+            # Unused rows have no weight. Set to the column's mean, they do not skew the basis.
             column[unused] = 0
             column[unused] = (column.sum(axis=1) / counts)[unused[0]]
             squared_lengths[:, j] = np.vecdot(column, column)

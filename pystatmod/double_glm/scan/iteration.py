@@ -19,12 +19,12 @@ from pystatmod.solvers.irls import Settings
 
 # A bound on the rounding error of minus twice the log-likelihood, relative to its terms.
 _ROUNDING = 16 * EPSILON
-# Residuals this small beside the response have lost too many digits.
+# Residuals this small relative to the response have lost too many digits.
 _SMALLEST_RESIDUALS = 1e-5
 _SMALLEST_DEVIANCE = 1e-7
 # Dispersions that span more than this may be collapsing to zero.
 _WIDEST_DISPERSIONS = 1e7
-# Until the fits still going are fewer than this share, it is cheaper to carry the others along.
+# Until the fits still active are fewer than this share, it is cheaper to carry the others along.
 _WORTH_SHRINKING = 0.8
 
 
@@ -86,7 +86,7 @@ class _Steps:
         self.batch, self.submodels, self.reml = batch, submodels, reml
         self._unused = np.flatnonzero(~batch.used)
 
-    def _cleared(self, values: Matrix, filler: float = 0.0) -> Matrix:
+    def _fill_unused(self, values: Matrix, filler: float = 0.0) -> Matrix:
         values.put(self._unused, filler)
         return values
 
@@ -105,27 +105,27 @@ class _Steps:
         dispersion = self._regression(batch.z, response)
         eta = dispersion.eta + submodels.first_dispersion_shift
         phi = submodels.dispersion.linkinv(with_offset(eta, batch.offset))
-        sound = mean.solutions.sound & dispersion.solutions.sound & self._has_clear_residuals(mu)
+        sound = mean.solutions.sound & dispersion.solutions.sound & self._has_reliable_residuals(mu)
         dispersion = dispersion._replace(eta=eta, fitted=phi)
         iterate = self._after_mean_step(mean._replace(fitted=mu), dispersion, None)
         return iterate, sound & iterate.mean.solutions.sound & np.isfinite(iterate.m2loglik)
 
-    def _has_clear_residuals(self, mu: Matrix) -> Mask:
+    def _has_reliable_residuals(self, mu: Matrix) -> Mask:
         """The start takes the logarithm of each residual, so none may be mere rounding error."""
         y, rows = self.batch.y, np.count_nonzero(self.batch.used, axis=1)
-        floor = _SMALLEST_RESIDUALS * self._cleared(np.abs(y)).max(axis=1)
-        sizes = self._cleared(np.abs(y - mu))
+        floor = _SMALLEST_RESIDUALS * self._fill_unused(np.abs(y)).max(axis=1)
+        sizes = self._fill_unused(np.abs(y - mu))
         typical = sizes.sum(axis=1) / rows
-        smallest = self._cleared(sizes, np.inf).min(axis=1)
-        clear: Mask = (typical > floor) & (smallest * rows > floor)
+        smallest = self._fill_unused(sizes, np.inf).min(axis=1)
+        reliable: Mask = (typical > floor) & (smallest * rows > floor)
         if self.submodels.mean.dev_resids is not gaussian_deviance:
-            # Other deviances are differences that cancel, down to the square of this ratio.
-            closest = self._cleared(sizes / np.abs(mu), np.inf).min(axis=1)
-            clear &= closest * closest * rows > _SMALLEST_DEVIANCE
-        return clear
+            # Other deviances lose digits to cancellation: they are about this ratio squared.
+            closest = self._fill_unused(sizes / np.abs(mu), np.inf).min(axis=1)
+            reliable &= closest * closest * rows > _SMALLEST_DEVIANCE
+        return reliable
 
     def _solve(self, designs: Designs, terms: tuple[Matrix, Matrix], base: Matrix) -> Solutions:
-        step = designs.solve(*map(self._cleared, terms))
+        step = designs.solve(*map(self._fill_unused, terms))
         return step._replace(coefficients=base + step.coefficients)
 
     def _after_mean_step(
@@ -137,7 +137,7 @@ class _Steps:
         eta = batch.x.predictor(solutions.coefficients)
         mu = submodels.mean.linkinv(with_offset(eta, batch.offset))
         d = submodels.mean.dev_resids(batch.y, mu, batch.prior)
-        parts = self._cleared(submodels.likelihood_terms(d, batch.prior, phi))
+        parts = self._fill_unused(submodels.likelihood_terms(d, batch.prior, phi))
         m2loglik = batch.constant + parts.sum(axis=1)
         lowest = np.full(len(d), np.inf) if lowest is None else np.minimum(lowest, m2loglik)
         mean = BatchSubmodel(eta, mu, terms[1] if self.reml else None, solutions)
@@ -159,16 +159,16 @@ class _Steps:
         return self._after_mean_step(mean, BatchSubmodel(eta, phi, None, solutions), last.lowest)
 
 
-def _ends_well(iterate: Iterate, settled: Mask, submodels: Submodels) -> Mask:
-    """Those settled fits that are clear of everything that ``dglm`` takes for a breakdown."""
+def _without_breakdown(iterate: Iterate, settled: Mask, submodels: Submodels) -> Mask:
+    """The settled fits in which ``dglm`` would find no breakdown."""
     used, phi, means = iterate.batch.used, iterate.dispersion.fitted, iterate.mean.fitted
-    # Unused rows are seldom out of line, and it is quicker to count them in.
-    well: Mask = settled & _is_bounded(phi)
+    # Testing all rows is quicker. Only fits that fail are tested again on their used rows.
+    valid: Mask = settled & _is_bounded(phi)
     if not submodels.mean.validmu(means):
-        well[:] = False
-    for i in np.flatnonzero(settled & ~well):
-        well[i] = _is_bounded(phi[i][used[i]]) and submodels.mean.validmu(means[i][used[i]])
-    return well
+        valid[:] = False
+    for i in np.flatnonzero(settled & ~valid):
+        valid[i] = _is_bounded(phi[i][used[i]]) and submodels.mean.validmu(means[i][used[i]])
+    return valid
 
 
 def _is_bounded(phi: Matrix) -> Mask:
@@ -181,22 +181,22 @@ def alternate_batch(
 ) -> Iterator[tuple[int, Iterate, Mask]]:
     """Each iteration at which fits settle safely: its number, the iterate, and which fits do."""
     steps = _Steps(batch, submodels, reml)
-    iterate, going = steps.first_iterate(mustart)
+    iterate, active = steps.first_iterate(mustart)
     sizes = np.abs(batch.constant) + np.count_nonzero(batch.used, axis=1)
     for iteration in range(1, settings.maxit + 1):
-        if not going.any():
+        if not active.any():
             return
-        if np.count_nonzero(going) < _WORTH_SHRINKING * len(going):
-            iterate, sizes, going = _of_fits(iterate, going), sizes[going], going[going]
+        if np.count_nonzero(active) < _WORTH_SHRINKING * len(active):
+            iterate, sizes, active = _of_fits(iterate, active), sizes[active], active[active]
             steps = _Steps(iterate.batch, submodels, reml)
         previous = iterate.m2loglik
         iterate = steps.next_iterate(iterate, iteration == 1)
         current = iterate.m2loglik
         sound = iterate.mean.solutions.sound & iterate.dispersion.solutions.sound
-        sound &= going & np.isfinite(current)
-        # A fit that is within rounding of the stopping rule neither settles nor goes on.
+        sound &= active & np.isfinite(current)
+        # A fit within rounding error of the stopping rule is dropped, for dglm to fit alone.
         margin = _ROUNDING * (1 + sizes / (np.abs(previous) + 1))
         settled = sound & has_settled(previous, current, settings.epsilon - margin)
-        going = sound & ~has_settled(previous, current, settings.epsilon + margin)
+        active = sound & ~has_settled(previous, current, settings.epsilon + margin)
         if settled.any():
-            yield iteration, iterate, _ends_well(iterate, settled, submodels)
+            yield iteration, iterate, _without_breakdown(iterate, settled, submodels)

@@ -12,7 +12,7 @@ from pystatmod.rbase.conditions import (
 )
 
 OK = "ok"
-# What fails one column and not the scan: our own errors, LAPACK's, and a user's function's.
+# These fail one column, not the whole scan. They come from us, LAPACK or a user's function.
 FIT_ERRORS = (ValueError, ArithmeticError)
 
 

@@ -15,7 +15,7 @@ from pystatmod.rbase.progress import progress
 def _tasks(plan: Plan, array: Any) -> list[Any]:
     dask = import_extra("dask", "dask")
     if array.numblocks[0] > 1:
-        # A fit needs whole columns. Their blocks get no wider, so that they still spread out.
+        # A fit needs whole columns. Blocks are not widened, so there are still many tasks to share.
         fitting = array.rechunk({0: -1, 1: "auto"}).chunksize[1]
         array = array.rechunk({0: -1, 1: min(fitting, array.chunksize[1])})
     # One node of the graph is sent once, and unlike scattered data it outlives a lost worker.

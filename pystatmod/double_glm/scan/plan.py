@@ -52,7 +52,7 @@ class ScanOptions:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """A scan, less its matrix. It pickles.
+    """Everything about a scan except its matrix. It can be pickled, to send to workers.
 
     ``varying`` holds the model's variables that depend on the scanned one, and ``shared`` the
     values of the others in the rows of ``frame``: those of the subset in which they are complete.
@@ -188,7 +188,7 @@ def make_plan(
         {variable: column if labels is None else pd.Series(column, index=labels)}
     )
     _look_up(scope, [*varying.values(), *(arguments[name] for name in moving)])
-    # As the response of a formula of its own, any expression is taken as one variable.
+    # Each expression is made the response of a formula, so that it is read as one variable.
     wanted = [*(node for name, node in nodes.items() if name not in varying), Name(variable)]
     frames = build_frames(
         [Terms(Formula(node, Number(1.0))) for node in wanted],

@@ -29,7 +29,7 @@ from pystatmod.formulas.design.design import Design
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.values.kinds import Value, cells, missing, take
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, gathered_warnings
-from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.least_squares import weighted_least_squares, with_missing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,8 +59,8 @@ def _estimate(plan: Plan, problem: DoubleProblem, compat: bool) -> Outcome:
 
 
 def _notes_of(outcome: Outcome) -> Notes:
-    if outcome.estimate.trouble:
-        detail = outcome.estimate.trouble.removeprefix("dglm: ")
+    if not outcome.estimate.converged:
+        detail = outcome.estimate.status.removeprefix("dglm: ")
         return (Note("not converged", detail, ConvergenceWarning),)
     defect = R_BREAKS_DOWN if outcome.exact else R_DEFECT
     return tuple(
@@ -72,12 +72,12 @@ def _notes_of(outcome: Outcome) -> Notes:
 def _fits_of(estimate: Estimate) -> ColumnFits:
     parts = []
     for solution in (estimate.mean.solved, estimate.dispersion.solved):
-        variances = np.full(len(solution.pivot), np.nan)
-        variances[solution.kept] = solution.unscaled_covariance().diagonal()
-        parts += [solution.with_missing(), variances]
+        variances = solution.unscaled_covariance().diagonal()
+        size = len(solution.pivot)
+        parts += [solution.with_missing(), with_missing(variances, solution.kept, size)]
     mean = estimate.mean
     pearson = mean.weights @ np.square(mean.response - mean.eta)
-    m2loglik = np.nan if estimate.trouble else estimate.m2loglik
+    m2loglik = estimate.m2loglik if estimate.converged else np.nan
     return ColumnFits._make(
         np.array([item]) for item in (*parts, pearson, m2loglik, estimate.iterations)
     )
@@ -108,12 +108,12 @@ def _likelihood_ratios(plan: Plan, posed: _Posed, outcome: Outcome) -> tuple[Sta
 
 def _causes_aliasing(plan: Plan, posed: _Posed, estimate: Estimate) -> bool:
     """Whether more coefficients are undefined than the shared columns alone account for."""
-    halves, data = (estimate.mean, estimate.dispersion), posed.problem.mean
-    for terms, design, half in zip(plan.terms, posed.designs, halves, strict=True):
-        if half.solved.rank < len(design.column_names):
+    submodels, data = (estimate.mean, estimate.dispersion), posed.problem.mean
+    for terms, design, submodel in zip(plan.terms, posed.designs, submodels, strict=True):
+        if submodel.solved.rank < len(design.column_names):
             varies = plan.varies(terms, design.assign)
             shared = weighted_least_squares(design.matrix[:, ~varies], data.y, data.prior)
-            if half.solved.rank < shared.rank + varies.sum():
+            if submodel.solved.rank < shared.rank + varies.sum():
                 return True
     return False
 
@@ -127,7 +127,7 @@ def _observed(plan: Plan, column: Value) -> tuple[int, bool]:
 
 
 def fit_column(plan: Plan, column: Value, position: int) -> ScanRows:
-    """The row of one column, whatever is wrong with it."""
+    """The result for one column. A failure to fit is recorded in its notes, not raised."""
     nobs, is_constant = _observed(plan, column)
     notes: Notes = ()
     try:
@@ -143,7 +143,7 @@ def fit_column(plan: Plan, column: Value, position: int) -> ScanRows:
     if _causes_aliasing(plan, posed, estimate) or (is_constant and plan.scans_response):
         notes = (CONSTANT if is_constant else ALIASED, *notes)
     notes += _notes_of(outcome)
-    if estimate.trouble:
+    if not estimate.converged:
         return ScanRows.blank(position, notes, nobs, estimate.iterations)
     fits, counts = _fits_of(estimate), np.array([nobs])
     names = [design.column_names for design in posed.designs]

@@ -126,7 +126,7 @@ def _stack_group(plan: Plan, group: Sequence[_Column]) -> Stack:
 
 
 def stack_columns(plan: Plan, columns: Columns) -> list[Stack]:
-    """The columns in groups of one coding. Those whose variables cannot be had are left out."""
+    """The columns in groups of one coding. Those that cannot be evaluated are left out."""
     if isinstance(columns, np.ndarray) and list(plan.varying.values()) == [Name(plan.variable)]:
         rows = plan.frame.rows.positions
         numbers = (columns if rows is None else columns.take(rows, axis=1)).ravel()

@@ -8,7 +8,12 @@ from scipy.linalg import qr
 
 from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.outer_newton import Optimum, minimise
-from pystatmod.mgcv.fitting.penalties import Penalty, PenaltyBlock, parted, working_coordinates
+from pystatmod.mgcv.fitting.penalties import (
+    Penalty,
+    PenaltyBlock,
+    split_diagonal,
+    working_coordinates,
+)
 from pystatmod.mgcv.fitting.posterior import Posterior, posterior
 from pystatmod.mgcv.fitting.reml import Criterion, Evaluation
 from pystatmod.mgcv.fitting.starting import StartingRule, balanced_root, starting_coefficients
@@ -40,7 +45,7 @@ def estimate(
     """
     size = likelihood.columns[1].stop
     penalties = [penalty for group in groups for penalty in group]
-    groups = [part for group in groups for part in parted(group)]
+    groups = [part for group in groups for part in split_diagonal(group)]
     to_model, blocks = _enter_working_coordinates(likelihood, groups)
     root = balanced_root(penalties, size)
     start = starting_coefficients(likelihood, root, rule)
@@ -78,7 +83,7 @@ def _enter_working_coordinates(
 
 
 def _aliases(likelihood: Likelihood, unpenalised: Positions) -> Matrix:
-    """The directions in the coefficients that neither the data nor a penalty can see."""
+    """The directions in the coefficients that change neither the predictors nor any penalty."""
     weights = np.ones(len(likelihood.y)) if likelihood.weights is None else likelihood.weights
     gram = likelihood.cross_product([weights, 0 * weights, weights])
     aliases = np.zeros((len(gram), len(unpenalised)))
@@ -104,7 +109,7 @@ def _drop(aliases: Matrix, order: Positions, coefficients: Vector) -> tuple[Posi
 
 
 def _drop_order(point: Evaluation, blocks: Sequence[PenaltyBlock]) -> Positions:
-    """The coefficients, in the order in which mgcv gives them up. The choice moves the score."""
+    """The order in which mgcv drops aliased coefficients. The REML score depends on it."""
     likelihood = point.criterion.likelihood
     balanced = likelihood.information(likelihood.partials(point.fit.eta, 2))
     balanced /= np.linalg.norm(balanced)

@@ -12,9 +12,9 @@ from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.step_halving import halve_step
 
 _MAX_ITERATIONS = 200
-# The likelihood flattens as the scale nears its floor, so a long leap there can strand the fit.
+# The likelihood is flat near the scale's lower bound, so a long step can leave the fit stuck there.
 _MAX_SCALE_STEP = 3.0
-# Once a step promises less than this share of the objective, one more squares the error away.
+# Convergence is quadratic, so a step that gains less than this share of the objective is the last.
 _LAST_STEP_GAIN = 1e-11
 _ROUNDING_CURVATURE = 1e-8
 
@@ -41,7 +41,7 @@ class InnerFit:
 
 
 def fit_coefficients(likelihood: Likelihood, penalty: TotalPenalty, start: Vector) -> InnerFit:
-    """Climb from ``start``, which is in working coordinates."""
+    """Maximise from ``start``, which is in working coordinates."""
     rotation = penalty.rotation
     coefficients = start @ rotation
     settled = False

@@ -25,7 +25,7 @@ from pystatmod.rbase.values.arrays import Matrix
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SplitFormula:
-    """One formula, parted into its parametric terms and its smooths."""
+    """One formula, split into its parametric terms and its smooths."""
 
     whole: Formula
     parametric: Formula

@@ -23,9 +23,9 @@ _MAX_DESCENT_STEP = 2.0
 _MAX_TRIALS = 31
 _MAX_DESCENT_TRIALS = 40
 _MAX_MODEL_ERROR = 0.8
-# Trials of one search: at this one, early iterations turn to steepest descent...
+# In the early iterations, a line search switches to steepest descent at this trial.
 _DESCENT_TRIAL, _EARLY_ITERATIONS = 4, 9
-# ...and after this one, any decrease will do.
+# After this trial, a line search accepts any decrease.
 _LAST_STRICT_TRIAL = 5
 
 
@@ -51,13 +51,15 @@ def minimise(point: Evaluation) -> Optimum:
 
         gradient, hessian = point.derivatives
         resolution = _resolution(point)
-        level = bool(np.abs(gradient).max() <= 5 * resolution) and not saddle
-        if level and previous.score - point.score <= resolution:
+        is_flat = bool(np.abs(gradient).max() <= 5 * resolution) and not saddle
+        if is_flat and previous.score - point.score <= resolution:
             return Optimum(point, FULL_CONVERGENCE, scores)
         if better is None:
             return Optimum(point, STEP_FAILED, scores)
         # A parameter in which the score has gone flat is left where it is.
-        active = level | (np.maximum(np.abs(gradient), np.abs(np.diag(hessian))) > resolution / 10)
+        active = is_flat | (
+            np.maximum(np.abs(gradient), np.abs(np.diag(hessian))) > resolution / 10
+        )
         if not active.any():
             active[np.abs(gradient).argmax()] = True
     return Optimum(point, ITERATION_LIMIT, scores)
@@ -75,8 +77,8 @@ def _newton_step(point: Evaluation, active: Mask) -> tuple[Vector, bool, bool]:
     step = np.zeros(len(gradient))
     step[active] = -vectors @ (gradient[active] @ vectors / np.maximum(curvatures, 1e-300))
     step *= _MAX_NEWTON_STEP / max(_MAX_NEWTON_STEP, np.abs(step).max())
-    yardstick = max(abs(values[-1]), abs(point.score) if len(values) == 1 else 0)
-    return step, bool(np.all(curvatures == values)), bool(values[0] < -yardstick * EPSILON**0.5)
+    scale = max(abs(values[-1]), abs(point.score) if len(values) == 1 else 0)
+    return step, bool(np.all(curvatures == values)), bool(values[0] < -scale * EPSILON**0.5)
 
 
 def _follows_model(point: Evaluation, trial: Evaluation) -> bool:
@@ -101,8 +103,8 @@ def _search(point: Evaluation, step: Vector, definite: bool, iteration: int) -> 
         trial = point.moved(step)
         lenient = attempt > _LAST_STRICT_TRIAL
         if trial.score < point.score and (lenient or _follows_model(point, trial)):
-            rivals = [trial, _steepest_descent(point)] if try_descent else [trial]
-            return min(rivals, key=lambda rival: rival.score)
+            candidates = [trial, _steepest_descent(point)] if try_descent else [trial]
+            return min(candidates, key=lambda candidate: candidate.score)
         step = step / 2
     return None
 

@@ -1,6 +1,6 @@
 """The total penalty, in coordinates that keep it accurate whatever the smoothing parameters.
 
-A smooth's coefficients are changed once, to working coordinates that part its penalised functions
+A smooth's coefficients are changed once, to working coordinates that split its penalised functions
 from the free ones. Overlapping penalties also need a rotation that depends on their smoothing
 parameters (Wood 2011, appendix B).
 """
@@ -46,7 +46,7 @@ def are_diagonal(penalties: Sequence[Penalty]) -> bool:
     return bool(entries == np.count_nonzero(sum(np.diag(p.matrix) for p in penalties)))
 
 
-def parted(penalties: Sequence[Penalty]) -> list[Sequence[Penalty]]:
+def split_diagonal(penalties: Sequence[Penalty]) -> list[Sequence[Penalty]]:
     """A smooth's penalties as separate smooths if each has its own run of coefficients."""
     reached = [np.flatnonzero(penalty.matrix.any(axis=0)) for penalty in penalties]
     runs = [slice(int(rows[0]), int(rows[-1]) + 1) for rows in reached]

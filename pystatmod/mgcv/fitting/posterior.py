@@ -43,7 +43,7 @@ def posterior(
 ) -> Posterior:
     """Summarise the fit at ``point``. ``to_model`` takes working coefficients to the model's."""
     fit = point.fit
-    # Without its penalty the information can be indefinite: take the nearest that is not.
+    # The unpenalised information can be indefinite, so its negative eigenvalues are set to zero.
     scale = diagonal_scale(fit.information + fit.penalty.matrix)
     root = square_root(fit.information * np.outer(scale, scale)) / scale
     inverse = invert(root.T @ root + fit.penalty.matrix).matrix

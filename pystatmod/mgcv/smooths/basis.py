@@ -1,4 +1,4 @@
-"""What a smooth asks for, and the basis and penalties that answer it."""
+"""The specification of a smooth's basis, and the basis itself with its penalties."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace

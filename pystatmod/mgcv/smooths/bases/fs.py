@@ -61,10 +61,10 @@ def _natural_parameters(design: Matrix, penalty: Matrix, rank: int) -> tuple[Mat
     The penalised functions come first. Both they and the rest have a mean square of one.
     """
     triangle = triangle_of(design)
-    half = solve_triangular(triangle.T, penalty, lower=True)
-    values, vectors = descending_eigen(solve_triangular(triangle.T, half.T, lower=True))
+    left_solved = solve_triangular(triangle.T, penalty, lower=True)
+    values, vectors = descending_eigen(solve_triangular(triangle.T, left_solved.T, lower=True))
     # Each unpenalised function gets a penalty of its own, so their directions matter. mgcv takes
-    # whichever LAPACK returns: these, unless rounding error turns them.
+    # those that LAPACK returns, which are these unless rounding error rotates them.
     vectors[:, rank:] = vectors[:, rank:] @ np.linalg.qr(vectors[:, rank:].T)[0]
     wiggle = len(design) / float(np.mean(1 / values[:rank]))
     lengths = np.full(len(values), float(len(design)))

@@ -87,7 +87,7 @@ def _truncate(knots: Matrix, order: int, k: int) -> tuple[Matrix, Matrix]:
     else:
         values, weights = dominant_eigen(_kernel_product(knots, order), len(knots), k)
         penalty = np.diag(values)
-    # The weights must be orthogonal to each polynomial, which costs one function apiece.
+    # The weights must be orthogonal to each polynomial, which removes one function for each.
     for polynomial in _polynomials(knots, order).T:
         allowed = reflector(polynomial @ weights, -1)[:, :-1]
         weights, penalty = weights @ allowed, allowed.T @ penalty @ allowed
