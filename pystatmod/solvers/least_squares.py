@@ -52,7 +52,8 @@ class Solution:
 
     def with_missing(self) -> Vector:
         """The coefficients as R reports them, with nan for aliased columns."""
-        return with_missing(self.coefficients[self.kept], self.kept, len(self.pivot))
+        kept = self.kept
+        return with_missing(self.coefficients[kept], kept, len(self.pivot))
 
     def inverse_factor(self) -> Matrix:
         if not self.rank:
@@ -141,8 +142,10 @@ def _weighted(x: Matrix, z: Vector, weights: Vector, out: Matrix | None = None) 
     """The rows of ``x`` with ``z`` as a last column, each times its weight."""
     if out is None:
         out = np.empty((len(x), x.shape[1] + 1), order="F")
-    np.multiply(x, weights[:, None], out=out[:, :-1])
-    np.multiply(z, weights, out=out[:, -1])
+    # Transposed, NumPy writes one column at a time, which is much faster if x is stored by rows.
+    columns = out.T
+    np.multiply(x.T, weights, columns[:-1])
+    np.multiply(z, weights, columns[-1])
     return out
 
 

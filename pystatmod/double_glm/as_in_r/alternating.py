@@ -46,6 +46,7 @@ class _Alternation:
 
     def __init__(self, problem: DoubleProblem) -> None:
         self.problem = problem
+        self.separable = problem.submodels.separable
         self.had_negative_weights = False
         n = len(problem.mean.y)
         eta, mu = self._first_mean()
@@ -89,8 +90,7 @@ class _Alternation:
             response = np.add(submodel.eta[rows], residuals, out=submodel.response[rows])
             return response if base is None else residuals, weights
 
-        separable = self.problem.submodels.separable
-        submodel.solution = solve_in_blocks(x, working, base=base, separable=separable)
+        submodel.solution = solve_in_blocks(x, working, base=base, separable=self.separable)
         return submodel.solution.coefficients
 
     def step_mean(self) -> float:
@@ -110,7 +110,7 @@ class _Alternation:
             d = self.d[rows] = data.kernel.dev_resids(data.y[rows], means, prior)
             return float(submodels.likelihood_terms(d, prior, phi[rows]).sum())
 
-        m2loglik = self.problem.constant + sum(map_blocks(update, len(mu), submodels.separable))
+        m2loglik = self.problem.constant + sum(map_blocks(update, len(mu), self.separable))
         if not math.isfinite(m2loglik):
             raise Breakdown("it reaches means or dispersions that are not finite or not possible")
         return m2loglik
@@ -139,7 +139,7 @@ class _Alternation:
                 with_offset(part, problem.dispersion_offset, rows)
             )
 
-        map_blocks(update, len(phi), submodels.separable)
+        map_blocks(update, len(phi), self.separable)
 
 
 def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, bool]:
