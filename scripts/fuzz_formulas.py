@@ -24,7 +24,7 @@ with atheris.instrument_imports(include=["pystatmod"]):
         model_matrix,
         update,
     )
-    from pystatmod.formulas.functions.matching import BUILTINS
+    from pystatmod.formulas.functions import BUILTINS
 
 TABLE = pd.DataFrame(
     {

@@ -20,7 +20,7 @@ from pystatmod import (
     terms,
     update,
 )
-from pystatmod.formulas.functions.matching import BUILTINS
+from pystatmod.formulas.functions import BUILTINS
 
 QUICK = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 TABLE = {

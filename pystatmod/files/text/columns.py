@@ -202,7 +202,7 @@ def _plain_numbers(
     found: dict[int, Any] = {}
     for position, (_, column) in enumerate(table.items()):
         largest = column.abs().max() if column.dtype.kind in "if" else np.nan
-        # Columns with no values, and numbers too long for a float, take the careful way.
+        # Columns with no values, and numbers too long for a float, are parsed as text instead.
         if largest <= _LARGEST_INTEGER or (column.dtype.kind == "f" and largest < 2**53):
             found[position] = column.to_numpy()
     return found

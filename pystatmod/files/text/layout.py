@@ -35,7 +35,7 @@ def _splits_evenly(sample: list[str], other: str) -> bool:
     counts = [text.count(other) for text in sample]
     has_numbers = any(map(_is_number, sample[-1].replace(SEPARATOR, ".").split(other)))
     if has_numbers and SEPARATOR not in sample[0] and other != ",":
-        # Look past a title; but a column of decimal commas under its name is no such case.
+        # Skip a title line, unless it is the name of one column of decimal commas.
         counts = list(itertools.dropwhile(lambda count: not count, counts))
     if not counts or counts[0] < max(1, min(text.count(SEPARATOR) for text in sample)):
         return False

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict, Unpack
 
 import pandas as pd
 
@@ -26,6 +26,25 @@ from pystatmod.rbase.values.cells import as_array, as_text
 
 # The first line with which Excel names a file's separator.
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
+
+
+class ReadOptions(TypedDict, total=False):
+    """The arguments of ``read_table`` that its variants pass on."""
+
+    row_names: RowNames
+    col_names: Sequence[str] | None
+    as_is: bool | Sequence[str | int] | None
+    na_strings: str | Sequence[str]
+    colClasses: Classes
+    nrows: int
+    skip: int
+    check_names: bool
+    strip_white: bool
+    blank_lines_skip: bool
+    stringsAsFactors: bool
+    fileEncoding: str
+    encoding: str
+    text: str | None
 
 
 @checked()
@@ -173,7 +192,7 @@ def read_csv(
     dec: str = ".",
     fill: bool | None = None,
     comment_char: str = "",
-    **options: Any,
+    **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """R's ``read.csv``: ``read_table`` for a file with a header and commas between fields.
 
@@ -200,7 +219,7 @@ def read_csv2(
     dec: str = ",",
     fill: bool | None = None,
     comment_char: str = "",
-    **options: Any,
+    **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """R's ``read.csv2``: ``read_csv`` for semicolons between fields and decimal commas.
 
@@ -222,7 +241,7 @@ def read_delim(
     dec: str = ".",
     fill: bool | None = None,
     comment_char: str = "",
-    **options: Any,
+    **options: Unpack[ReadOptions],
 ) -> pd.DataFrame:
     """R's ``read.delim``: ``read_csv`` for tabs between fields.
 

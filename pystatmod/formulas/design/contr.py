@@ -1,17 +1,17 @@
-"""R's contrast functions, for use from Python."""
+"""R's ``contr.treatment``, ``contr.sum``, ``contr.helmert``, ``contr.poly`` and ``contr.SAS``."""
 
 from collections.abc import Sequence
-from typing import Any
 
-from pystatmod.formulas.design import schemes
+from pystatmod.formulas.functions import contrast_schemes as schemes
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import LabelledMatrix
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.tables import RTable
 
 
-def levels_of(n: Any, sparse: bool) -> list[str]:
+def levels_of(n: VectorLike, sparse: bool) -> list[str]:
     if sparse:
         raise StatModError("sparse contrasts are not supported")
     return schemes.level_names(read_value(n, "n"))
@@ -23,7 +23,9 @@ def contrast_table(matrix: LabelledMatrix, levels: Sequence[str] | None) -> RTab
 
 
 @checked()
-def contr_treatment(n: Any, base: int = 1, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contr_treatment(
+    n: VectorLike, base: int = 1, contrasts: bool = True, sparse: bool = False
+) -> RTable:
     """R's ``contr.treatment``: compare each level with a baseline.
 
     Parameters
@@ -50,7 +52,7 @@ def contr_treatment(n: Any, base: int = 1, contrasts: bool = True, sparse: bool 
 
 
 @checked()
-def contr_SAS(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contr_SAS(n: VectorLike, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.SAS``: ``contr_treatment`` with the last level as the baseline.
 
     Examples
@@ -63,7 +65,7 @@ def contr_SAS(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
 
 
 @checked()
-def contr_sum(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contr_sum(n: VectorLike, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.sum``: effects that sum to zero. See ``contr_treatment`` for the arguments.
 
     Examples
@@ -76,7 +78,7 @@ def contr_sum(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
 
 
 @checked()
-def contr_helmert(n: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contr_helmert(n: VectorLike, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contr.helmert``: compare each level with the mean of those before it.
 
     See ``contr_treatment`` for the arguments.
@@ -91,7 +93,9 @@ def contr_helmert(n: Any, contrasts: bool = True, sparse: bool = False) -> RTabl
 
 
 @checked()
-def contr_poly(n: Any, scores: Any = None, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contr_poly(
+    n: VectorLike, scores: VectorLike | None = None, contrasts: bool = True, sparse: bool = False
+) -> RTable:
     """R's ``contr.poly``: orthonormal polynomials in ``scores``, by default 1 to ``n``.
 
     See ``contr_treatment`` for the other arguments.

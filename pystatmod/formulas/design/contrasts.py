@@ -1,18 +1,17 @@
 """R's ``contrasts``: how a factor is coded."""
 
-from typing import Any
-
-from pystatmod.formulas.design import schemes
 from pystatmod.formulas.design.contr import contrast_table, levels_of
+from pystatmod.formulas.functions import contrast_schemes as schemes
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import Factor, is_logical
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.tables import RTable
 
 
 @checked()
-def contrasts(x: Any, contrasts: bool = True, sparse: bool = False) -> RTable:
+def contrasts(x: VectorLike, contrasts: bool = True, sparse: bool = False) -> RTable:
     """R's ``contrasts``: the matrix that codes a factor or logical vector by default.
 
     To choose another, pass ``contrasts=`` to the model, or use ``C()`` in its formula.

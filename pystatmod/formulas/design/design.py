@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.design.schemes import (
+from pystatmod.formulas.frame.frame import Frame
+from pystatmod.formulas.functions.contrast_schemes import (
     Contrast,
     as_levelled,
     contrast_matrix,
     default_contrast,
     read_contrast,
 )
-from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.limits import MAX_COLUMNS, fits_in_memory
 from pystatmod.formulas.values.kinds import FLOAT, Array, Factor, LabelledMatrix, Value, is_logical
 from pystatmod.rbase.conditions import StatModError, warn
@@ -112,6 +112,10 @@ def build_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = Non
         position, value = term[0][0], values[term[0][0]]
         if len(term) == 1 and position not in coded and isinstance(value, np.ndarray):
             matrix[:, len(names)] = value
+            if frame.borrowed:
+                name = terms.variable_names[position]
+                frame.end_borrowing(name, matrix[:, len(names)])
+                values[position] = frame.values[name]
             names.append(terms.variable_labels[position])
         else:
             parts = [_part(values[p], coded.get(p), by) for p, by in term]

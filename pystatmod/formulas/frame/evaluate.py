@@ -8,25 +8,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pystatmod.formulas.design import schemes
-from pystatmod.formulas.functions import (
-    bs,
-    cbind,
-    cut,
-    grouping,
-    interaction,
-    maths,
-    ns,
-    poly,
-    scale,
-    sequences,
-    spline_bases,
-    strings,
-    vectors,
-)
+from pystatmod.formulas.functions import BUILTINS
+from pystatmod.formulas.functions.contrast_schemes import SCHEMES
 from pystatmod.formulas.functions.indexing import member_name, subscript
-from pystatmod.formulas.functions.matching import BUILTINS, DOTS, match_arguments, signature_of
 from pystatmod.formulas.functions.operators import binary, unary
+from pystatmod.formulas.functions.signatures import DOTS, match_arguments, signature_of
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.formulas.syntax.parser import parse
@@ -58,23 +44,6 @@ from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
 
 Result: TypeAlias = Value | Table | None
 
-# Importing these fills the table of built-in functions.
-_LIBRARIES = (
-    schemes,
-    maths,
-    sequences,
-    strings,
-    vectors,
-    bs,
-    cbind,
-    cut,
-    grouping,
-    interaction,
-    ns,
-    poly,
-    scale,
-    spline_bases,
-)
 _PACKAGES = ("base", "stats", "splines")
 _CONSTANTS: dict[str, Array | None] = {
     "TRUE": np.array([True]),
@@ -85,7 +54,7 @@ _CONSTANTS: dict[str, Array | None] = {
     "Inf": np.array([np.inf]),
     **dict.fromkeys(["NaN", "NA_real_", "NA_integer_"], np.array([np.nan])),
 }
-# Unlike the constants, these give way to a variable of the same name.
+# Unlike the constants, these are hidden by a variable of the same name.
 _PRESET = {
     "T": np.array([True]),
     "F": np.array([False]),
@@ -93,7 +62,7 @@ _PRESET = {
     "letters": text_vector(list(string.ascii_lowercase)),
     "LETTERS": text_vector(list(string.ascii_uppercase)),
 }
-_CONTRAST_WORDS = {*schemes.SCHEMES, *(name.removeprefix("contr.") for name in schemes.SCHEMES)}
+_CONTRAST_WORDS = {*SCHEMES, *(name.removeprefix("contr.") for name in SCHEMES)}
 _FROM_PYTHON = {"True": ["TRUE"], "False": ["FALSE"], "None": ["NULL", "NA"], "nan": ["NA"]}
 _FACTOR_MAKERS = ("factor", "as.factor", "ordered")
 # Functions that take a table as it is; elsewhere a table stands for a matrix.
@@ -122,7 +91,7 @@ class Evaluator:
             case Apply(Name(maker), (Argument(None, Name() as name),), bracket="(") if (
                 maker in _FACTOR_MAKERS and self.scope.function(maker) is None
             ):
-                # Sorting an ID column takes seconds, so it waits until the model matrix fits.
+                # Sorting an ID column takes seconds: do it after the model matrix's size check.
                 text = self._lookup(name)
                 if isinstance(text, Factor) and text.is_text:
                     used = text.without_unused()
@@ -204,7 +173,7 @@ class Evaluator:
         name = node.function
         match node.target:
             case Name() if name and (own := self.scope.function(name)) is not None:
-                # env=globals() hands our own poly() back, which must still remember its data.
+                # env=globals() may hold the exported poly(). Only the built-in remembers its basis.
                 if name not in BUILTINS or not str(getattr(own, "__module__", "")).startswith(
                     "pystatmod."
                 ):

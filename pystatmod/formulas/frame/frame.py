@@ -21,6 +21,7 @@ from pystatmod.formulas.frame.rows import (
     take_rows,
 )
 from pystatmod.formulas.frame.variables import (
+    borrow_main_effects,
     evaluate_extras,
     evaluate_variables,
     is_all_finite,
@@ -48,7 +49,7 @@ from pystatmod.rbase.values.tables import RTable
 
 @dataclass(eq=False, repr=False)
 class Frame:
-    """The variables of one formula. It owns its values, and never changes once built.
+    """The variables of one formula. Its values never change once it is built.
 
     ``values`` holds them in the formula engine's own types. ``columns``, ``response`` and
     ``extras`` give copies as float or bool arrays, matrices and Categoricals.
@@ -62,9 +63,10 @@ class Frame:
     # The names of the variables that may hold NA or Inf and must not.
     suspect: Sequence[str]
     drops_unused_levels: bool
-    # Large columns are shared with the user's table, which pandas copies before an edit only for
-    # as long as our snapshots of it live.
+    # The first is the table that the frame was built from.
     snapshots: tuple[Table | None, ...]
+    # The variables that are still in the user's memory, each with its column's name.
+    borrowed: dict[str, str] | None = None
 
     @property
     def n(self) -> int:
@@ -114,6 +116,18 @@ class Frame:
         factors = [name for name in names if isinstance(self.values[name], Factor)]
         return {name: list(to_factor(self.values[name]).levels) for name in factors}
 
+    def end_borrowing(self, name: str, private_copy: Vector) -> None:
+        """Hold this copy of a variable, if it was borrowed, in place of the user's memory."""
+        table = self.snapshots[0] if self.borrowed else None
+        if table is None or not self.borrowed or name not in self.borrowed:
+            return
+        self.values[name], column = private_copy, self.borrowed.pop(name)
+        # update() reads the table again, so the table needs every row.
+        if self.rows.positions is None:
+            table.keep(column, private_copy)
+        else:
+            table.column(column)
+
     def require_finite(self) -> None:
         """Refuse NA and Inf in any variable that the model uses, naming it and the row."""
         if not self.suspect:
@@ -158,13 +172,26 @@ class Frame:
             terms=terms,
             values={name: every[name] for name in terms.variable_names},
             suspect=[*self.suspect, *(name for name in added if not is_all_finite(added[name]))],
-            snapshots=(*self.snapshots, scope.table),
         )
 
     def to_pandas(self) -> RTable:
         """R's model frame. A matrix variable is a column of arrays, one for each row."""
         named = self.values | {f"({name})": value for name, value in self.extra_values.items()}
         return model_table(named, self.terms, self.index)
+
+
+def _read_variables(
+    terms: Terms, evaluator: Evaluator, borrow: bool
+) -> tuple[Terms, dict[str, Value], dict[str, str] | None]:
+    """The terms, the values of their variables, and which of those are borrowed."""
+    borrowed = borrow_main_effects(terms, evaluator.scope) if borrow else {}
+    known = {name: column.values for name, column in borrowed.items()}
+    terms, values = evaluate_variables(terms, evaluator, known)
+    if not borrowed:
+        return terms, values, None
+    every = values | known
+    in_order = {name: every[name] for name in terms.variable_names}
+    return terms, in_order, {name: column.name for name, column in borrowed.items()}
 
 
 @quiet_floats
@@ -176,14 +203,18 @@ def build_frames(
     subset: Any = None,
     na_action: object = na_omit,
     drop_unused_levels: bool = False,
+    borrow: bool = False,
 ) -> list[Frame]:
     """One frame for each formula. They share their rows and their extras.
 
     An extra is R text, an array or None. One whose name ends in ``start`` may be a single number.
+
+    ``borrow`` saves copying a large table's columns twice. A frame that is to be kept must then go
+    through ``build_design``, whose matrix becomes the frame's copy and must never be written to.
     """
     action, evaluator, table = read_na_action(na_action), Evaluator(scope), scope.table
-    parts = [evaluate_variables(as_terms(formula, table), evaluator) for formula in formulas]
-    groups = [values for _, values in parts]
+    parts = [_read_variables(as_terms(formula, table), evaluator, borrow) for formula in formulas]
+    groups = [values for _, values, _ in parts]
     own_labels = evaluator.labelled.copy()
     extra_values = evaluate_extras(extras, evaluator) if extras else {}
     rows = all_rows(groups, extra_values, table, own_labels)
@@ -203,8 +234,18 @@ def build_frames(
             if type(value) is Factor:
                 group[name] = settled(value, name, drop_unused_levels)
     return [
-        Frame(terms, values, extra_values, rows, omitted, suspect, drop_unused_levels, (table,))
-        for terms, values in parts
+        Frame(
+            terms,
+            values,
+            extra_values,
+            rows,
+            omitted,
+            suspect,
+            drop_unused_levels,
+            (table,),
+            borrowed,
+        )
+        for terms, values, borrowed in parts
     ]
 
 
@@ -215,11 +256,14 @@ def prediction_frame(
     extras: Mapping[str, Any] | None = None,
     na_action: object = na_pass,
 ) -> Frame:
-    """The right side of ``frame`` on new data, with the training levels, contrasts and bases."""
+    """The right side of ``frame`` on new data, with the training levels, contrasts and bases.
+
+    It may share memory with the new data, so it must not be kept.
+    """
     terms = frame.terms.without_response()
     recipe = terms.with_variables([labels_only(node) for node in terms.variables])
     scope = with_training_levels(scope, recipe, frame.snapshots[0])
-    [new] = build_frames([recipe], scope, extras=extras, na_action=na_action)
+    [new] = build_frames([recipe], scope, extras=extras, na_action=na_action, borrow=True)
     expected = None if scope.table is None else scope.table.rows
     if expected not in (None, new.rows.total):
         warn(
@@ -229,4 +273,4 @@ def prediction_frame(
     values = {
         name: conformed(value, frame.values[name], name) for name, value in new.values.items()
     }
-    return replace(new, terms=terms, values=values, suspect=())
+    return replace(new, terms=terms, values=values, suspect=(), borrowed=None)

@@ -1,11 +1,13 @@
 """What to do with rows that have missing values."""
 
+from typing import Final
+
 from pystatmod.rbase.conditions import StatModError
 
-na_omit = "na.omit"
-na_exclude = "na.exclude"
-na_fail = "na.fail"
-na_pass = "na.pass"
+na_omit: Final = "na.omit"
+na_exclude: Final = "na.exclude"
+na_fail: Final = "na.fail"
+na_pass: Final = "na.pass"
 
 
 def read_na_action(na_action: object) -> str:

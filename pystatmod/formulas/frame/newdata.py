@@ -24,7 +24,7 @@ from pystatmod.rbase.conditions import StatModError
 def labels_only(node: Node) -> Node:
     """A variable without the calls that merely arrange its levels.
 
-    The training data have settled that, and new data may lack the levels that those calls need.
+    The training data fix the order, and new data may lack the levels that those calls name.
     """
     match node:
         case Apply(_, (Argument(None, Node() as inner), *_), function="C" | "relevel" | "reorder"):

@@ -29,7 +29,7 @@ from pystatmod.rbase.values.arrays import Mask, Positions
 
 Labelled = TypeVar("Labelled", "pd.Series[Any]", pd.DataFrame)
 
-# A resample of more rows than this does not hold only the first two by chance.
+# With more rows than this, a subset of only 0s and 1s is surely a mask and not a resample.
 _FEW_ROWS = 8
 
 

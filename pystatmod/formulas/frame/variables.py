@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.frame.evaluate import Evaluator
 from pystatmod.formulas.syntax.parser import parse
-from pystatmod.formulas.syntax.tree import Apply
+from pystatmod.formulas.syntax.tree import Apply, Name
 from pystatmod.formulas.terms.terms_formula import Terms
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import (
@@ -23,9 +23,18 @@ from pystatmod.formulas.values.kinds import (
     is_text,
     numbers,
 )
+from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.values.arrays import Vector
 
 _REMEMBERING = ("poly", "polym", "ns", "bs", "scale")
+
+
+class BorrowedColumn(NamedTuple):
+    """A column's name in the data, and its values in the user's memory."""
+
+    name: str
+    values: Vector
 
 
 def _as_model_variable(value: Value, name: str) -> Value:
@@ -70,6 +79,21 @@ def evaluate_variables(
     return terms.remembering(remembered), values
 
 
+def borrow_main_effects(terms: Terms, scope: Scope) -> dict[str, BorrowedColumn]:
+    """By variable, the columns of a large table that the model matrix will hold unchanged."""
+    table, names = scope.table, terms.variable_names
+    if table is None or not table.shares_memory or len(set(names)) < len(names):
+        return {}
+    borrowed = {}
+    for position in (coding[0][0] for coding in terms.codings if len(coding) == 1):
+        node = terms.variables[position]
+        if position >= terms.response and isinstance(node, Name):
+            column = scope.column_named(node.name)
+            if column is not None and (values := table.borrow(column)) is not None:
+                borrowed[names[position]] = BorrowedColumn(column, values)
+    return borrowed
+
+
 def evaluate_extras(extras: Mapping[str, Any], evaluator: Evaluator) -> dict[str, Value]:
     """The values of arguments such as ``weights=``, each R text or an array. None is left out."""
     values = {}
@@ -89,7 +113,7 @@ def evaluate_extras(extras: Mapping[str, Any], evaluator: Evaluator) -> dict[str
 
 
 def is_all_finite(value: Value) -> bool:
-    """A quick test that there is no NA and no Inf. It can fail when huge numbers overflow."""
+    """A quick test that there is no NA and no Inf. It also says no if the sum overflows."""
     if type(value) is np.ndarray:
         return value.dtype == bool or bool(np.add.reduce(value) * 0 == 0)
     if isinstance(value, Factor):
@@ -100,7 +124,7 @@ def is_all_finite(value: Value) -> bool:
 
 
 def settled(value: Value, name: str, drop_unused_levels: bool) -> Value:
-    """A variable once its rows are final. Text never keeps a level that no longer occurs."""
+    """Drop the levels that no longer occur: always for text, and on request for a factor."""
     if not (isinstance(value, Factor) and (drop_unused_levels or value.is_text)):
         return value
     dropped = value.without_unused()

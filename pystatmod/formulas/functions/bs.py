@@ -1,24 +1,67 @@
 """B-spline bases."""
 
-from typing import Any
+import numpy as np
 
-from pystatmod.formulas.functions.direct_calls import direct_budget, labelled_matrix, read_arguments
-from pystatmod.formulas.functions.spline_bases import b_spline_basis
+from pystatmod.formulas.functions.direct_calls import direct_budget, labelled_table, read_arguments
+from pystatmod.formulas.functions.knots import (
+    b_splines,
+    boundary_knots,
+    interior_knots,
+    numbered_basis,
+)
+from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.columns import read_value
+from pystatmod.formulas.values.kinds import LabelledMatrix, numbers, one_count, one_flag
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.tables import RTable
+
+_MAX_DEGREE = 19
+
+
+def b_spline_basis(
+    x: object,
+    df: object = None,
+    knots: object = None,
+    degree: object = 3,
+    intercept: object = False,
+    Boundary_knots: object = None,
+    *,
+    budget: Budget,
+) -> LabelledMatrix:
+    points, power, has_intercept = (
+        numbers(x),
+        one_count(degree, "degree"),
+        one_flag(intercept, "intercept"),
+    )
+    if not 1 <= power <= _MAX_DEGREE:
+        raise StatModError(f"'degree' must be integer >= 1, and at most {_MAX_DEGREE}")
+    ends = boundary_knots(points, Boundary_knots)
+    interior = interior_knots(points, ends, df, knots, power + has_intercept)
+    budget.reserve(len(points), len(interior) + power + 1)
+    if ((points < ends[0]) | (points > ends[1])).any():
+        warn("some 'x' values beyond boundary knots may cause ill-conditioned bases")
+    basis = b_splines(points, np.sort([*ends.repeat(power + 1), *interior]), power)
+    return numbered_basis(
+        basis[:, 1 - has_intercept :],
+        degree=power,
+        knots=interior,
+        Boundary_knots=ends,
+        intercept=has_intercept,
+    )
 
 
 @checked()
 @quiet_floats
 def bs(
-    x: Any,
+    x: VectorLike,
     df: int | None = None,
-    knots: Any = None,
+    knots: VectorLike | None = None,
     degree: int = 3,
     intercept: bool = False,
-    Boundary_knots: Any = None,
-) -> Any:
+    Boundary_knots: VectorLike | None = None,
+) -> RTable:
     """R's ``splines::bs``: a basis of B-splines. ``attrs`` holds the knots that were used.
 
     Parameters
@@ -42,4 +85,4 @@ def bs(
     options = read_arguments(
         df=df, knots=knots, degree=degree, intercept=intercept, Boundary_knots=Boundary_knots
     )
-    return labelled_matrix(b_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x)
+    return labelled_table(b_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x)

@@ -1,12 +1,11 @@
 """A factor from intervals of a number."""
 
 import itertools
-from typing import Any
+from typing import Literal, overload
 
 import numpy as np
 
 from pystatmod.formulas.functions.direct_calls import direct_budget, read_arguments
-from pystatmod.formulas.functions.matching import builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Factor,
@@ -23,7 +22,9 @@ from pystatmod.formulas.values.kinds import (
 )
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.factor import RFactor
 
 
 def _even_breaks(x: Vector, intervals: float, budget: Budget) -> Vector:
@@ -61,7 +62,6 @@ def _interval_labels(breaks: Vector, digits: int, right: bool, closed_end: bool)
     return labels
 
 
-@builtin("cut")
 def cut_into_intervals(
     x: object,
     breaks: object,
@@ -98,17 +98,37 @@ def cut_into_intervals(
     return factor.recoded(list(dict.fromkeys(names)))
 
 
+@overload
+def cut(
+    x: VectorLike,
+    breaks: VectorLike,
+    labels: Literal[False],
+    include_lowest: bool = ...,
+    right: bool = ...,
+    dig_lab: int = ...,
+    ordered_result: bool = ...,
+) -> Vector: ...
+@overload
+def cut(
+    x: VectorLike,
+    breaks: VectorLike,
+    labels: VectorLike | None = ...,
+    include_lowest: bool = ...,
+    right: bool = ...,
+    dig_lab: int = ...,
+    ordered_result: bool = ...,
+) -> RFactor: ...
 @checked()
 @quiet_floats
 def cut(
-    x: Any,
-    breaks: Any,
-    labels: Any = None,
+    x: VectorLike,
+    breaks: VectorLike,
+    labels: VectorLike | None = None,
     include_lowest: bool = False,
     right: bool = True,
     dig_lab: int = 3,
     ordered_result: bool = False,
-) -> Any:
+) -> "RFactor | Vector":
     """R's ``cut``: the factor of the intervals that numbers fall in.
 
     Parameters
@@ -140,4 +160,5 @@ def cut(
         dig_lab=dig_lab,
         ordered_result=ordered_result,
     )
-    return to_python(cut_into_intervals(**options, budget=direct_budget()))
+    result: RFactor | Vector = to_python(cut_into_intervals(**options, budget=direct_budget()))
+    return result

@@ -1,9 +1,11 @@
 """R's functions that make and change factors, for use in formulas."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from pystatmod.formulas.functions import maths, sequences, summaries, vectors
 from pystatmod.formulas.functions.interaction import interact
-from pystatmod.formulas.functions.matching import BUILTINS, builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.syntax.tree import Name
 from pystatmod.formulas.values.columns import read_value
@@ -38,8 +40,7 @@ def _need_factor(x: object) -> Factor:
     return x
 
 
-@builtin("factor")
-def _factor(
+def r_factor(
     x: object,
     levels: object = None,
     labels: object = None,
@@ -57,15 +58,13 @@ def _factor(
     return Factor(made.codes, made.levels, is_ordered)
 
 
-@builtin("ordered")
-def _ordered(
+def r_ordered(
     x: object, levels: object = None, labels: object = None, exclude: object = _NA
 ) -> Factor:
-    return _factor(x, levels, labels, exclude, ordered=True)
+    return r_factor(x, levels, labels, exclude, ordered=True)
 
 
-@builtin("addNA")
-def _add_na(x: object, ifany: object = False) -> Factor:
+def r_add_na(x: object, ifany: object = False) -> Factor:
     factor = to_factor(x)
     absent = missing(factor)
     if "NA" in factor.levels and absent.any():
@@ -76,8 +75,7 @@ def _add_na(x: object, ifany: object = False) -> Factor:
     return Factor(codes, [*factor.levels, "NA"], factor.ordered)
 
 
-@builtin("relevel")
-def _relevel(x: object, ref: object) -> Factor:
+def r_relevel(x: object, ref: object) -> Factor:
     # A column of text is as good as a factor here, since that is how Python users hold one.
     factor = to_factor(x) if is_text(x) else _need_factor(x)
     levels = list(factor.levels)
@@ -94,8 +92,7 @@ def _relevel(x: object, ref: object) -> Factor:
     return factor.recoded([first, *(level for level in levels if level != first)])
 
 
-@builtin("gl")
-def _gl(
+def r_gl(
     n: object,
     k: object,
     length: object = None,
@@ -111,56 +108,72 @@ def _gl(
     return read_value(factor.gl(count, run, total, names, one_flag(ordered, "ordered")), "gl")
 
 
-@builtin("findInterval")
-def _find_interval(x: object, vec: object) -> Vector:
+def r_find_interval(x: object, vec: object) -> Vector:
     values, edges = numbers(x), numbers(vec)
     if not (np.diff(edges) >= 0).all():
         raise StatModError("'vec' must be sorted non-decreasingly and not contain NAs")
     return np.where(np.isnan(values), np.nan, np.searchsorted(edges, values, side="right"))
 
 
-_GROUP_FUNCTIONS = "mean median sum min max sd var length cumsum cummax cummin rank seq_along"
+_GROUP_FUNCTIONS: dict[str, Callable[..., Array]] = {
+    "mean": summaries.r_mean,
+    "median": summaries.r_median,
+    "sum": summaries.r_sum,
+    "min": summaries.r_min,
+    "max": summaries.r_max,
+    "sd": summaries.r_sd,
+    "var": summaries.r_var,
+    "length": vectors.r_length,
+    "cumsum": maths.r_cumsum,
+    "cummax": maths.r_cummax,
+    "cummin": maths.r_cummin,
+    "rank": summaries.r_rank,
+    "seq_along": sequences.r_seq_along,
+}
 
 
 def _by_group(x: object, groups: Factor, function: object) -> Vector:
-    """``x`` with each group's values replaced by what a function, given by name, makes of them."""
+    """Apply the named function within each group, and put its results in that group's rows."""
     name = function.name if isinstance(function, Name) else one_text(function, "FUN")
-    if name not in _GROUP_FUNCTIONS.split():
-        raise StatModError(f"FUN must be one of {_GROUP_FUNCTIONS.replace(' ', ', ')}")
+    if name not in _GROUP_FUNCTIONS:
+        raise StatModError(f"FUN must be one of {', '.join(_GROUP_FUNCTIONS)}")
     result = numbers(x).copy()
     if len(result) != len(groups):
         raise StatModError("the values and their groups must have the same length")
     order = np.argsort(groups.codes, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(groups.codes[order])) + 1):
         if len(rows) and groups.codes[rows[0]] >= 0:
-            result[rows] = BUILTINS[name](result[rows])
+            result[rows] = _GROUP_FUNCTIONS[name](result[rows])
     return result
 
 
-@builtin("ave")
-def _ave(x: object, *values: object, FUN: object = "mean", budget: Budget) -> Vector:
+def r_ave(x: object, *values: object, FUN: object = "mean", budget: Budget) -> Vector:
     groups = values or [np.zeros(len(numbers(x)))]
     return _by_group(x, interact(*groups, drop=True, budget=budget), FUN)
 
 
-@builtin("reorder")
-def _reorder(x: object, X: object, FUN: object = "mean") -> Factor:
+def r_reorder(x: object, X: object, FUN: object = "mean") -> Factor:
     factor = to_factor(x)
     scores = np.full(len(factor.levels) + 1, np.nan)
     scores[factor.codes] = _by_group(X, factor, FUN)
     return factor.picked(np.argsort(scores[:-1], kind="stable"))
 
 
-def _levels(x: object) -> Array:
+def r_levels(x: object) -> Array:
     return text_vector(to_factor(x).levels if isinstance(x, Factor) or is_text(x) else [])
 
 
-BUILTINS.update(
-    {
-        "as.factor": lambda x: to_factor(x),
-        "as.ordered": lambda x: x if isinstance(x, Factor) and x.ordered else _ordered(x),
-        "droplevels": lambda x: _factor(x),
-        "levels": _levels,
-        "nlevels": lambda x: np.array([len(_levels(x))]),
-    }
-)
+def r_nlevels(x: object) -> Array:
+    return np.array([len(r_levels(x))])
+
+
+def r_as_factor(x: object) -> Factor:
+    return to_factor(x)
+
+
+def r_as_ordered(x: object) -> Factor:
+    return x if isinstance(x, Factor) and x.ordered else r_ordered(x)
+
+
+def r_droplevels(x: object) -> Factor:
+    return r_factor(x)

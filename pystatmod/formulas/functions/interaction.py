@@ -1,13 +1,11 @@
 """The factor of the combinations of others."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.functions.direct_calls import direct_budget, read_aligned
-from pystatmod.formulas.functions.matching import builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Factor,
@@ -19,6 +17,8 @@ from pystatmod.formulas.values.kinds import (
 )
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import MatrixLike
+from pystatmod.rbase.values.factor import RFactor
 
 
 def crossed(
@@ -42,7 +42,6 @@ def crossed(
     return result.without_unused() if drop else result
 
 
-@builtin("interaction")
 def interact(
     *values: object,
     drop: object = False,
@@ -60,12 +59,14 @@ def interact(
 
 @checked()
 @quiet_floats
-def interaction(*factor: Any, drop: bool = False, sep: str = ".", lex_order: bool = False) -> Any:
+def interaction(
+    *factor: MatrixLike, drop: bool = False, sep: str = ".", lex_order: bool = False
+) -> RFactor:
     """R's ``interaction``: the factor of all combinations of some factors.
 
     Parameters
     ----------
-    *factors : array_like
+    *factor : array_like
         Or one table of them.
     drop : bool
         Leave out the combinations that do not occur.
@@ -84,4 +85,5 @@ def interaction(*factor: Any, drop: bool = False, sep: str = ".", lex_order: boo
     combined = interact(
         *read_aligned(factor), drop=drop, sep=sep, lex_order=lex_order, budget=direct_budget()
     )
-    return to_python(combined)
+    result: RFactor = to_python(combined)
+    return result

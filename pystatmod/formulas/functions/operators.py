@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.functions.interaction import crossed
-from pystatmod.formulas.functions.matching import builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
@@ -62,7 +61,7 @@ def binary(symbol: str, left: object, right: object, budget: Budget) -> Value:
     if symbol == ":":
         return _colon(left, right, budget)
     if symbol == "%in%":
-        return is_element(left, right)
+        return r_is_element(left, right)
     if symbol == "%*%":
         return _matrix_product(left, right, budget)
     if len({side.values.shape for side in (left, right) if isinstance(side, LabelledMatrix)}) > 1:
@@ -92,7 +91,7 @@ def unary(symbol: str, operand: object) -> Value:
 def _connect(symbol: str, x: Array, y: Array) -> Array:
     if len(symbol) == 2 and (len(x), len(y)) != (1, 1):
         raise StatModError(f"{symbol} takes single values: use {symbol[0]} for vectors")
-    # One FALSE settles an and, and one TRUE an or, even beside NA.
+    # FALSE & NA is FALSE, and TRUE | NA is TRUE.
     is_or = symbol[0] == "|"
     settled = (x == is_or) | (y == is_or)
     return logical(settled == is_or, ~settled & (missing(x) | missing(y)))
@@ -121,7 +120,7 @@ def _comparable(left: object, right: object, ranked: bool) -> tuple[Vector, Vect
     return _ranks(sides[0], order), _ranks(sides[1], order)
 
 
-def counting(start: float, stop: float, budget: Budget) -> Array:
+def unit_sequence(start: float, stop: float, budget: Budget) -> Array:
     """R's ``start:stop``."""
     count = np.floor(abs(stop - start) + 1e-10) + 1
     budget.reserve(count)
@@ -132,7 +131,7 @@ def counting(start: float, stop: float, budget: Budget) -> Array:
 def _colon(left: object, right: object, budget: Budget) -> Value:
     if isinstance(left, Factor) and isinstance(right, Factor):
         return crossed([left, right], ":", budget, last_fastest=True)
-    return counting(one_number(left, "from"), one_number(right, "to"), budget)
+    return unit_sequence(one_number(left, "from"), one_number(right, "to"), budget)
 
 
 def _matrix_product(left: object, right: object, budget: Budget) -> LabelledMatrix:
@@ -148,8 +147,7 @@ def _matrix_product(left: object, right: object, budget: Budget) -> LabelledMatr
     return LabelledMatrix(x @ y, right.names if isinstance(right, LabelledMatrix) else None)
 
 
-@builtin("match")
-def _match(x: object, table: object) -> Vector:
+def r_match(x: object, table: object) -> Vector:
     as_text = any(isinstance(side, Factor) or is_text(side) for side in (x, table))
     wanted, known = (texts(side) if as_text else numbers(side) for side in (x, table))
     codes, _ = pd.factorize(np.concatenate([known, wanted]), use_na_sentinel=False)
@@ -158,24 +156,20 @@ def _match(x: object, table: object) -> Vector:
     return np.where(found < len(known), found + 1.0, np.nan)
 
 
-@builtin("is.element")
-def is_element(el: object, table: object) -> Mask:
-    return ~np.isnan(_match(el, table))
+def r_is_element(el: object, table: object) -> Mask:
+    return ~np.isnan(r_match(el, table))
 
 
-@builtin("xor")
-def _xor(x: object, y: object) -> Array:
+def r_xor(x: object, y: object) -> Array:
     a, b = paired(truths(x), truths(y))
     return logical(a != b, missing(a) | missing(b))
 
 
-@builtin("is.na")
-def _is_na(x: object) -> Value:
+def r_is_na(x: object) -> Value:
     return like(missing(x), x)
 
 
-@builtin("is.finite")
-def _is_finite(x: object) -> Value:
+def r_is_finite(x: object) -> Value:
     if isinstance(x, Factor):
         return ~missing(x)
     return like(np.zeros(len(cells(x)), dtype=bool) if is_text(x) else np.isfinite(numbers(x)), x)

@@ -8,11 +8,10 @@ import numpy as np
 
 from pystatmod.formulas.functions.direct_calls import (
     direct_budget,
-    labelled_matrix,
+    labelled_table,
     read_aligned,
     read_arguments,
 )
-from pystatmod.formulas.functions.matching import builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     LabelledMatrix,
@@ -25,14 +24,16 @@ from pystatmod.formulas.values.kinds import (
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import MatrixLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
+from pystatmod.rbase.values.tables import RTable
 
 _MAX_DEGREE = 100
 
 
 class Recurrence(NamedTuple):
-    """R's ``coefs``: the centres, and after a leading 1 the squared norms, of monic polynomials."""
+    """R's ``coefs``: the centres of the monic polynomials, and 1 then their squared norms."""
 
     alpha: Vector
     norm2: Vector
@@ -43,7 +44,7 @@ class Recurrence(NamedTuple):
         basis = np.zeros((len(x), len(steps)), order="F")
         basis[:, 0] = 1 / steps[0]
         for k, centre in enumerate(self.alpha):
-            # At k = 0 the column before is the last, which still holds zeros.
+            # At k = 0, column k - 1 wraps round to the last one, which is still zero.
             raised = (x - centre) * basis[:, k] - steps[k] * basis[:, k - 1]
             basis[:, k + 1] = raised / steps[k + 1]
         return basis
@@ -52,8 +53,8 @@ class Recurrence(NamedTuple):
 def orthonormal_polynomials(x: Vector, degree: int) -> tuple[Matrix, Recurrence]:
     """The polynomials of degree 0 and up that are orthonormal on the points ``x``.
 
-    Each is x times the last, less its parts along all the others (Arnoldi's method), which stays
-    accurate at degrees where a matrix of powers has lost every digit.
+    Each is x times the previous one, made orthogonal to all before it (Arnoldi's method). This
+    stays accurate at degrees where a matrix of powers has lost every digit.
     """
     centre = x.mean()
     centred = x - centre
@@ -95,7 +96,6 @@ def _columns(values: Sequence[object]) -> Iterator[Vector]:
             yield numbers(unclass(value))
 
 
-@builtin("poly", "polym")
 def polynomial_basis(
     x: object,
     *values: object,
@@ -136,13 +136,13 @@ def polynomial_basis(
 @checked()
 @quiet_floats
 def poly(
-    x: Any,
-    *more: Any,
+    x: MatrixLike,
+    *more: MatrixLike,
     degree: int = 1,
-    coefs: Any = None,
+    coefs: Mapping[str, Any] | RList | list[Any] | None = None,
     raw: bool = False,
     simple: bool = False,
-) -> Any:
+) -> RTable:
     """R's ``poly``: polynomials that are orthonormal on ``x`` and orthogonal to a constant.
 
     Parameters
@@ -169,7 +169,7 @@ def poly(
     matrix = polynomial_basis(
         *read_aligned((x, *more)), coefs=known, **options, budget=direct_budget()
     )
-    table = labelled_matrix(matrix, x, *more)
+    table = labelled_table(matrix, x, *more)
     found = [
         {"alpha": item.alpha.tolist(), "norm2": item.norm2.tolist()}
         for item in matrix.remembered.get("coefs") or ()

@@ -1,14 +1,17 @@
 """Centred and scaled columns."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
+import pandas as pd
 
-from pystatmod.formulas.functions.direct_calls import labelled_matrix, read_arguments
-from pystatmod.formulas.functions.matching import builtin
+from pystatmod.formulas.functions.direct_calls import read_arguments, table_or_array
 from pystatmod.formulas.values.kinds import LabelledMatrix, cells, is_logical, numbers, one_flag
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
+from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.tables import RTable
 
 
 def _per_column(option: object, name: str, width: int) -> Vector | bool:
@@ -20,7 +23,6 @@ def _per_column(option: object, name: str, width: int) -> Vector | bool:
     return numbers(option)
 
 
-@builtin("scale")
 def standardise(x: object, center: object = True, scale: object = True) -> LabelledMatrix:
     shape = x.values.shape if isinstance(x, LabelledMatrix) else (len(numbers(x)), 1)
     values = numbers(x).reshape(shape, order="F")
@@ -39,8 +41,18 @@ def standardise(x: object, center: object = True, scale: object = True) -> Label
     return LabelledMatrix(values, names, {"center": shift, "scale": spread})
 
 
+@overload
+def scale(
+    x: "pd.Series[Any] | pd.DataFrame", center: VectorLike = ..., scale: VectorLike = ...
+) -> RTable: ...
+@overload
+def scale(
+    x: Matrix | Sequence[Any], center: VectorLike = ..., scale: VectorLike = ...
+) -> Matrix: ...
+@overload
+def scale(x: MatrixLike, center: VectorLike = ..., scale: VectorLike = ...) -> RTable | Matrix: ...
 @quiet_floats
-def scale(x: Any, center: Any = True, scale: Any = True) -> Any:
+def scale(x: MatrixLike, center: VectorLike = True, scale: VectorLike = True) -> RTable | Matrix:
     """R's ``scale``: centre the columns of a matrix and divide them by their spread.
 
     Parameters
@@ -55,4 +67,4 @@ def scale(x: Any, center: Any = True, scale: Any = True) -> Any:
     >>> scale([1, 2, 3]).tolist()
     [[-1.0], [0.0], [1.0]]
     """
-    return labelled_matrix(standardise(**read_arguments(x=x, center=center, scale=scale)), x)
+    return table_or_array(standardise(**read_arguments(x=x, center=center, scale=scale)), x)

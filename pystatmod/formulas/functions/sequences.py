@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pystatmod.formulas.functions.matching import builtin
-from pystatmod.formulas.functions.operators import counting
+from pystatmod.formulas.functions.operators import unit_sequence
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
@@ -18,8 +17,7 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
 
 
-@builtin("rep", "rep.int")
-def _rep(
+def r_rep(
     x: object, times: object = 1, length_out: object = None, each: object = 1, *, budget: Budget
 ) -> Value:
     vector, repeats, counts = elements(x), one_count(each, "each"), np.trunc(numbers(times))
@@ -40,25 +38,21 @@ def _rep(
     )
 
 
-@builtin("rep_len")
-def _rep_len(x: object, length_out: object, *, budget: Budget) -> Value:
-    return _rep(x, length_out=one_count(length_out, "length.out"), budget=budget)
+def r_rep_len(x: object, length_out: object, *, budget: Budget) -> Value:
+    return r_rep(x, length_out=one_count(length_out, "length.out"), budget=budget)
 
 
-@builtin("seq_len")
-def _seq_len(length_out: object, *, budget: Budget) -> Array:
+def r_seq_len(length_out: object, *, budget: Budget) -> Array:
     count = one_count(length_out, "length.out")
     budget.reserve(count)
     return np.arange(1, count + 1)
 
 
-@builtin("seq_along")
-def _seq_along(along_with: object) -> Array:
+def r_seq_along(along_with: object) -> Array:
     return np.arange(1, len(elements(along_with)) + 1)
 
 
-@builtin("seq", "seq.int")
-def _seq(
+def r_seq(
     from_: object = None,
     to: object = None,
     by: object = None,
@@ -71,13 +65,13 @@ def _seq(
         length_out = len(elements(along_with))
     if to is None and by is None and length_out is None:
         if len(elements(from_)) != 1:
-            return _seq_along(from_)
+            return r_seq_along(from_)
         from_, to = 1, from_
     start = 1.0 if from_ is None else one_number(from_, "from")
     stop = 1.0 if to is None else one_number(to, "to")
     step = 1.0 if by is None else one_number(by, "by")
     if length_out is not None:
-        steps: Vector = numbers(_seq_len(np.ceil(numbers(length_out)), budget=budget) - 1)
+        steps: Vector = numbers(r_seq_len(np.ceil(numbers(length_out)), budget=budget) - 1)
         if to is None:
             return start + step * steps
         if from_ is None:
@@ -86,8 +80,8 @@ def _seq(
             raise StatModError("too many arguments")
         return np.linspace(start, stop, len(steps))
     if by is None or start == stop:
-        return counting(start, stop, budget)
+        return unit_sequence(start, stop, budget)
     if step == 0 or (stop - start) / step < 0:
         raise StatModError("wrong sign in 'by' argument")
-    values = start + step * counting(0.0, (stop - start) / step, budget)
+    values = start + step * unit_sequence(0.0, (stop - start) / step, budget)
     return values.clip(min(start, stop), max(start, stop))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pystatmod.formulas.functions.matching import BUILTINS, builtin
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
@@ -39,8 +38,7 @@ def _test(check: Callable[[str], bool], x: object) -> Array:
     return logical(_each(check, x).astype(bool), missing(x))
 
 
-@builtin("paste")
-def _paste(*values: object, sep: object = " ", budget: Budget) -> Array:
+def r_paste(*values: object, sep: object = " ", budget: Budget) -> Array:
     columns = [texts(value) for value in values]
     if not any(map(len, columns)):
         return text_vector([])
@@ -51,19 +49,16 @@ def _paste(*values: object, sep: object = " ", budget: Budget) -> Array:
     return text_vector(list(map(separator.join, zip(*recycle(*columns), strict=True))))
 
 
-@builtin("paste0")
-def _paste0(*values: object, budget: Budget) -> Array:
-    return _paste(*values, sep="", budget=budget)
+def r_paste0(*values: object, budget: Budget) -> Array:
+    return r_paste(*values, sep="", budget=budget)
 
 
-@builtin("substr")
-def _substr(x: object, start: object, stop: object) -> Array:
+def r_substr(x: object, start: object, stop: object) -> Array:
     piece = slice(max(one_count(start, "start") - 1, 0), one_count(stop, "stop"))
     return _each(lambda word: word[piece], x)
 
 
-@builtin("grepl")
-def _grepl(
+def r_grepl(
     pattern: object, x: object, ignore_case: object = False, *, fixed: object = False
 ) -> Array:
     source = one_text(pattern, "pattern")
@@ -81,12 +76,29 @@ def _grepl(
     return _each(compiled.search, x).astype(bool)
 
 
-BUILTINS.update(
-    toupper=lambda x: _each(str.upper, x),
-    tolower=lambda x: _each(str.lower, x),
-    trimws=lambda x: _each(lambda word: word.strip(" \t\r\n"), x),
-    nchar=lambda x: _each(len, x).astype(np.float64),
-    substring=lambda text, first, last=1_000_000: _substr(text, first, last),
-    startsWith=lambda x, prefix: _test(lambda word: word.startswith(one_text(prefix, "prefix")), x),
-    endsWith=lambda x, suffix: _test(lambda word: word.endswith(one_text(suffix, "suffix")), x),
-)
+def r_toupper(x: object) -> Array:
+    return _each(str.upper, x)
+
+
+def r_tolower(x: object) -> Array:
+    return _each(str.lower, x)
+
+
+def r_trimws(x: object) -> Array:
+    return _each(lambda word: word.strip(" \t\r\n"), x)
+
+
+def r_nchar(x: object) -> Array:
+    return _each(len, x).astype(np.float64)
+
+
+def r_substring(text: object, first: object, last: object = 1_000_000) -> Array:
+    return r_substr(text, first, last)
+
+
+def r_starts_with(x: object, prefix: object) -> Array:
+    return _test(lambda word: word.startswith(one_text(prefix, "prefix")), x)
+
+
+def r_ends_with(x: object, suffix: object) -> Array:
+    return _test(lambda word: word.endswith(one_text(suffix, "suffix")), x)

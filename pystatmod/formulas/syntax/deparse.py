@@ -28,12 +28,12 @@ def quote_name(name: str) -> str:
 
 def deparse(node: Node) -> str:
     """R's text for an expression, on one line."""
-    return _Writer(math.inf).lines_of(node)[0]
+    return _Deparser(math.inf).lines_of(node)[0]
 
 
 def term_label(node: Node) -> str:
     """R's text for a variable in the name of a term or coefficient, where ``2L`` is ``2``."""
-    return _Writer(math.inf, mark_integers=False).lines_of(node)[0]
+    return _Deparser(math.inf, mark_integers=False).lines_of(node)[0]
 
 
 def column_label(node: Node) -> str:
@@ -43,10 +43,10 @@ def column_label(node: Node) -> str:
 
 def deparse_lines(r_source: str | Node, cutoff: int = 60) -> list[str]:
     """The lines of R's ``deparse(quote(r_source), width.cutoff=cutoff)``."""
-    return _Writer(cutoff).lines_of(parse(r_source) if isinstance(r_source, str) else r_source)
+    return _Deparser(cutoff).lines_of(parse(r_source) if isinstance(r_source, str) else r_source)
 
 
-class _Writer:
+class _Deparser:
     """A line ends at the first comma or spaced operator that comes after ``cutoff`` bytes."""
 
     def __init__(self, cutoff: float, mark_integers: bool = True) -> None:

@@ -104,7 +104,7 @@ class _Parser:
                 if operators and rank == precedence("=="):
                     raise self.unexpected(self.next)
                 operators.append(self.take().kind)
-                # Powers alone group from the right.
+                # Only ^ is right-associative.
                 operands.append(self.expression(rank - (operators[-1] == "^")))
             node = Operation(tuple(operators), tuple(operands), span=self.since(first))
         self.depth -= 1

@@ -79,7 +79,7 @@ def variable_name(value: Any) -> str | None:
     names = [
         name
         for scope in caller_variables().maps
-        for name, held in list(scope.items())
+        for name, held in dict(scope).items()
         if held is value and not name.startswith("_")
     ]
     if len(names) > 1:

@@ -55,13 +55,13 @@ class Scope:
 
     def frozen(self) -> "Scope":
         """A scope with the data and only those other values that have been used. It pickles."""
-        scope = self._twin(self.table, None)
+        scope = self._copy_with(self.table, None)
         scope._is_live = False
         return scope
 
     def reopened(self, data: Any = None, env: Mapping[str, Any] | None = None) -> "Scope":
         """A live scope: ``data`` if given or else the old data, ``env``, old values, the caller."""
-        scope = self._twin(self.table if data is None else data, env)
+        scope = self._copy_with(self.table if data is None else data, env)
         if data is not None:
             scope._overlay = {}
         if env is not None:
@@ -74,12 +74,12 @@ class Scope:
 
     def with_variables(self, variables: Mapping[str, Any]) -> "Scope":
         """This scope with these variables ahead of the data. The data are not read again."""
-        scope = self._twin(self.table, self._env)
+        scope = self._copy_with(self.table, self._env)
         scope._is_live = self._is_live
         scope._overlay |= {name: read_variable(value, name) for name, value in variables.items()}
         return scope
 
-    def _twin(self, data: Any, env: Mapping[str, Any] | RList | None) -> "Scope":
+    def _copy_with(self, data: Any, env: Mapping[str, Any] | RList | None) -> "Scope":
         scope = Scope(data, env)
         scope._overlay = self._overlay.copy()
         scope._outside = self._outside.copy()
@@ -101,6 +101,10 @@ class Scope:
                 self._outside[name] = read_variable(value, name)
         return self._outside.get(name)
 
+    def column_named(self, name: str) -> str | None:
+        """The column of the data that this name means, if it means one."""
+        return None if self.table is None or name in self._overlay else self.table.spelling(name)
+
     def function(self, name: str) -> Callable[..., Any] | None:
         """The function of this name that was handed over in ``env``, if any."""
         if self._env is not None and (function := _find(self._env, name, callable)) is not None:
@@ -120,7 +124,7 @@ class Scope:
 def _find(
     variables: Mapping[str, Any] | RList | None, name: str, is_wanted: Callable[[Any], bool]
 ) -> Any:
-    """Look for a name as written, then as Python spells it: ``a.b`` or ``lambda`` gain ``_``."""
+    """Look for a name as written, then as Python spells it: ``a_b`` for a.b, or ``lambda_``."""
     if variables is not None:
         for spelling in (name, name.replace(".", "_"), name + "_" * keyword.iskeyword(name)):
             value = variables.get(spelling)

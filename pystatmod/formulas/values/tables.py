@@ -1,17 +1,21 @@
-"""A private snapshot of the user's table, whose columns are read when first used."""
+"""A snapshot of the user's table, whose columns are read when first used.
+
+A small table is copied whole. A large DataFrame is shared, and only the columns that are used are
+copied: pandas' copy-on-write guards against edits of the table, but not of an array under it.
+"""
 
 import copy
 import numbers
-import sys
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.values.columns import columns_as_matrix, library_of, read_value
-from pystatmod.formulas.values.kinds import LabelledMatrix, Value
+from pystatmod.formulas.values.kinds import FLOAT, LabelledMatrix, Value
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 
 Index: TypeAlias = "pd.Index[Any]"
@@ -47,29 +51,8 @@ def row_names(index: "Index | None", count: int) -> list[str]:
 
 
 def _is_shared(data: pd.DataFrame) -> bool:
-    """Whether a snapshot of this table leaves it to pandas to copy before an edit."""
+    """Whether a snapshot shares this table's memory, relying on pandas' copy-on-write."""
     return _COPY_ON_WRITE and len(data) * len(data.columns) >= _LARGE
-
-
-def _exposed_columns(data: pd.DataFrame) -> set[int]:
-    """The columns whose memory may also be reached other than through pandas.
-
-    ``DataFrame(array, copy=False)`` makes such columns. They are safe only where nothing but the
-    table's block refers to the array that owns the memory.
-    """
-    exposed = set(range(len(data.columns)))
-    for block in getattr(getattr(data, "_mgr", None), "blocks", ()):
-        values = block.values
-        if type(values) is np.ndarray and (
-            values.flags.owndata
-            or (
-                type(values.base) is np.ndarray
-                and values.base.flags.owndata
-                and sys.getrefcount(values.base) <= 2
-            )
-        ):
-            exposed.difference_update(block.mgr_locs)
-    return exposed
 
 
 def _snapshot(data: Any, depth: int = 0) -> Any:
@@ -96,16 +79,15 @@ class Table:
     ``index`` is the row labels, if it has any; ``rows`` is None if lengths are free to differ.
     """
 
+    shares_memory = False
+
     def __init__(self, data: Any) -> None:
         self.index: Index | None = None
         self.rows: int | None = None
         self._read: dict[str, Value | Table] = {}
-        self._exposed: Container[int] = ()
         if isinstance(data, pd.DataFrame):
-            shared = _is_shared(data)
-            if shared:
-                self._exposed = _exposed_columns(data)
-            self._data: Any = data.copy(deep=not shared)
+            self.shares_memory = _is_shared(data)
+            self._data: Any = data.copy(deep=not self.shares_memory)
             self._keys: list[Any] = data.columns.tolist()
             self.index = self._data.index
             self.rows = len(self._data.index)
@@ -150,10 +132,20 @@ class Table:
         value = self._read.get(name)
         if value is None:
             raw = self._raw(name)
-            exposed = self._positions[name] in self._exposed
-            value = Table(raw) if is_table(raw) else read_value(raw, name, copy=exposed)
+            value = Table(raw) if is_table(raw) else read_value(raw, name, self.shares_memory)
             self._read[name] = value
         return value
+
+    def borrow(self, name: str) -> Vector | None:
+        """A column of floats in the user's memory, if that saves a copy. It must not be kept."""
+        if not self.shares_memory or name in self._read:
+            return None
+        raw = self._raw(name)
+        return raw.to_numpy() if raw.dtype is FLOAT else None
+
+    def keep(self, name: str, private_copy: Vector) -> None:
+        """Use a copy that already exists as the value of this column."""
+        self._read.setdefault(name, private_copy)
 
     def matrix(self, name: str, columns: Sequence[str] | None = None) -> LabelledMatrix:
         """All the columns, or those given, as a matrix. ``name`` is the table's, for errors."""
@@ -183,11 +175,9 @@ class Table:
         position = self._positions[name]
         if position == _REPEATED:
             raise StatModError(f"the data have more than one column named '{name}'")
-        if not isinstance(self._data, pd.DataFrame):
-            return self._data[self._keys[position]]
-        # Making a Series costs more than all the rest of a small model frame.
-        bare_column = getattr(self._data, "_get_column_array", None)
-        return bare_column(position) if bare_column else self._data.iloc[:, position]
+        key = self._keys[position]
+        by_position = isinstance(self._data, pd.DataFrame) and not isinstance(key, str)
+        return self._data.iloc[:, position] if by_position else self._data[key]
 
 
 def check_table(value: object, name: str) -> None:

@@ -8,18 +8,23 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Positions
 from pystatmod.rbase.values.cells import as_array, as_text, mode_of
 from pystatmod.rbase.values.collation import collation_key as collation_key
 
-Factor: TypeAlias = "pd.Categorical[str]"
+RFactor: TypeAlias = "pd.Categorical[str]"
 
 
 def _is_factor(x: Any) -> bool:
     return isinstance(getattr(x, "dtype", None), pd.CategoricalDtype)
 
 
-def _from_codes(codes: Any, names: list[str], is_ordered: bool) -> Factor:
+def _is_ordered(x: Any) -> bool:
+    return _is_factor(x) and bool(x.dtype.ordered)
+
+
+def _from_codes(codes: Any, names: list[str], is_ordered: bool) -> RFactor:
     categories: pd.Index[Any] = pd.Index(names, dtype=str)
     return pd.Categorical.from_codes(codes, categories, bool(is_ordered), validate=False)
 
@@ -79,12 +84,12 @@ def _match_numbers(texts: list[str], x: Any, wanted: list[str]) -> list[str]:
 
 @checked()
 def factor(
-    x: Any = (),
-    levels: Any = None,
-    labels: Any = None,
-    exclude: Any = np.nan,
+    x: VectorLike | None = (),
+    levels: VectorLike | None = None,
+    labels: VectorLike | None = None,
+    exclude: VectorLike | None = np.nan,
     ordered: bool | None = None,
-) -> Factor:
+) -> RFactor:
     """R's ``factor``: code a vector as categories.
 
     Parameters
@@ -112,7 +117,7 @@ def factor(
     [1] b a C a
     Levels: a b C
     """
-    is_ordered = bool(_is_factor(x) and x.dtype.ordered if ordered is None else ordered)
+    is_ordered = bool(_is_ordered(x) if ordered is None else ordered)
     codes, texts, order = _distinct(x)
     if levels is None and labels is None and exclude is np.nan and len(set(texts)) == len(texts):
         # The usual call only sorts the codes, which is quick even with a level for every row.
@@ -124,7 +129,7 @@ def factor(
         has_missing_level = bool((codes < 0).any())
     else:
         wanted = _present(levels)
-        has_missing_level = len(wanted) < np.size(levels)
+        has_missing_level = len(wanted) < as_array(levels).size
         texts = _match_numbers(texts, x, wanted)
     has_missing_level &= exclude is None or not pd.isna(as_array(exclude)).any()
     if excluded := set(_present(exclude)):
@@ -143,7 +148,12 @@ def factor(
     return _from_codes(recoding[codes], list(position), is_ordered)
 
 
-def ordered(x: Any = (), levels: Any = None, labels: Any = None, exclude: Any = np.nan) -> Factor:
+def ordered(
+    x: VectorLike | None = (),
+    levels: VectorLike | None = None,
+    labels: VectorLike | None = None,
+    exclude: VectorLike | None = np.nan,
+) -> RFactor:
     """R's ``ordered``: a factor whose levels are ranked. See ``factor`` for the arguments.
 
     Examples
@@ -155,7 +165,7 @@ def ordered(x: Any = (), levels: Any = None, labels: Any = None, exclude: Any = 
     return factor(x, levels, labels, exclude, ordered=True)
 
 
-def as_factor(x: Any) -> Factor:
+def as_factor(x: Any) -> RFactor:
     """R's ``as.factor``: like ``factor``, but a factor keeps its unused levels.
 
     Examples
@@ -184,8 +194,12 @@ def levels(x: Any) -> list[str] | None:
 
 @checked()
 def gl(
-    n: int, k: int, length: int | None = None, labels: Any = None, ordered: bool = False
-) -> Factor:
+    n: int,
+    k: int,
+    length: int | None = None,
+    labels: VectorLike | None = None,
+    ordered: bool = False,
+) -> RFactor:
     """R's ``gl``: a factor with ``n`` levels in runs of ``k``.
 
     Parameters
@@ -215,7 +229,7 @@ def gl(
     return _from_codes(np.arange(length) // max(k, 1) % max(n, 1), names, ordered)
 
 
-def relevel(x: Any, ref: str | int) -> Factor:
+def relevel(x: Any, ref: str | int) -> RFactor:
     """R's ``relevel``: move one level to the front, to make it the baseline of a model.
 
     Parameters

@@ -1,15 +1,14 @@
 """Sample quantiles."""
 
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.printing.formatting import (
-    format_number,
-)
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.rbase.values.tables import RVector
 
@@ -28,8 +27,22 @@ def sample_quantiles(x: Vector, probs: Any = _QUARTILES) -> Vector:
     return np.where(low == high, low, (1 - share) * low + share * high)
 
 
+@overload
+def quantile(
+    x: VectorLike, probs: VectorLike = ..., na_rm: bool = ..., names: Literal[True] = ...
+) -> RVector: ...
+@overload
+def quantile(
+    x: VectorLike, probs: VectorLike = ..., na_rm: bool = ..., *, names: Literal[False]
+) -> Vector: ...
+@overload
+def quantile(
+    x: VectorLike, probs: VectorLike = ..., na_rm: bool = ..., names: bool = ...
+) -> RVector | Vector: ...
 @checked()
-def quantile(x: Any, probs: Any = _QUARTILES, na_rm: bool = False, names: bool = True) -> Any:
+def quantile(
+    x: VectorLike, probs: VectorLike = _QUARTILES, na_rm: bool = False, names: bool = True
+) -> RVector | Vector:
     """R's ``quantile``, of its default type 7: interpolate between the order statistics.
 
     Parameters

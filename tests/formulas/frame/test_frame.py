@@ -25,7 +25,7 @@ from pystatmod import (
 from pystatmod.formulas.design.design import build_design
 from pystatmod.formulas.frame.evaluate import evaluate
 from pystatmod.formulas.frame.frame import build_frames, prediction_frame
-from pystatmod.formulas.functions.matching import BUILTINS
+from pystatmod.formulas.functions import BUILTINS
 from pystatmod.formulas.values.scope import Scope
 
 TABLE = pd.DataFrame(

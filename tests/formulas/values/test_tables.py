@@ -14,6 +14,7 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
+import pystatmod
 from pystatmod import DataWarning, RList, StatModError, model_frame, model_matrix
 from pystatmod.formulas.design.design import build_design
 from pystatmod.formulas.frame.frame import build_frames
@@ -218,13 +219,34 @@ def test_later_edits_do_not_reach_a_frame(rows, source):
 
 
 @pytest.mark.skipif(pd.__version__ < "3", reason="only pandas 3 always copies on write")
-def test_large_private_columns_are_not_copied():
-    for data in (
-        pd.DataFrame(dict.fromkeys("xy", np.ones(500_000))),
-        pd.DataFrame(np.ones((500_000, 2), order="F"), columns=["x", "y"]),
-    ):
-        [frame] = build_frames(["y ~ x"], Scope(data))
-        assert np.shares_memory(frame.values["x"], data["x"].to_numpy())
+def test_a_large_column_is_copied_only_into_the_model_matrix():
+    scope = Scope(pd.DataFrame(dict.fromkeys("xy", np.ones(500_000))))
+    [frame] = build_frames(["y ~ x"], scope, borrow=True)
+    matrix = build_design(frame).matrix
+    assert np.shares_memory(frame.values["x"], matrix)
+    assert np.shares_memory(scope.variable("x").value, matrix)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("subset", [None, slice(1000)])
+@pytest.mark.parametrize("fitter", ["glm", "dglm", "glm_nb"])
+def test_edits_of_the_array_under_a_large_table_do_not_reach_a_fit(fitter, subset, order):
+    rng = np.random.default_rng(1)
+    array = np.zeros((2000, 500), order=order)
+    array[:, :4] = rng.normal(size=(2000, 4))
+    array[:, 0] = rng.negative_binomial(3, 0.4, 2000)
+    data = pd.DataFrame(array, columns=["y", "x", "z", "w", *range(496)], copy=False)
+    formulas = ["y ~ x + z + x:w + exp(z)", "~ x + w"][: 1 + (fitter == "dglm")]
+    fit, expected = (
+        getattr(pystatmod, fitter)(*formulas, data=table, subset=subset)
+        for table in (data, data.copy())
+    )
+    array[:] = 7
+    assert_array_equal(model_frame(fit), model_frame(expected))
+    assert_array_equal(model_matrix(fit), model_matrix(expected))
+    refits = [pystatmod.update(each, subset=slice(None)) for each in (fit, expected)]
+    assert_array_equal(refits[0].coefficients, refits[1].coefficients)
+    np.testing.assert_allclose(pystatmod.predict(fit, data[:1]), pystatmod.predict(fit, data)[:1])
 
 
 def test_edits_of_dicts_and_of_what_a_scope_hands_out_do_not_reach_it():

@@ -1,4 +1,4 @@
-"""Contrasts: the columns that stand for a factor in a model matrix."""
+"""The matrices behind R's ``contr.*`` functions, and ``C()``, which attaches one to a factor."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,7 +7,6 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.functions.matching import BUILTINS, builtin
 from pystatmod.formulas.functions.poly import orthonormal_polynomials
 from pystatmod.formulas.limits import Budget, fits_in_memory
 from pystatmod.formulas.syntax.tree import Name
@@ -109,21 +108,17 @@ def _levels_within(n: object, budget: Budget) -> list[str]:
     return level_names(n)
 
 
-@builtin("contr.treatment")
-def _treatment(n: object, base: object = 1, *, budget: Budget) -> LabelledMatrix:
+def r_contr_treatment(n: object, base: object = 1, *, budget: Budget) -> LabelledMatrix:
     return treatment(_levels_within(n, budget), base)
 
 
-@builtin("contr.poly")
-def _polynomial(n: object, scores: object = None, *, budget: Budget) -> LabelledMatrix:
+def r_contr_poly(n: object, scores: object = None, *, budget: Budget) -> LabelledMatrix:
     return polynomial(_levels_within(n, budget), scores)
 
 
-def _plain(name: str) -> Callable[..., LabelledMatrix]:
+def formula_function(name: str) -> Callable[..., LabelledMatrix]:
+    """The formula function for a scheme that takes only the levels."""
     return lambda n, *, budget: SCHEMES[name](_levels_within(n, budget))
-
-
-BUILTINS.update({name: _plain(name) for name in SCHEMES if name not in BUILTINS})
 
 
 def as_levelled(value: object) -> Factor:
@@ -186,8 +181,7 @@ def read_contrast(given: Any, count: int) -> Contrast:
     )
 
 
-@builtin("C")
-def _with_contrast(
+def r_with_contrast(
     object: object,
     contr: object = None,
     how_many: object = None,
@@ -203,7 +197,7 @@ def _with_contrast(
     if count < 2:
         raise StatModError("contrasts can be applied only to factors with 2 or more levels")
     options = {k: v for k, v in {"base": base, "scores": scores}.items() if v is not None}
-    # As in R, only a contrast that stays a name labels its columns by the levels.
+    # As in R, columns are labelled by the levels only if the contrast is stored by name.
     stays_a_name = how_many is None and not options
     if contr is None:
         contr = default_contrast(replace(factor, contrasts=None))

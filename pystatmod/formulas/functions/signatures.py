@@ -1,33 +1,15 @@
-"""The table of R functions that a formula may call, and R's way of matching their arguments."""
+"""R's way of matching the arguments of a call to a function's parameters."""
 
 import functools
 import inspect
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from pystatmod.rbase.conditions import StatModError
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 DOTS = "..."
 # Keyword-only parameters that the evaluator fills in, and that a formula cannot name.
 _SUPPLIED = ("budget", "captions")
-
-BUILTINS: dict[str, Callable[..., Any]] = {}
-
-
-def builtin(*names: str) -> Callable[[F], F]:
-    """Let formulas call a function by these R names.
-
-    Its parameters are R's, with underscores for dots and ``*values`` for ``...``. It may also
-    ask for the ``budget`` of values it can make, and for the ``captions`` of its ``*values``.
-    """
-
-    def register(function: F) -> F:
-        BUILTINS.update(dict.fromkeys(names, function))
-        return function
-
-    return register
 
 
 class Signature(NamedTuple):
