@@ -138,7 +138,7 @@ def r_cumsum(x: object) -> Vector:
 
 
 def r_cumprod(x: object) -> Vector:
-    return np.cumprod(numbers(x))
+    return np.cumprod(numbers(x), dtype=np.float64)
 
 
 def r_cummax(x: object) -> Vector:

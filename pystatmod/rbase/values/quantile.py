@@ -65,7 +65,7 @@ def quantile(
     if missing.any() and not na_rm:
         raise StatModError("missing values and NaN's not allowed in x if 'na_rm' is False")
     if not (np.abs(shares - 0.5) <= 0.5 + 100 * EPSILON).all():
-        raise StatModError(f"'probs' outside [0,1]: found {probs}")
+        raise StatModError(f"'probs' outside [0,1]: found {probs!s}")
     shares = shares.clip(0, 1)
     result = sample_quantiles(values[~missing], shares)
     if not names:
