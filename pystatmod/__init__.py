@@ -3,8 +3,10 @@
 from pystatmod.datasets.data import data
 from pystatmod.double_glm.anova_dglm import anova_dglm
 from pystatmod.double_glm.dglm import dglm, dglm_constant, dglm_control
+from pystatmod.double_glm.result import DglmFit, DispersionFit
 from pystatmod.double_glm.scan.dglm_scan import dglm_scan
-from pystatmod.double_glm.summary_dglm import summary_dglm
+from pystatmod.double_glm.scan.result import DglmScan
+from pystatmod.double_glm.summary_dglm import DglmSummary, summary_dglm
 from pystatmod.examples.example import example
 from pystatmod.families.digamma import (
     Digamma,
@@ -17,6 +19,7 @@ from pystatmod.families.digamma import (
     varfun_digamma,
 )
 from pystatmod.families.family import Family
+from pystatmod.families.links import Link as Link
 from pystatmod.families.links import make_link, power
 from pystatmod.families.standard import (
     Gamma,
@@ -32,6 +35,7 @@ from pystatmod.families.standard import (
 from pystatmod.families.tweedie import tweedie
 from pystatmod.files.r_objects.read_rds import load, readRDS
 from pystatmod.files.text.read_table import read_csv, read_csv2, read_delim, read_table
+from pystatmod.formulas.calls import Call as Call
 from pystatmod.formulas.design.contr import (
     contr_helmert,
     contr_poly,
@@ -50,20 +54,46 @@ from pystatmod.formulas.functions.interaction import interaction
 from pystatmod.formulas.functions.ns import ns
 from pystatmod.formulas.functions.poly import poly
 from pystatmod.formulas.functions.scale import scale
+from pystatmod.formulas.terms.formula import Formula as Formula
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.terms.reformulate import reformulate
+from pystatmod.formulas.terms.terms_formula import Terms as Terms
 from pystatmod.formulas.terms.terms_formula import terms_formula
 from pystatmod.formulas.terms.update_formula import update_formula
+from pystatmod.generics.anova import anova
+from pystatmod.generics.coef import coef, coefficients
+from pystatmod.generics.deviance import deviance
+from pystatmod.generics.df_residual import df_residual
+from pystatmod.generics.family import family
+from pystatmod.generics.fitted import fitted, fitted_values
+from pystatmod.generics.formula import formula
+from pystatmod.generics.log_lik import logLik
+from pystatmod.generics.model_frame import model_frame
+from pystatmod.generics.model_matrix import model_matrix
+from pystatmod.generics.nobs import nobs
+from pystatmod.generics.plot import plot
+from pystatmod.generics.predict import predict
+from pystatmod.generics.residuals import resid, residuals
+from pystatmod.generics.summary import summary
+from pystatmod.generics.terms import terms
+from pystatmod.generics.update import update
+from pystatmod.generics.vcov import vcov
+from pystatmod.generics.weights import weights
 from pystatmod.mass.anova_negbin import anova_negbin
 from pystatmod.mass.glm_nb import glm_nb
+from pystatmod.mass.negbin_result import NegbinFit
+from pystatmod.mass.summary_negbin import NegbinSummary
+from pystatmod.mass.theta_ml import Theta as Theta
 from pystatmod.mass.theta_ml import theta_ml
 from pystatmod.mgcv.families.gammals import gammals
 from pystatmod.mgcv.families.gaulss import gaulss
+from pystatmod.mgcv.families.location_scale import LocationScaleFamily
 from pystatmod.mgcv.gam import gam
-from pystatmod.mgcv.inference.anova_gam import anova_gam
+from pystatmod.mgcv.inference.anova_gam import GamAnova, anova_gam
 from pystatmod.mgcv.inference.k_check import k_check
-from pystatmod.mgcv.inference.predict_gam import predict_gam
-from pystatmod.mgcv.inference.summary_gam import summary_gam
+from pystatmod.mgcv.inference.predict_gam import GamPrediction, predict_gam
+from pystatmod.mgcv.inference.summary_gam import GamSummary, summary_gam
+from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.abline import abline
 from pystatmod.plots.mgcv.gam_check import gam_check
 from pystatmod.plots.mgcv.plot_gam import plot_gam
@@ -81,30 +111,7 @@ from pystatmod.rbase.conditions import (
     StatModError,
     StatModWarning,
 )
-from pystatmod.rbase.generics import (
-    anova,
-    coef,
-    coefficients,
-    deviance,
-    df_residual,
-    family,
-    fitted,
-    fitted_values,
-    formula,
-    logLik,
-    model_frame,
-    model_matrix,
-    nobs,
-    plot,
-    predict,
-    resid,
-    residuals,
-    summary,
-    terms,
-    update,
-    vcov,
-    weights,
-)
+from pystatmod.rbase.fit import Fit as Fit
 from pystatmod.rbase.printing.print_ import print_
 from pystatmod.rbase.printing.print_coefmat import printCoefmat
 from pystatmod.rbase.storage.migrations import keep_former_modules as _keep_former_modules
@@ -113,6 +120,7 @@ from pystatmod.rbase.values.factor import as_factor, factor, gl, levels, ordered
 from pystatmod.rbase.values.make_names import make_names
 from pystatmod.rbase.values.quantile import quantile
 from pystatmod.rbase.values.rlist import RList, names
+from pystatmod.rbase.values.tables import AnovaTable, RTable, RVector
 from pystatmod.rng.sample import sample, sample_int
 from pystatmod.rng.set_seed import RNGkind, set_seed
 from pystatmod.rng.stream import RRandom
@@ -125,25 +133,26 @@ from pystatmod.rng.variates.rnbinom import rnbinom
 from pystatmod.rng.variates.rnorm import rnorm
 from pystatmod.rng.variates.rpois import rpois
 from pystatmod.rng.variates.runif import runif
-from pystatmod.statmod.dilution.elda import elda, eldaOneGroup, limdil
-from pystatmod.statmod.fitters.fit_nbp import fitNBP
-from pystatmod.statmod.fitters.glmgam_fit import glmgam_fit
-from pystatmod.statmod.fitters.glmnb_fit import glmnb_fit
+from pystatmod.statmod.dilution.elda import EldaOneGroup, Limdil, elda, eldaOneGroup, limdil
+from pystatmod.statmod.fitters.fit_nbp import NBPFit, fitNBP
+from pystatmod.statmod.fitters.glmgam_fit import GlmGamFit, glmgam_fit
+from pystatmod.statmod.fitters.glmnb_fit import GlmNbFit, glmnb_fit
 from pystatmod.statmod.forward import forward
 from pystatmod.statmod.invgauss.invgauss import dinvgauss, pinvgauss, qinvgauss, rinvgauss
 from pystatmod.statmod.matvec import matvec, vecmat
 from pystatmod.statmod.mscale import mscale
-from pystatmod.statmod.quadrature.gauss_quad import gauss_quad
+from pystatmod.statmod.quadrature.gauss_quad import QuadratureRule, gauss_quad
 from pystatmod.statmod.quadrature.gauss_quad_prob import gauss_quad_prob
 from pystatmod.statmod.reml.mixed_model2 import (
+    MixedModelFit,
     mixedModel2,
     mixedModel2Fit,
     randomizedBlock,
     randomizedBlockFit,
 )
-from pystatmod.statmod.reml.remlscore import remlscore
-from pystatmod.statmod.reml.remlscoregamma import remlscoregamma
-from pystatmod.statmod.residuals.expected_deviance import expectedDeviance
+from pystatmod.statmod.reml.remlscore import RemlScoreFit, remlscore
+from pystatmod.statmod.reml.remlscoregamma import RemlScoreGammaFit, remlscoregamma
+from pystatmod.statmod.residuals.expected_deviance import DevianceMoments, expectedDeviance
 from pystatmod.statmod.residuals.qresiduals import (
     qres_binom,
     qres_default,
@@ -156,6 +165,7 @@ from pystatmod.statmod.residuals.qresiduals import (
     qresiduals,
 )
 from pystatmod.statmod.significance.compare_growth_curves import (
+    GrowthComparison,
     compareGrowthCurves,
     compareTwoGrowthCurves,
 )
@@ -165,18 +175,22 @@ from pystatmod.statmod.significance.mean_t import meanT
 from pystatmod.statmod.significance.permp import permp
 from pystatmod.statmod.significance.power_fisher_test import power_fisher_test
 from pystatmod.statmod.significance.sage_test import sage_test
-from pystatmod.stats.generalized.accessors import effects, extractAIC
 from pystatmod.stats.generalized.anova_glm import anova_glm
+from pystatmod.stats.generalized.effects import effects
 from pystatmod.stats.generalized.glm import glm
 from pystatmod.stats.generalized.glm_control import glm_control
 from pystatmod.stats.generalized.glm_fit import glm_fit
-from pystatmod.stats.generalized.predict_glm import predict_glm
+from pystatmod.stats.generalized.predict_glm import Prediction as Prediction
+from pystatmod.stats.generalized.predict_glm import TermsTable, predict_glm
 from pystatmod.stats.generalized.residuals_glm import residuals_glm
+from pystatmod.stats.generalized.result import GlmFit, MatrixFit
 from pystatmod.stats.generalized.simulate import simulate
-from pystatmod.stats.generalized.summary_glm import summary_glm
+from pystatmod.stats.generalized.summary_glm import GlmSummary, summary_glm
 from pystatmod.stats.inference.aic import AIC, BIC
 from pystatmod.stats.inference.confint import confint, confint_default
+from pystatmod.stats.inference.log_lik import LogLik
 from pystatmod.stats.inference.p_adjust import p_adjust
+from pystatmod.stats.influence.influence import Influence as Influence
 from pystatmod.stats.influence.influence import (
     cooks_distance,
     dfbeta,
@@ -187,36 +201,63 @@ from pystatmod.stats.influence.influence import (
     rstandard,
     rstudent,
 )
-from pystatmod.stats.influence.influence_measures import influence_measures
+from pystatmod.stats.influence.influence_measures import InfluenceMeasures, influence_measures
+from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.add1_drop1 import add1, drop1
+from pystatmod.stats.selection.extract_aic import extractAIC
 from pystatmod.stats.selection.step import step
 from pystatmod.stats.selection.update import update_default
 from pystatmod.tweedie_tools.ptweedie import ptweedie
-
-# These export nothing: they add methods to the generic functions.
-from pystatmod.double_glm import methods as _dglm_methods  # noqa: F401  # isort: skip
-from pystatmod.formulas import methods as _formula_methods  # noqa: F401  # isort: skip
-from pystatmod.plots import plot_default as _plot_default  # noqa: F401  # isort: skip
-from pystatmod.rbase.values import summary_vector as _summary_vector  # noqa: F401  # isort: skip
-from pystatmod.statmod.invgauss import responses as _invgauss_responses  # noqa: F401  # isort: skip
 
 __version__ = "0.1.0"
 
 __all__ = [
     "AIC",
     "BIC",
+    "AnovaTable",
     "ConvergenceWarning",
     "DataWarning",
+    "DevianceMoments",
+    "DglmFit",
+    "DglmScan",
+    "DglmSummary",
     "Digamma",
+    "DispersionFit",
+    "EldaOneGroup",
     "Family",
     "FormulaError",
+    "GamAnova",
+    "GamFit",
+    "GamPrediction",
+    "GamSummary",
     "Gamma",
+    "GlmFit",
+    "GlmGamFit",
+    "GlmNbFit",
+    "GlmSummary",
+    "GrowthComparison",
+    "InfluenceMeasures",
+    "Limdil",
+    "LinearFit",
+    "LocationScaleFamily",
+    "LogLik",
+    "MatrixFit",
+    "MixedModelFit",
+    "NBPFit",
+    "NegbinFit",
+    "NegbinSummary",
+    "QuadratureRule",
     "RDefectWarning",
     "RList",
     "RNGkind",
     "RRandom",
+    "RTable",
+    "RVector",
+    "RemlScoreFit",
+    "RemlScoreGammaFit",
     "StatModError",
     "StatModWarning",
+    "TermsTable",
     "abline",
     "add1",
     "anova",

@@ -14,7 +14,6 @@ from pystatmod.crosscheck.snapshots import Snapshot, snapshot
 from pystatmod.double_glm.result import DglmFit
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
-from pystatmod.rbase.dispatch import dispatch
 from pystatmod.stats.generalized.result import GlmFit
 
 _R_BREAKS_DOWN = "R's dglm breaks down on this model, and pystatmod gives the true fit"
@@ -118,7 +117,7 @@ def _tolerance(rtol: Any, atol: Any) -> Tolerance:
 
 def _with_summary(fit: GlmFit) -> GlmFit:
     with gathered_warnings():
-        summary = dispatch("summary", fit)
+        summary = fit.summary()
     parts = {name: summary[name] for name in ("coefficients", "dispersion")}
     if "dispersion.summary" in summary:
         parts["dispersion.coefficients"] = summary["dispersion.summary"]["coefficients"]

@@ -1,13 +1,13 @@
 """Likelihood-ratio tests of the two submodels of a double glm."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.double_glm.estimation import estimate_double_glm
-from pystatmod.double_glm.result import DglmFit
 from pystatmod.double_glm.summary_dglm import check_dglm
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.rbase.arguments import match_arg
@@ -18,12 +18,14 @@ from pystatmod.rbase.conditions import (
     quiet_floats,
     warn,
 )
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.values.arrays import Matrix, Positions
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 
+if TYPE_CHECKING:
+    from pystatmod.double_glm.result import DglmFit
 
-def _m2logliks(fit: DglmFit, df: Positions, compat: bool) -> Matrix | None:
+
+def _m2logliks(fit: "DglmFit", df: Positions, compat: bool) -> Matrix | None:
     """By [mean is full, dispersion is full]. None if R's iteration breaks down on one of them."""
     recipe, whole = fit._recipe, fit._recipe.problem
     null_mean = replace(whole.mean, x=whole.mean.x[:, : fit["terms"].intercept])
@@ -49,9 +51,10 @@ def _m2logliks(fit: DglmFit, df: Positions, compat: bool) -> Matrix | None:
     return values
 
 
-@method_of("anova", DglmFit)
 @quiet_floats
-def anova_dglm(object: DglmFit, *others: object, test: str | None = None) -> AnovaTable:
+def anova_dglm(
+    object: "DglmFit", *others: object, test: Literal["Chisq", "LRT"] | None = None
+) -> AnovaTable:
     """Test the mean model and the dispersion model of a double glm, each as a whole.
 
     R: ``anova.dglm``. The sequential tests add the mean model first; the adjusted ones drop each
@@ -87,7 +90,7 @@ def anova_dglm(object: DglmFit, *others: object, test: str | None = None) -> Ano
         ("Adj", values[0, 1] - values[1, 1]),
     ):
         statistics = np.array([of_mean, of_dispersion])
-        p_values = np.where(df > 0, special.chdtrc(df, np.maximum(statistics, 0)), np.nan)
+        p_values = chi_square_tail(np.maximum(statistics, 0), df)
         # R takes 1 - pchisq, which rounds tiny p-values; the printout depends on that.
         columns |= {f"{name}.Chisq": statistics, f"{name}.P": 1 - (1 - p_values)}
     heading = [

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pystatmod.double_glm.result import DglmFit, Recipe, assemble_fit
 from pystatmod.double_glm.submodels import Submodels, constant_terms, dispersion_family
 from pystatmod.families.family import Family
 from pystatmod.families.links import as_link
-from pystatmod.families.lookup import as_family
+from pystatmod.families.lookup import FamilyLike, as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.design.design import build_design
@@ -22,15 +22,16 @@ from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.formulas.syntax.tree import Name
 from pystatmod.formulas.terms.formula import Formula, as_formula
-from pystatmod.formulas.terms.terms_formula import DOT
+from pystatmod.formulas.terms.terms_formula import DOT, FormulaLike
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.rbase.arguments import as_number, as_vector, match_arg, recycle, refuse
+from pystatmod.rbase.arguments import as_number, as_vector, match_arg, one_each, recycle, refuse
 from pystatmod.rbase.checking import checked, require_aligned
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.glm import PosedModel, numeric_extra, pose_model
-from pystatmod.stats.generalized.glm_control import control_arguments, settings_of
-from pystatmod.stats.generalized.glm_fit import check_coefficients, per_row
+from pystatmod.stats.generalized.glm_control import ControlSettings, control_arguments, settings_of
+from pystatmod.stats.generalized.glm_fit import check_coefficients
 from pystatmod.stats.generalized.state import Labels
 
 
@@ -71,7 +72,7 @@ def dglm_control(epsilon: float = 1e-7, maxit: int = 50, trace: bool = False) ->
 
 @checked(same_rows=("y", "weights"))
 @quiet_floats
-def dglm_constant(y: Any, family: Any, weights: Any = 1) -> float:
+def dglm_constant(y: VectorLike, family: FamilyLike, weights: VectorLike = 1) -> float:
     """The part of minus twice the log-likelihood that holds no parameter. R: ``dglm.constant``.
 
     It is exact for the normal, gamma, inverse Gaussian and binomial families, and otherwise the
@@ -151,7 +152,7 @@ def _read_starts(model: PosedModel, betastart: Any, given: Mapping[str, Any]) ->
     if labelled and frame.rows.labels is not None:
         require_aligned(labelled, frame.index, "the data")
     mu, eta, phi = (
-        numeric_extra(frame, name) if isinstance(value, str) else per_row(value, name, frame.n)
+        numeric_extra(frame, name) if isinstance(value, str) else one_each(value, name, frame.n)
         for name, value in given.items()
     )
     if mu is None and eta is not None:
@@ -169,28 +170,28 @@ def _read_starts(model: PosedModel, betastart: Any, given: Mapping[str, Any]) ->
 @records_call
 @checked()
 def dglm(
-    formula: Any = None,
-    dformula: Any = "~1",
-    family: Any = gaussian,
+    formula: FormulaLike | None = None,
+    dformula: FormulaLike = "~1",
+    family: FamilyLike = gaussian,
     dlink: Any = "log",
-    data: Any = None,
-    subset: Any = None,
-    weights: Any = None,
-    contrasts: Any = None,
-    method: str = "ml",
-    mustart: Any = None,
-    betastart: Any = None,
-    etastart: Any = None,
-    phistart: Any = None,
-    control: Any = None,
+    data: TableLike | None = None,
+    subset: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    contrasts: HasItems | None = None,
+    method: Literal["ml", "reml", "ML", "REML"] = "ml",
+    mustart: VectorLike | None = None,
+    betastart: VectorLike | None = None,
+    etastart: VectorLike | None = None,
+    phistart: VectorLike | None = None,
+    control: HasItems | None = None,
     ykeep: bool = True,
     xkeep: bool = False,
     zkeep: bool = False,
     *,
     compat: bool = True,
-    na_action: Any = "na.omit",
+    na_action: str | None = "na.omit",
     env: Mapping[str, Any] | None = None,
-    **settings: Any,
+    **settings: Unpack[ControlSettings],
 ) -> DglmFit:
     """Fit a generalized linear model whose dispersion has a linear model too. R: ``dglm``.
 

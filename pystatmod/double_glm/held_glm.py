@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pystatmod.double_glm.result import DglmFit, DispersionFit, SubmodelFit
 from pystatmod.double_glm.submodels import Submodels
 from pystatmod.families.digamma import canonic_digamma
 from pystatmod.families.family import Kernel
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import Problem, Settings
-from pystatmod.stats.generalized.glm_fit import constant_deviance, state_of
 from pystatmod.stats.generalized.refitting import PlainGlm, Refitter
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.solving import constant_deviance, state_of
+
+if TYPE_CHECKING:
+    from pystatmod.double_glm.result import DglmFit, DispersionFit, SubmodelFit
+
 
 # A row that the mean model fits exactly has a unit deviance of rounding noise, or of zero.
 _NEGLIGIBLE = 1e-12
@@ -30,18 +33,18 @@ def _held_null_deviance(refitter: Refitter, intercept: bool) -> float:
     return refitter.fit(replace(problem, x=np.ones((len(problem.y), int(intercept))))).deviance
 
 
-def _fitted_anew(part: SubmodelFit, problem: Problem, mustart: Vector) -> PlainGlm:
-    """The submodel's own estimates will not do: R's, and REML's, are not this glm's optimum."""
+def _fitted_anew(part: "SubmodelFit", problem: Problem, mustart: Vector) -> PlainGlm:
+    """Refit the submodel, since neither R's estimates nor REML's are this glm's optimum."""
     refitter = Refitter(problem, mustart, Settings(), follows_r=False)
     whole = refitter.fit(problem)
     family, terms = part["family"], part["terms"]
-    state = state_of(family, problem, part._state.labels, whole.result, refitter.settings)
+    state = state_of(family, problem, part.glm_state.labels, whole.result, refitter.settings)
     used = problem.prior > 0
     observations = int(used.sum())
     aic = math.nan
     if family.get("aic") is not None:
         aic = family["aic"](problem.y[used], 1, state.mu[used], problem.prior[used], whole.deviance)
-    fit = GlmFit(
+    fit = GlmFit.from_state(
         {
             "terms": terms,
             "family": family,
@@ -51,29 +54,27 @@ def _fitted_anew(part: SubmodelFit, problem: Problem, mustart: Vector) -> PlainG
             "null.deviance": Lazy(_held_null_deviance, refitter, terms.intercept),
             "df.residual": observations - whole.rank,
             "df.null": observations - terms.intercept,
-        }
+        },
+        state,
     )
-    fit._state = state
     return PlainGlm(fit, refitter)
 
 
-@method_of("_plain_glm", DglmFit)
-def _mean_glm(fit: DglmFit) -> PlainGlm:
+def held_mean_glm(fit: "DglmFit") -> PlainGlm:
     mustart = fit._recipe.problem.starts.default_mu
-    if not np.isfinite(fit._state.problem.kernel.linkfun(mustart)).all():
-        mustart = fit._state.mu
+    if not np.isfinite(fit.glm_state.problem.kernel.linkfun(mustart)).all():
+        mustart = fit.glm_state.mu
     return _fitted_anew(fit, fit._held.compute(), mustart)
 
 
-def _on_deviances(fit: DispersionFit, problem: Problem) -> PlainGlm:
-    phi = fit._state.mu
+def _on_deviances(fit: "DispersionFit", problem: Problem) -> PlainGlm:
+    phi = fit.glm_state.mu
     d = np.where(problem.prior > 0, np.maximum(problem.y, _LEAST * phi), phi)
     return _fitted_anew(fit, replace(problem, y=d), np.where(d > _NEGLIGIBLE * phi, d, phi))
 
 
-@method_of("_plain_glm", DispersionFit)
-def _dispersion_glm(fit: DispersionFit) -> PlainGlm:
-    return _on_deviances(fit, fit._state.problem)
+def held_dispersion_glm(fit: "DispersionFit") -> PlainGlm:
+    return _on_deviances(fit, fit.glm_state.problem)
 
 
 def _linked_to_dispersion(submodels: Submodels, prior: Vector) -> Kernel:
@@ -93,10 +94,9 @@ def _linked_to_dispersion(submodels: Submodels, prior: Vector) -> Kernel:
     return replace(kernel, linkfun=linkfun, linkinv=linkinv, mu_eta=mu_eta, separable=False)
 
 
-@method_of("_likelihood_glm", DispersionFit)
-def _dispersion_likelihood(fit: DispersionFit) -> PlainGlm:
+def dispersion_likelihood_glm(fit: "DispersionFit") -> PlainGlm:
     """The glm that has the dispersion model's own coefficients, so that intervals are for them."""
-    mean, problem = fit._mean_fit._state, fit._state.problem
+    mean, problem = fit._mean_fit.glm_state, fit.glm_state.problem
     whole = fit._mean_fit._recipe.problem
     if whole.reml:
         hat = mean.solution.leverages(mean.problem.x, mean.weights)

@@ -2,31 +2,47 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.double_glm.anova_dglm import anova_dglm
 from pystatmod.double_glm.estimation import Outcome
+from pystatmod.double_glm.held_glm import (
+    dispersion_likelihood_glm,
+    held_dispersion_glm,
+    held_mean_glm,
+)
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, with_offset
+from pystatmod.double_glm.row_scales import residual_units, row_dispersions
+from pystatmod.double_glm.selection import DispersionMoves, WholeMoves, check_step_options
+from pystatmod.double_glm.summary_dglm import DglmSummary, summary_dglm
 from pystatmod.families.family import Family
 from pystatmod.formulas.calls import Call
 from pystatmod.formulas.syntax.spelling import spelling
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import EPSILON, Vector, ones
 from pystatmod.rbase.values.rlist import Lazy
+from pystatmod.rbase.values.tables import AnovaTable
 from pystatmod.solvers.irls import Problem, Settings
 from pystatmod.solvers.least_squares import LM_TOLERANCE
+from pystatmod.stats.generalized.fit_data import current_scope
 from pystatmod.stats.generalized.glm import contrasts_of
-from pystatmod.stats.generalized.glm_fit import (
+from pystatmod.stats.generalized.refitting import PlainGlm
+from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.solving import (
     constant_deviance,
     intercept_deviance,
     offset_deviance,
 )
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.state import GlmState, Labels
 from pystatmod.stats.inference.log_lik import LogLik
+from pystatmod.stats.selection.step import Moves
+from pystatmod.stats.selection.term_table import TermOptions
+from pystatmod.stats.selection.update import update_default, updated_right_side
 
 _QR_ORDER = ("qr", "qraux", "pivot", "tol", "rank")
 
@@ -42,7 +58,7 @@ class Recipe:
 
 
 class SubmodelFit(GlmFit):
-    """One half of a double glm."""
+    """The mean or the dispersion submodel of a double glm."""
 
     assign: Any
 
@@ -52,8 +68,32 @@ class DispersionFit(SubmodelFit):
 
     z: pd.DataFrame
 
-    # The fit that holds this one, less this one, so that no cycle delays freeing large arrays.
+    # A copy of the whole fit without its dispersion.fit: a cycle would delay freeing large arrays.
     _mean_fit: "DglmFit"
+
+    def update(self, formula_: Any = None, *, evaluate: bool = True, **changes: Any) -> Any:
+        """Refit the whole double glm, with the formula taken as its ``dformula``."""
+        given = [formula_, changes.pop("formula", None), changes.pop("dformula", None)]
+        formulas = [formula for formula in given if formula is not None]
+        if len(formulas) > 1:
+            raise StatModError("the formula of the dispersion is given twice")
+        if formulas:
+            changes["dformula"] = updated_right_side(self["terms"], formulas[0])
+        whole = update_default(self._mean_fit, evaluate=evaluate, **changes)
+        return whole if isinstance(whole, Call) else whole["dispersion.fit"]
+
+    def _plain_glm(self) -> PlainGlm:
+        return held_dispersion_glm(self)
+
+    def _likelihood_glm(self) -> PlainGlm:
+        return dispersion_likelihood_glm(self)
+
+    def _step_criterion(self, k: float) -> Vector:
+        return _whole_criterion(self._mean_fit, self, k)
+
+    def _moves(self, options: TermOptions, env: Mapping[str, Any] | None) -> Moves:
+        check_step_options(options)
+        return DispersionMoves(options, current_scope(self._mean_fit, env))
 
 
 class DglmFit(SubmodelFit):
@@ -67,6 +107,38 @@ class DglmFit(SubmodelFit):
     _recipe: Recipe
     _exact: bool
 
+    def summary(self, dispersion: float | None = None, correlation: bool = False) -> DglmSummary:  # type: ignore[override]
+        """See ``summary_dglm``."""
+        return summary_dglm(self, dispersion, correlation)
+
+    def anova(self, *others: object, test: Literal["Chisq", "LRT"] | None = None) -> AnovaTable:  # type: ignore[override]
+        """See ``anova_dglm``."""
+        return anova_dglm(self, *others, test=test)
+
+    def logLik(self) -> LogLik:
+        df = self["rank"] + self["dispersion.fit"]["rank"]
+        return LogLik(-self["m2loglik"] / 2, df, self["df.residual"] + self["rank"])
+
+    def _plain_glm(self) -> PlainGlm:
+        return held_mean_glm(self)
+
+    def _residual_units(self) -> Vector | float:
+        return residual_units(self)
+
+    def _row_dispersions(self) -> Vector | None:
+        return row_dispersions(self)
+
+    def _step_criterion(self, k: float) -> Vector:
+        return _whole_criterion(self, self["dispersion.fit"], k)
+
+    def _moves(self, options: TermOptions, env: Mapping[str, Any] | None) -> Moves:
+        check_step_options(options)
+        if self._recipe.problem.reml:
+            raise StatModError(
+                'REML likelihoods of different mean models are not comparable: use method="ml"'
+            )
+        return WholeMoves(options, current_scope(self, env))
+
     def _attach_call(self, call: Call) -> None:
         self["call"] = call
         dispersion = self["dispersion.fit"]
@@ -74,6 +146,11 @@ class DglmFit(SubmodelFit):
         dispersion._mean_fit = copy.copy(self)
         del dispersion._mean_fit["dispersion.fit"]
         dispersion["call"] = Lazy(_dispersion_call, call, dispersion["family"])
+
+
+def _whole_criterion(mean: DglmFit, dispersion: DispersionFit, k: float) -> Vector:
+    parameters = mean["rank"] + dispersion["rank"]
+    return np.array([parameters, mean["m2loglik"] + k * parameters])
 
 
 def _dispersion_call(call: Call, dfamily: Family) -> Call:
@@ -163,7 +240,7 @@ def _dispersion_fit(
     contributions = Lazy(_deviance_contributions, problem, phi)
     state = _state(dfamily, problem, labels, estimate.dispersion, contributions)
     assert labels.frame is not None
-    fit = DispersionFit(
+    return DispersionFit.from_state(
         _least_squares_components(state)
         | {
             "terms": labels.frame.terms,
@@ -178,10 +255,9 @@ def _dispersion_fit(
             "y": Lazy(labels.by_row, d),
             "z": Lazy(state.model_matrix),
             "iter": estimate.iterations,
-        }
+        },
+        state,
     )
-    fit._state = state
-    return fit
 
 
 def assemble_fit(
@@ -195,7 +271,7 @@ def assemble_fit(
     frame, design = labels.frame, labels.design
     assert frame is not None and design is not None
     scaled = Lazy(_scaled, problem, phi)
-    fit = DglmFit(
+    fit = DglmFit.from_state(
         _least_squares_components(state)
         | {
             "call": None,
@@ -218,14 +294,9 @@ def assemble_fit(
             "iter": estimate.iterations,
             "method": "reml" if recipe.problem.reml else "ml",
             "m2loglik": estimate.m2loglik,
-            "converged": not estimate.trouble,
-        }
+            "converged": estimate.converged,
+        },
+        state,
     )
-    fit._state, fit._held, fit._recipe, fit._exact = state, scaled, recipe, outcome.exact
+    fit._held, fit._recipe, fit._exact = scaled, recipe, outcome.exact
     return fit
-
-
-@method_of("logLik", DglmFit)
-def _log_likelihood(object: DglmFit) -> LogLik:
-    df = object["rank"] + object["dispersion.fit"]["rank"]
-    return LogLik(-object["m2loglik"] / 2, df, object["df.residual"] + object["rank"])

@@ -1,12 +1,10 @@
 """The summary of a double glm, and its printout."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pystatmod.double_glm.result import DglmFit
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import (
     check_digits,
     format_number,
@@ -14,7 +12,12 @@ from pystatmod.rbase.printing.formatting import (
     round_digits,
 )
 from pystatmod.rbase.printing.print_ import show_matrix, show_vector
+from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import GlmSummary, residual_overview, summary_glm
+
+if TYPE_CHECKING:
+    from pystatmod.double_glm.result import DglmFit
+
 
 # The unit deviances have a gamma distribution of shape 1/2, or nearly so.
 DISPERSION_SCALE = 2.0
@@ -90,13 +93,12 @@ def _correlation_text(correlation: Any, digits: int) -> str:
 
 
 def check_dglm(fit: Any) -> None:
-    if not isinstance(fit, DglmFit):
+    if not (isinstance(fit, GlmFit) and "dispersion.fit" in fit):
         raise StatModError(f"object must be a fitted dglm: found a {type(fit).__name__}")
 
 
-@method_of("summary", DglmFit)
 def summary_dglm(
-    object: DglmFit, dispersion: float | None = None, correlation: bool = False
+    object: "DglmFit", dispersion: float | None = None, correlation: bool = False
 ) -> DglmSummary:
     """Summarise both submodels of a double glm. R: ``summary.dglm``.
 

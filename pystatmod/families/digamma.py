@@ -5,7 +5,7 @@ Its canonical parameter theta is minus the shape of that gamma distribution.
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from pystatmod.families.standard import start_if_positive
 from pystatmod.families.variances import positive_mean
 from pystatmod.formulas.syntax.spelling import remembers_spelling, spelling
 from pystatmod.rbase.conditions import warn
+from pystatmod.rbase.input_kinds import MatrixLike, Numbers, SameKind
 from pystatmod.rbase.values.arrays import Vector
 
 _ORDER = (*STATMOD_ORDER, "valideta", "validmu", "initialize", "class")
@@ -56,13 +57,14 @@ def _positive(x: Vector) -> Vector:
     return np.where(x > 0, x, np.nan)
 
 
-def _apply(function: Callable[..., Vector], *arguments: Any) -> Any:
+def _apply(function: Callable[..., Vector], *arguments: Any) -> Numbers:
     """Call ``function`` on the user's values, and warn of those that lie outside its domain."""
     result = Elementwise(function)(*arguments)
     given = (np.count_nonzero(np.isnan(np.asarray(a, dtype=float))) for a in arguments)
     if np.any(np.isnan(result)) and not any(given):
         warn("NaNs produced")
-    return result
+    values: Numbers = result
+    return values
 
 
 def digamma_family(link: Link, order: tuple[str, ...]) -> Family:
@@ -96,7 +98,13 @@ def Digamma(link: Any = "log") -> Family:
     return family
 
 
-def logmdigamma(x: Any) -> Any:
+@overload
+def logmdigamma(  # type: ignore[overload-overlap]
+    x: SameKind,
+) -> SameKind: ...
+@overload
+def logmdigamma(x: MatrixLike) -> Vector: ...
+def logmdigamma(x: MatrixLike) -> Numbers:
     """``log(x) - digamma(x)``, accurate for large ``x``. It is nan unless ``x`` is positive.
 
     Examples
@@ -104,10 +112,17 @@ def logmdigamma(x: Any) -> Any:
     >>> print(f"{logmdigamma(1e15):.6g}")
     5e-16
     """
-    return Elementwise(lambda x: log_minus_digamma(_positive(x)))(x)
+    values: Numbers = Elementwise(lambda x: log_minus_digamma(_positive(x)))(x)
+    return values
 
 
-def cumulant_digamma(theta: Any) -> Any:
+@overload
+def cumulant_digamma(  # type: ignore[overload-overlap]
+    theta: SameKind,
+) -> SameKind: ...
+@overload
+def cumulant_digamma(theta: MatrixLike) -> Vector: ...
+def cumulant_digamma(theta: MatrixLike) -> Numbers:
     """The cumulant function of the Digamma family, for negative ``theta``.
 
     Examples
@@ -118,7 +133,13 @@ def cumulant_digamma(theta: Any) -> Any:
     return _apply(lambda theta: 2 * gamma_normaliser(-theta), theta)
 
 
-def meanval_digamma(theta: Any) -> Any:
+@overload
+def meanval_digamma(  # type: ignore[overload-overlap]
+    theta: SameKind,
+) -> SameKind: ...
+@overload
+def meanval_digamma(theta: MatrixLike) -> Vector: ...
+def meanval_digamma(theta: MatrixLike) -> Numbers:
     """The mean unit deviance of a gamma response whose dispersion is ``-1 / theta``.
 
     Examples
@@ -126,10 +147,17 @@ def meanval_digamma(theta: Any) -> Any:
     >>> round(meanval_digamma(-1), 6)
     1.154431
     """
-    return Elementwise(lambda theta: 2 * log_minus_digamma(_positive(-theta)))(theta)
+    values: Numbers = Elementwise(lambda theta: 2 * log_minus_digamma(_positive(-theta)))(theta)
+    return values
 
 
-def d2cumulant_digamma(theta: Any) -> Any:
+@overload
+def d2cumulant_digamma(  # type: ignore[overload-overlap]
+    theta: SameKind,
+) -> SameKind: ...
+@overload
+def d2cumulant_digamma(theta: MatrixLike) -> Vector: ...
+def d2cumulant_digamma(theta: MatrixLike) -> Numbers:
     """The second derivative of ``cumulant_digamma``: half the variance of the unit deviance.
 
     Examples
@@ -140,7 +168,13 @@ def d2cumulant_digamma(theta: Any) -> Any:
     return _apply(lambda theta: 2 * trigamma_minus_inverse(_positive(-theta)), theta)
 
 
-def canonic_digamma(mu: Any) -> Any:
+@overload
+def canonic_digamma(  # type: ignore[overload-overlap]
+    mu: SameKind,
+) -> SameKind: ...
+@overload
+def canonic_digamma(mu: MatrixLike) -> Vector: ...
+def canonic_digamma(mu: MatrixLike) -> Numbers:
     """The inverse of ``meanval_digamma``.
 
     Examples
@@ -151,7 +185,13 @@ def canonic_digamma(mu: Any) -> Any:
     return _apply(lambda mu: -_shape(mu), mu)
 
 
-def varfun_digamma(mu: Any) -> Any:
+@overload
+def varfun_digamma(  # type: ignore[overload-overlap]
+    mu: SameKind,
+) -> SameKind: ...
+@overload
+def varfun_digamma(mu: MatrixLike) -> Vector: ...
+def varfun_digamma(mu: MatrixLike) -> Numbers:
     """The variance function of the Digamma family.
 
     Examples
@@ -162,7 +202,7 @@ def varfun_digamma(mu: Any) -> Any:
     return _apply(_digamma_variance, mu)
 
 
-def unitdeviance_digamma(y: Any, mu: Any) -> Any:
+def unitdeviance_digamma(y: MatrixLike, mu: MatrixLike) -> Numbers:
     """The unit deviance of the Digamma family.
 
     Examples

@@ -12,7 +12,7 @@ from pystatmod.families.elementwise import Elementwise
 from pystatmod.families.links import LINK_FUNCTIONS, Link
 from pystatmod.rbase.arguments import as_floats, as_vector, recycle
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import dispatch
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 
@@ -134,8 +134,8 @@ def _family_aic(
     return float(bare(*vectors, as_floats(dev, "dev")))
 
 
-def _family_simulate(object: Any, nsim: int) -> Any:
-    return dispatch("simulate", object, nsim).to_numpy().ravel(order="F")
+def _family_simulate(object: Fit, nsim: int) -> Any:
+    return type(object).simulate(object, nsim).to_numpy().ravel(order="F")
 
 
 def checked_family(candidate: Any) -> Family:

@@ -20,7 +20,7 @@ from pystatmod.formulas.syntax.spelling import (
 )
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.rbase.dispatch import Fit
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.storage.pickling import Stored
 
 P = ParamSpec("P")

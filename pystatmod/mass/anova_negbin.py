@@ -1,4 +1,4 @@
-"""MASS's variants of ``anova`` and ``extractAIC`` for a negative binomial fit."""
+"""MASS's ``anova`` for a negative binomial fit."""
 
 from typing import Any
 
@@ -7,15 +7,13 @@ import pandas as pd
 
 from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.formulas.syntax.deparse import deparse
-from pystatmod.mass.negbin_result import NegbinFit
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_frame
-from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.cells import as_array, format_cells
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.stats.generalized.anova_glm import anova_glm
+from pystatmod.stats.generalized.anova_glm import AnovaTest, anova_glm
+from pystatmod.stats.generalized.result import GlmFit
 
 
 class LikelihoodRatios(AnovaTable):
@@ -31,9 +29,8 @@ class LikelihoodRatios(AnovaTable):
         return "\n".join([*self.heading, show_frame(pd.DataFrame(cells, self.index), **options)])
 
 
-@method_of("anova", NegbinFit)
 @quiet_floats
-def anova_negbin(object: NegbinFit, *others: NegbinFit, test: str | None = "Chisq") -> AnovaTable:
+def anova_negbin(object: GlmFit, *others: GlmFit, test: AnovaTest | None = "Chisq") -> AnovaTable:
     """Test the terms of a ``glm_nb`` fit, or compare several. R: MASS's ``anova.negbin``.
 
     For one fit this is ``anova_glm``, with theta held at its estimate. Several are sorted by size
@@ -45,7 +42,7 @@ def anova_negbin(object: NegbinFit, *others: NegbinFit, test: str | None = "Chis
     >>> print(anova(small, update(small, ". ~ . + Eth")).loc[2, "LR stat."].round(3))
     12.014
     """
-    if not all(isinstance(fit, NegbinFit) for fit in (object, *others)):
+    if not all(isinstance(fit, GlmFit) and "twologlik" in fit for fit in (object, *others)):
         raise StatModError('not all objects are of class "negbin": fit each with glm_nb')
     if not others:
         warn("tests made without re-estimating 'theta'")
@@ -72,10 +69,3 @@ def anova_negbin(object: NegbinFit, *others: NegbinFit, test: str | None = "Chis
     responses = dict.fromkeys(f"Response: {deparse(fit['terms'].variables[0])}" for fit in fits)
     table.heading = ("Likelihood ratio tests of Negative Binomial Models\n", *responses)
     return table
-
-
-@method_of("extractAIC", NegbinFit)
-def _criterion(fit: NegbinFit, scale: float = 0, k: float = 2) -> Vector:
-    """As in MASS, theta is not counted."""
-    used = len(fit._state.mu) - fit["df.residual"]
-    return np.array([used, k * used - fit["twologlik"]])

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -12,27 +12,34 @@ from pystatmod.families.family import Family
 from pystatmod.families.standard import negative_binomial, poisson
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.frame.frame import build_frames
+from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.mass.negbin_result import NegbinFit
 from pystatmod.mass.theta_ml import Theta, WeightedCounts, estimate_theta
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
+from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.printing.formatting import signif
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.solvers.irls import Settings
+from pystatmod.stats.generalized.fit_method import find_method, is_irls
 from pystatmod.stats.generalized.glm import (
     FRAME_METHODS,
-    IRLS_METHODS,
     PosedModel,
     describe,
-    find_method,
     fit_by_method,
     guess_of,
     pose_model,
 )
-from pystatmod.stats.generalized.glm_control import control_arguments, glm_control, settings_of
-from pystatmod.stats.generalized.glm_fit import Guess, fit_problem, intercept_deviance, pose_problem
+from pystatmod.stats.generalized.glm_control import (
+    ControlSettings,
+    control_arguments,
+    glm_control,
+    settings_of,
+)
+from pystatmod.stats.generalized.glm_fit import fit_problem, pose_problem
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.solving import Guess, intercept_deviance
 
 _TRAILING_COMPONENTS = (
     "th.warn", "terms", "call", "model", "na.action", "x", "theta", "SE.theta", "twologlik",
@@ -43,27 +50,27 @@ _TRAILING_COMPONENTS = (
 @records_call
 @checked()
 def glm_nb(
-    formula: Any,
-    data: Any = None,
-    weights: Any = None,
-    subset: Any = None,
-    na_action: Any = "na.omit",
-    start: Any = None,
-    etastart: Any = None,
-    mustart: Any = None,
-    control: Any = None,
+    formula: FormulaLike,
+    data: TableLike | None = None,
+    weights: VectorLike | None = None,
+    subset: VectorLike | None = None,
+    na_action: str | None = "na.omit",
+    start: VectorLike | None = None,
+    etastart: VectorLike | None = None,
+    mustart: VectorLike | None = None,
+    control: HasItems | None = None,
     method: str | Callable[..., Any] = "glm.fit",
     model: bool = True,
     x: bool = False,
     y: bool = True,
-    contrasts: Any = None,
+    contrasts: HasItems | None = None,
     *,
     init_theta: float | None = None,
     link: Any = "log",
-    offset: Any = None,
+    offset: VectorLike | None = None,
     compat: bool = True,
     env: Mapping[str, Any] | None = None,
-    **settings: Any,
+    **settings: Unpack[ControlSettings],
 ) -> NegbinFit:
     """Fit a negative binomial glm, with variance ``mu + mu**2 / theta``. R: MASS's ``glm.nb``.
 
@@ -108,12 +115,11 @@ def glm_nb(
     posed = pose_model(frame, family, contrasts)
     control = glm_control(**control_arguments(control, settings, "glm"))
     turns = _ThetaAlternation(
-        posed, link, control, None if method in IRLS_METHODS else find_method(method), compat
+        posed, link, control, None if is_irls(method) else find_method(method), compat
     )
     last, estimates = turns.run(guess_of(posed, start))
 
-    fit = NegbinFit(last._components)
-    fit._state = last._state
+    fit = NegbinFit.from_state(last._components, last.glm_state)
     fit["aic"] = 2 * (fit["rank"] + 1) - estimates["twologlik"]
     if frame.offset is not None and frame.terms.intercept:
         fit["null.deviance"] = turns.null_deviance(estimates["theta"])
@@ -185,16 +191,16 @@ class _ThetaAlternation:
             raise StatModError("theta cannot be estimated: every count is zero")
         self._report(2, "Initial fit:")
         fit = self._fit(self.model, guess)
-        theta = self._theta(counts, fit._state.mu)
+        theta = self._theta(counts, fit.glm_state.mu)
         self._report(2, f"Initial value for 'theta': {signif(theta):f}")
         scale = math.sqrt(2 * max(1, fit["df.residual"]))
-        likelihood = counts.log_likelihood(theta, fit._state.mu)
+        likelihood = counts.log_likelihood(theta, fit.glm_state.mu)
         for turn in range(1, self._settings.maxit + 1):
-            model, mu, old_theta, old = self._model_at(theta), fit._state.mu, theta, likelihood
+            model, mu, old_theta, old = self._model_at(theta), fit.glm_state.mu, theta, likelihood
             fit = self._fit(model, Guess(eta=model.problem.kernel.linkfun(mu)))
             # As in R, theta is estimated at the means from before this fit.
             theta = self._theta(counts, mu)
-            likelihood = counts.log_likelihood(theta, fit._state.mu)
+            likelihood = counts.log_likelihood(theta, fit.glm_state.mu)
             if self.control["trace"]:
                 deviance = signif(2 * (counts.log_likelihood(theta, counts.y) - likelihood))
                 self._report(0, f"Theta({turn}) = {signif(theta):f}, 2(Ls - Lm) = {deviance:f}")

@@ -1,18 +1,18 @@
 """The result of glm_nb, and the methods in which it differs from a glm."""
 
 import inspect
-import math
 from dataclasses import replace
-from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from pystatmod.formulas.calls import Call
-from pystatmod.rbase.dispatch import dispatch, method_of
-from pystatmod.rbase.printing.formatting import format_number, round_digits, signif
+from pystatmod.mass.anova_negbin import anova_negbin
+from pystatmod.mass.summary_negbin import summary_negbin
+from pystatmod.rbase.printing.formatting import signif
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.stats.generalized.result import GlmFit
-from pystatmod.stats.generalized.summary_glm import GlmSummary, summary_glm
 from pystatmod.stats.inference.log_lik import LogLik
-
-_THETA_COMPONENTS = ("theta", "SE.theta", "twologlik", "th.warn")
 
 
 class NegbinFit(GlmFit):
@@ -22,6 +22,21 @@ class NegbinFit(GlmFit):
     SE_theta: float
     twologlik: float
     th_warn: str
+
+    summary = summary_negbin
+    anova = anova_negbin  # type: ignore[assignment]
+
+    def vcov(self, complete: bool = True, dispersion: float | None = 1) -> pd.DataFrame:  # type: ignore[override]
+        """As in MASS, aliased columns are left out whatever ``complete`` says."""
+        return summary_negbin(self, dispersion).cov_scaled
+
+    def logLik(self) -> LogLik:
+        return LogLik(self["twologlik"] / 2, self["rank"] + 1, len(self.glm_state.mu))
+
+    def _step_criterion(self, k: float) -> Vector:
+        """As in MASS, theta is not counted."""
+        used = len(self.glm_state.mu) - self["df.residual"]
+        return np.array([used, k * used - self["twologlik"]])
 
     def _attach_call(self, call: Call) -> None:
         """Record the estimate as ``init_theta`` and name the link, so that a refit starts here."""
@@ -39,53 +54,3 @@ class NegbinFit(GlmFit):
             call = call.updated({"link": link})
             call = call.spelt(link=link) if link.isidentifier() else call
         self["call"] = call
-
-
-class NegbinSummary(GlmSummary):
-    """The summary of a negative binomial fit."""
-
-    theta: float
-    SE_theta: float
-    twologlik: float
-    th_warn: str
-
-    def to_text(self, digits: int | None = None, *args: Any, **options: Any) -> str:
-        error = self["SE.theta"]
-        places = max(2 - math.floor(math.log10(error)), 0) if 0 < error < math.inf else 0
-
-        def shown(value: float, rounded_to: int = places) -> str:
-            return format_number(round_digits(value, rounded_to), nsmall=places)
-
-        note = [f"Warning while fitting theta: {self['th.warn']} "] if "th.warn" in self else []
-        return "\n".join(
-            [
-                super().to_text(digits, *args, **options),
-                f"\n{'Theta:':>20}  {shown(self['theta'])} ",
-                f"{'Std. Err.:':>20}  {shown(error)} ",
-                *note,
-                f"\n 2 x log-likelihood:  {shown(self['twologlik'], 3)} ",
-            ]
-        )
-
-
-@method_of("summary", NegbinFit)
-def summary_negbin(
-    object: NegbinFit,
-    dispersion: float | None = 1,
-    correlation: bool = False,
-    symbolic_cor: bool = False,
-) -> NegbinSummary:
-    plain = summary_glm(object, 1 if dispersion is None else dispersion, correlation, symbolic_cor)
-    extra = {name: object[name] for name in _THETA_COMPONENTS if name in object}
-    return NegbinSummary(plain._components | extra)
-
-
-@method_of("vcov", NegbinFit)
-def _covariance(object: NegbinFit, complete: bool = True, dispersion: float | None = 1) -> Any:
-    """As in MASS, aliased columns are left out whatever ``complete`` says."""
-    return dispatch("summary", object, dispersion)["cov.scaled"]
-
-
-@method_of("logLik", NegbinFit)
-def _log_likelihood(object: NegbinFit) -> LogLik:
-    return LogLik(object["twologlik"] / 2, object["rank"] + 1, len(object._state.mu))

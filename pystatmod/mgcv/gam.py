@@ -1,14 +1,16 @@
 """``gam``: smooth models for the mean and the scale of a response."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
+from pystatmod.families.lookup import FamilyLike
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.frame.na_action import na_omit
+from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.mgcv.components import assemble_fit
 from pystatmod.mgcv.families.gammals import gammals
 from pystatmod.mgcv.families.gaulss import gaulss
@@ -25,6 +27,7 @@ from pystatmod.mgcv.smooths.basis import Knots
 from pystatmod.rbase.arguments import as_floats, as_number, as_vector, match_arg, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModError, warn
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.blocks import borrow_blas_threads
 
@@ -40,13 +43,13 @@ _SEARCH_WARNINGS = {
 @records_call
 @checked()
 def gam(
-    formula: Any,
-    family: Any = "gaussian",
-    data: Any = None,
-    weights: Any = None,
-    subset: Any = None,
-    na_action: Any = na_omit,
-    offset: Any = None,
+    formula: Sequence[FormulaLike],
+    family: FamilyLike = "gaussian",
+    data: TableLike | None = None,
+    weights: VectorLike | None = None,
+    subset: VectorLike | None = None,
+    na_action: str | None = na_omit,
+    offset: VectorLike | None = None,
     method: str = "REML",
     *,
     select: bool = False,
@@ -57,7 +60,7 @@ def gam(
     compat: bool = True,
     mgcv_version: str = "1.8",
     env: Mapping[str, Any] | None = None,
-    **unsupported: Any,
+    **unsupported: Never,
 ) -> GamFit:
     """Fit an additive model to the mean and another to the scale of a response (mgcv's ``gam``).
 

@@ -1,174 +1,67 @@
-"""The result of ``gam``: its components, its printout and the generics that read it."""
+"""The result of ``gam``, with its methods."""
 
-from operator import itemgetter
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.calls import ModelFit
 from pystatmod.formulas.terms.formula import Formula
+from pystatmod.mgcv.additive_fit import (
+    RESIDUAL_TYPES,
+    AdditiveFit,
+    log_lik_gam,
+    residual_values,
+    vcov_gam,
+)
 from pystatmod.mgcv.families.location_scale import LocationScaleFamily
-from pystatmod.mgcv.fitting.model import GamModel
-from pystatmod.mgcv.fitting.posterior import Posterior
+from pystatmod.mgcv.inference.anova_gam import anova_gam
+from pystatmod.mgcv.inference.predict_gam import model_matrix_gam, predict_gam
+from pystatmod.mgcv.inference.summary_gam import summary_gam
 from pystatmod.rbase.arguments import match_arg
-from pystatmod.rbase.conditions import RDefectWarning, warn
-from pystatmod.rbase.dispatch import method_of
-from pystatmod.rbase.printing.formatting import format_number, format_numbers, round_digits
-from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
-from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.inference.aic import AIC, BIC
-from pystatmod.stats.inference.log_lik import LogLik
-
-RESIDUAL_TYPES = ("deviance", "pearson", "response")
-_EDF_PER_LINE = 7
-_NOTICEABLE_DF = 0.005
+from pystatmod.stats.selection.update import update_default
 
 
-class GamFit(ModelFit):
+class GamFit(AdditiveFit):
     """A fitted location-scale additive model. ``gam`` describes the components."""
 
-    coefficients: "pd.Series[float]"
-    family: LocationScaleFamily
-    y: "pd.Series[float]"
-    prior_weights: "pd.Series[float]"
-    fitted_values: pd.DataFrame
-    linear_predictors: pd.DataFrame
-    rank: int
-    aic: float
-    sp: "pd.Series[float]"
-    gcv_ubre: float
-    outer_info: RList | None
-    scale_estimated: bool
-    scale: float
-    method: str
-    Vc: Matrix
-    Vp: Matrix
-    Ve: Matrix
-    edf: "pd.Series[float]"
-    edf1: "pd.Series[float]"
-    edf2: Vector
-    R: Matrix
-    nsdf: Positions
-    sig2: float
-    smooth: list[RList]
-    null_deviance: float
-    full_sp: "pd.Series[float]"
-    formula: list[Formula]
-    model: pd.DataFrame
-    df_residual: float
-    optimizer: list[str]
-    deviance: float
+    summary = summary_gam
+    predict = predict_gam
+    anova = anova_gam
+    vcov = vcov_gam
+    logLik = log_lik_gam
+    update = update_default
+    model_matrix = model_matrix_gam
+    AIC = AIC
+    BIC = BIC
 
-    _model: GamModel
-    _posterior: Posterior
-    _weights: Vector
-    """The weights that the likelihood used, which are all one unless ``compat`` was false."""
-    _log_likelihood: float
+    def model_frame(self) -> pd.DataFrame:
+        return self.model
 
-    def to_text(self, digits: int | None = None) -> str:
-        lines = heading(self.family, self.formula)
-        total = float(self.edf.sum())
-        if self.smooth:
-            texts = format_numbers(round_digits(smooth_edf(self), 4), 3)
-            listed = "".join(
-                f"{text} " + "\n" * (place % _EDF_PER_LINE == 0)
-                for place, text in enumerate(texts, 1)
-            )
-            lines += ["", "Estimated degrees of freedom:"]
-            lines += [f"{listed} total = {format_number(round_digits(total, 2))} "]
-        else:
-            lines += [f"Total model degrees of freedom {format_number(total)} "]
-        size = len(self.coefficients)
-        rank = f"rank: {self.rank}/{size}" if self.rank < size else ""
-        return "\n".join([*lines, "", f"REML score: {format_number(self.gcv_ubre)}     {rank}"])
+    def get_residuals(
+        self, type: Literal["deviance", "pearson", "response"] = "deviance"
+    ) -> "pd.Series[float]":
+        values = residual_values(self, match_arg(type, RESIDUAL_TYPES, "type"))
+        return self._model.padded(pd.Series(values, index=self.y.index))
 
+    def get_fitted(self) -> pd.DataFrame:
+        """The fitted means and scales, in columns 0 and 1."""
+        return self._model.padded(self.fitted_values.copy())
 
-def heading(family: LocationScaleFamily, formulas: list[Formula]) -> list[str]:
-    """The lines with which a fit, its summary and its anova begin."""
-    return [family.to_text(), "Formula:", *(formula.to_text() for formula in formulas)]
+    def get_weights(self) -> "pd.Series[float]":
+        """The prior weights."""
+        return self._model.padded(self.prior_weights.copy())
 
+    def get_nobs(self) -> int:
+        return int(np.count_nonzero(self.prior_weights))
 
-def smooth_edf(fit: GamFit) -> Vector:
-    """The effective degrees of freedom of each smooth."""
-    return np.array([fit._posterior.edf[smooth.columns].sum() for smooth in fit._model.smooths])
+    nobs = get_nobs
 
+    def get_df_residual(self) -> float:
+        return self.df_residual
 
-def covariance_of(fit: GamFit, unconditional: bool) -> Matrix:
-    """The Bayesian covariance, with or without the uncertainty of the smoothing parameters."""
-    if not unconditional:
-        return fit.Vp
-    if not np.allclose(np.diag(fit.Vc), np.diag(fit._posterior.corrected.covariance), 1e-3, 0):
-        _warn_of_correction("the unconditional covariance Vc")
-    return fit.Vc
+    def get_family(self) -> LocationScaleFamily:
+        return self.family
 
-
-def _warn_of_correction(affected: str) -> None:
-    warn(
-        f'mgcv miscomputes {affected} when there is an "re" or "fs" smooth, and this is its '
-        "number; fit with compat=False for the right one",
-        RDefectWarning,
-    )
-
-
-def residual_values(fit: GamFit, type: str, y: Vector | None = None) -> Vector:
-    """The residuals of the rows that were fitted, for the model's response or another."""
-    response = np.asarray(fit.y if y is None else y, dtype=np.float64)
-    fitted = np.asarray(fit.fitted_values, dtype=np.float64)
-    if type == "deviance":
-        return np.sqrt(fit._weights) * fit.family.deviance_residuals(response, fitted)
-    errors = response - fitted[:, 0]
-    if type == "pearson":
-        errors *= np.sqrt(fit._weights) / fit.family.spread(fitted)
-    return errors
-
-
-method_of("deviance", GamFit)(itemgetter("deviance"))
-method_of("df_residual", GamFit)(itemgetter("df.residual"))
-method_of("family", GamFit)(itemgetter("family"))
-method_of("formula", GamFit)(itemgetter("formula"))
-method_of("model_frame", GamFit)(itemgetter("model"))
-method_of("AIC", GamFit)(AIC)
-method_of("BIC", GamFit)(BIC)
-
-
-@method_of("residuals", GamFit)
-def residuals_gam(object: GamFit, type: str = "deviance") -> Any:
-    """The deviance, Pearson or response residuals."""
-    values = residual_values(object, match_arg(type, RESIDUAL_TYPES, "type"))
-    return object._model.padded(pd.Series(values, index=object.y.index))
-
-
-@method_of("fitted", GamFit)
-def fitted_gam(object: GamFit) -> Any:
-    """The fitted means and scales, in columns 0 and 1."""
-    return object._model.padded(object.fitted_values.copy())
-
-
-@method_of("weights", GamFit)
-def weights_gam(object: GamFit) -> Any:
-    """The prior weights."""
-    return object._model.padded(object.prior_weights.copy())
-
-
-@method_of("vcov", GamFit)
-def vcov_gam(object: GamFit, *, freq: bool = False, unconditional: bool = False) -> pd.DataFrame:
-    """The Bayesian covariance of the coefficients, or with ``freq`` the frequentist one."""
-    names = object.coefficients.index
-    covariance = object.Ve if freq else covariance_of(object, unconditional)
-    return pd.DataFrame(covariance, index=names, columns=names, copy=True)
-
-
-@method_of("logLik", GamFit)
-def log_lik_gam(object: GamFit) -> LogLik:
-    """The log-likelihood, whose degrees of freedom allow for the estimation of smoothness."""
-    if abs(object.edf2.sum() - object._posterior.corrected.edf.sum()) > _NOTICEABLE_DF:
-        _warn_of_correction("the degrees of freedom of logLik and AIC")
-    df = min(float(object.edf2.sum()), len(object.edf2))
-    return LogLik(object._log_likelihood, df, nobs_gam(object))
-
-
-@method_of("nobs", GamFit)
-def nobs_gam(object: GamFit) -> int:
-    """The number of observations with a weight that is not zero."""
-    return int(np.count_nonzero(object.prior_weights))
+    def get_formula(self) -> list[Formula]:
+        return self.formula

@@ -7,7 +7,7 @@ import numpy as np
 from pystatmod.plots.canvas import current_axes, line_style
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import Fit, dispatch
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.values.arrays import Vector
 
 if TYPE_CHECKING:
@@ -60,9 +60,9 @@ def abline(
 
 
 def _intercept_and_slope(line: Any) -> Vector:
-    numbers = as_vector(dispatch("coef", line) if isinstance(line, Fit) else line, "a")
+    numbers = as_vector(line.get_coef() if isinstance(line, Fit) else line, "a")
     if isinstance(line, Fit) and len(numbers) == 1:
-        is_intercept = dispatch("coef", line).index[0] == "(Intercept)"
+        is_intercept = line.get_coef().index[0] == "(Intercept)"
         numbers = np.insert(numbers, int(is_intercept), 0)
     if len(numbers) != 2 or not np.isfinite(numbers).all():
         raise StatModError(f"a line needs a finite intercept and slope: found {numbers}")

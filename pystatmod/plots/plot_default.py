@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.frame.frame import build_frames
@@ -16,7 +15,7 @@ from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.caller import caller_variables
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +29,6 @@ def _name_of(value: Any, default: str) -> str:
     return str(value.name) if isinstance(value, pd.Series) and value.name is not None else default
 
 
-@method_of("plot", np.ndarray, pd.Series, list, tuple, range)
 @checked(same_rows=("x", "y"))
 def plot_default(
     x: Any,
@@ -63,12 +61,11 @@ def plot_default(
     return ax
 
 
-@method_of("plot", str, Formula)
 def plot_formula(
     formula: str | Formula,
-    data: Any = None,
+    data: TableLike | None = None,
     *,
-    subset: Any = None,
+    subset: VectorLike | None = None,
     env: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> "Axes":

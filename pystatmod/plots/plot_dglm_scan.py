@@ -11,7 +11,6 @@ from pystatmod.double_glm.scan.rows import TESTS
 from pystatmod.plots.canvas import colour, label_axes, line_style, panels, point_style
 from pystatmod.rbase.arguments import as_floats, as_number, match_arg, refuse
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.values.arrays import Positions, Vector
 
 if TYPE_CHECKING:
@@ -28,7 +27,6 @@ _GAP = 0.01
 _SCORE = "−log10(p)"  # noqa: RUF001 (a minus sign)
 
 
-@method_of("plot", DglmScan)
 @quiet_floats
 def plot_dglm_scan(
     x: DglmScan,

@@ -15,12 +15,12 @@ from pystatmod.plots.glm_panels import PANELS, Cases, Look
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import frame_of
 from pystatmod.stats.generalized.residuals_glm import bare_residuals
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.influence.deletion import leverages
+from pystatmod.stats.linear_fit import check_glm
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ _LONGEST_CALL = 75
 def _variances(fit: GlmFit) -> Any:
     """The variance of each Pearson residual, but for its leverage."""
     if isinstance(fit, DglmFit):
-        return dispersion_of(fit) * fit["dispersion.fit"]._state.mu
+        return dispersion_of(fit) * fit["dispersion.fit"].glm_state.mu
     return DISPERSION_SCALE if isinstance(fit, DispersionFit) else dispersion_of(fit)
 
 
@@ -59,7 +59,7 @@ def _labels(fit: GlmFit, labels_id: Any) -> Any:
 
 
 def _cases(fit: GlmFit, labels_id: Any, shown: list[int]) -> Cases:
-    state = fit._state
+    state = fit.glm_state
     rows = np.flatnonzero(state.problem.prior)
     pearson, hat = bare_residuals(fit, "pearson"), leverages(state)
     standardised = np.where(hat < 1, pearson / np.sqrt(_variances(fit) * (1 - hat)), np.nan)
@@ -90,7 +90,6 @@ def _caption(number: int, cases: Cases, caption: str | Sequence[str] | None) -> 
     return given[number] if number < len(given) else ""
 
 
-@method_of("plot", GlmFit)
 @checked()
 @quiet_floats
 def plot_glm(

@@ -13,7 +13,6 @@ from pystatmod.plots.canvas import (
     point_style,
 )
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import round_digits
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
@@ -25,7 +24,6 @@ if TYPE_CHECKING:
 _CIRCLE, _DOWN_TRIANGLE = 1, 6
 
 
-@method_of("plot", Limdil)
 @quiet_floats
 def plot_limdil(
     x: Limdil,

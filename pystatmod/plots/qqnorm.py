@@ -1,7 +1,7 @@
 """Normal Q-Q plots."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,45 @@ def ppoints(n: int) -> Vector:
     return (np.arange(1.0, n + 1) - shift) / (n + 1 - 2 * shift)
 
 
+@overload
+def qqnorm(
+    y: Any,
+    ylim: Sequence[float] | None = None,
+    main: str = "Normal Q-Q Plot",
+    xlab: str = "Theoretical Quantiles",
+    ylab: str = "Sample Quantiles",
+    plot_it: Literal[True] = True,
+    datax: bool = False,
+    *,
+    ax: "Axes | None" = None,
+    **style: Any,
+) -> "Axes": ...
+@overload
+def qqnorm(
+    y: Any,
+    ylim: Sequence[float] | None = None,
+    main: str = "Normal Q-Q Plot",
+    xlab: str = "Theoretical Quantiles",
+    ylab: str = "Sample Quantiles",
+    *,
+    plot_it: Literal[False],
+    datax: bool = False,
+    ax: "Axes | None" = None,
+    **style: Any,
+) -> RList: ...
+@overload
+def qqnorm(
+    y: Any,
+    ylim: Sequence[float] | None = None,
+    main: str = "Normal Q-Q Plot",
+    xlab: str = "Theoretical Quantiles",
+    ylab: str = "Sample Quantiles",
+    plot_it: bool = True,
+    datax: bool = False,
+    *,
+    ax: "Axes | None" = None,
+    **style: Any,
+) -> "Axes | RList": ...
 @checked()
 def qqnorm(
     y: Any,
@@ -38,7 +77,7 @@ def qqnorm(
     *,
     ax: "Axes | None" = None,
     **style: Any,
-) -> Any:
+) -> "Axes | RList":
     """R's ``qqnorm``: plot a sample against the quantiles of the normal distribution.
 
     Parameters

@@ -8,7 +8,6 @@ from scipy import optimize, stats
 
 import pystatmod as ps
 from pystatmod import StatModError, dglm, update
-from pystatmod.rbase.dispatch import dispatch
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +58,7 @@ def test_the_dispersions_interval_follows_the_gamma_likelihood(out, table):
 
     part = out.dispersion_fit
     # The profile's deviance is twice the likelihood's, over an estimate of that scale of 2.
-    scale = ps.summary(dispatch("_likelihood_glm", part).fit).dispersion
+    scale = ps.summary(part._likelihood_glm().fit).dispersion
     for limit in ps.confint(part, "z"):
         rise = optimize.minimize_scalar(m2loglik, args=(limit,)).fun - out.m2loglik
         assert 2 * rise / scale == pytest.approx(stats.chi2.ppf(0.95, 1), rel=2e-3)

@@ -11,7 +11,7 @@ import pandas as pd
 from pystatmod.double_glm.scan.notes import OK, Tally, status_of
 from pystatmod.double_glm.scan.rows import ScanRows
 from pystatmod.formulas.values.tables import Index
-from pystatmod.rbase.dispatch import Fit
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_frame
 from pystatmod.rbase.values.arrays import Matrix

@@ -16,7 +16,7 @@ from pystatmod.formulas.terms.formula import Formula
 from pystatmod.formulas.terms.terms_formula import Terms, as_terms
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Index
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.values.tables import RTable
 
 
@@ -27,10 +27,9 @@ def design_table(design: Design, index: Index) -> RTable:
     return table
 
 
-@method_of("model_matrix", str, Formula, Terms)
 def model_matrix_default(
     object: str | Formula | Terms,
-    data: Any = None,
+    data: TableLike | None = None,
     contrasts_arg: Mapping[str, Any] | None = None,
     xlev: Levels | None = None,
     *,

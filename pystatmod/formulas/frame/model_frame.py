@@ -13,7 +13,7 @@ from pystatmod.formulas.values.kinds import Factor
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
 from pystatmod.rbase.values.cells import as_text
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
@@ -38,12 +38,11 @@ def with_levels(frame: Frame, xlev: Levels | None) -> Frame:
     return replace(frame, values=values)
 
 
-@method_of("model_frame", str, Formula, Terms)
 @checked()
 def model_frame_default(
     formula: str | Formula | Terms,
-    data: Any = None,
-    subset: Any = None,
+    data: TableLike | None = None,
+    subset: VectorLike | None = None,
     na_action: str | None = na_omit,
     drop_unused_levels: bool = False,
     xlev: Levels | None = None,

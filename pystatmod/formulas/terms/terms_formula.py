@@ -29,7 +29,8 @@ from pystatmod.formulas.terms.algebra import MODEL_OPERATORS, Expansion, members
 from pystatmod.formulas.terms.formula import Formula, as_formula
 from pystatmod.formulas.values.tables import Table
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.dispatch import Fit, method_of
+from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.printing.print_ import show_matrix, show_vector
 from pystatmod.rbase.storage.pickling import Stored
 
@@ -260,10 +261,13 @@ def as_terms(
     return _expanded(formula if isinstance(formula, str) else parsed, names, keep_order)
 
 
-@method_of("terms", str, Formula, Terms)
 @checked()
 def terms_formula(
-    x: str | Formula | Terms, *, data: Any = None, keep_order: bool = False, simplify: bool = False
+    x: str | Formula | Terms,
+    *,
+    data: TableLike | None = None,
+    keep_order: bool = False,
+    simplify: bool = False,
 ) -> Terms:
     """R's ``terms.formula``: expand a formula. ``terms(x)`` calls this.
 

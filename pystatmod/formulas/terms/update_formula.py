@@ -5,10 +5,10 @@ from dataclasses import replace
 from pystatmod.formulas.syntax.parser import check_nesting
 from pystatmod.formulas.syntax.tree import Node, Number, map_children
 from pystatmod.formulas.terms.formula import Formula, as_formula
-from pystatmod.formulas.terms.terms_formula import as_terms, substitute_dot
+from pystatmod.formulas.terms.terms_formula import FormulaLike, as_terms, substitute_dot
 
 
-def update_formula(old: object, new: object) -> Formula:
+def update_formula(old: FormulaLike, new: FormulaLike) -> Formula:
     """R's ``update.formula``: ``new`` with each ``.`` replaced by that side of ``old``.
 
     The result is simplified to a sum of terms. If ``new`` has no left side it keeps the old one.

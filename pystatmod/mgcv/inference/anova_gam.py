@@ -2,11 +2,10 @@
 
 import pandas as pd
 
+from pystatmod.mgcv.additive_fit import AdditiveFit, heading
 from pystatmod.mgcv.inference.summary_gam import SMOOTH_TITLE, GamSummary, summary_gam
-from pystatmod.mgcv.result import GamFit, heading
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_coefmat import show_coefmat
 
@@ -27,9 +26,8 @@ class GamAnova(GamSummary):
         return "\n".join(lines)
 
 
-@method_of("anova", GamFit)
 @checked()
-def anova_gam(object: GamFit, *others: object, freq: bool = False) -> GamAnova:
+def anova_gam(object: AdditiveFit, *others: object, freq: bool = False) -> GamAnova:
     """Wald tests of each parametric term and smooth of one ``gam`` (mgcv's ``anova.gam``).
 
     Parameters

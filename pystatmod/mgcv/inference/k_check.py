@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pystatmod.mgcv.result import GamFit, residual_values, smooth_edf
+from pystatmod.mgcv.additive_fit import residual_values, smooth_edf
+from pystatmod.mgcv.result import GamFit
 from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.mgcv.smooths.tensor import TensorSpec
 from pystatmod.rbase.arguments import as_number

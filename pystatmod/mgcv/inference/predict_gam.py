@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -13,34 +13,82 @@ from pystatmod.formulas.frame.na_action import na_pass
 from pystatmod.formulas.frame.newdata import conformed, labels_only, with_training_levels
 from pystatmod.formulas.values.kinds import Factor, Value, missing_rows, to_factor
 from pystatmod.formulas.values.scope import Scope
+from pystatmod.mgcv.additive_fit import AdditiveFit, covariance_of
 from pystatmod.mgcv.fitting.model import GamModel, smooth_columns
 from pystatmod.mgcv.linalg import standard_errors
-from pystatmod.mgcv.result import GamFit, covariance_of
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.rbase.values.rlist import RList
 
-Labels = str | Sequence[str] | None
+TermLabels = str | Sequence[str] | None
 
 
-@method_of("predict", GamFit)
+GamPredictionType: TypeAlias = Literal["link", "response", "terms", "lpmatrix"]
+
+
+class GamPrediction(RList):
+    """Predictions from a gam with their standard errors."""
+
+    fit: pd.DataFrame
+    se_fit: pd.DataFrame
+
+
+@overload
+def predict_gam(
+    object: AdditiveFit,
+    newdata: TableLike | None = None,
+    type: GamPredictionType = "link",
+    se_fit: Literal[False] = False,
+    terms: TermLabels = None,
+    exclude: TermLabels = None,
+    *,
+    na_action: str | None = na_pass,
+    unconditional: bool = False,
+    env: Mapping[str, Any] | None = None,
+) -> pd.DataFrame: ...
+@overload
+def predict_gam(
+    object: AdditiveFit,
+    newdata: TableLike | None = None,
+    type: GamPredictionType = "link",
+    *,
+    se_fit: Literal[True],
+    terms: TermLabels = None,
+    exclude: TermLabels = None,
+    na_action: str | None = na_pass,
+    unconditional: bool = False,
+    env: Mapping[str, Any] | None = None,
+) -> GamPrediction: ...
+@overload
+def predict_gam(
+    object: AdditiveFit,
+    newdata: TableLike | None = None,
+    type: GamPredictionType = "link",
+    se_fit: bool = False,
+    terms: TermLabels = None,
+    exclude: TermLabels = None,
+    *,
+    na_action: str | None = na_pass,
+    unconditional: bool = False,
+    env: Mapping[str, Any] | None = None,
+) -> pd.DataFrame | GamPrediction: ...
 @checked()
 @quiet_floats
 def predict_gam(
-    object: GamFit,
-    newdata: Any = None,
-    type: str = "link",
+    object: AdditiveFit,
+    newdata: TableLike | None = None,
+    type: GamPredictionType = "link",
     se_fit: bool = False,
-    terms: Labels = None,
-    exclude: Labels = None,
+    terms: TermLabels = None,
+    exclude: TermLabels = None,
     *,
-    na_action: Any = na_pass,
+    na_action: str | None = na_pass,
     unconditional: bool = False,
     env: Mapping[str, Any] | None = None,
-) -> Any:
+) -> pd.DataFrame | GamPrediction:
     """Predict from a ``gam`` (mgcv's ``predict.gam``).
 
     Parameters
@@ -74,7 +122,7 @@ def predict_gam(
     >>> predict_gam(fit, {"times": [10, 20]}, se_fit=True).se_fit.shape
     (2, 2)
     """
-    type = match_arg(type, ["link", "response", "terms", "lpmatrix"], "type")
+    kind = match_arg(type, ["link", "response", "terms", "lpmatrix"], "type")
     model = object._model
     frames, incomplete = model.frames, np.zeros(len(object.y), dtype=bool)
     if newdata is not None:
@@ -87,12 +135,12 @@ def predict_gam(
         table = pd.DataFrame(values, frames[0].index, columns, copy=False)
         return model.padded(table) if newdata is None else table
 
-    if type == "lpmatrix":
+    if kind == "lpmatrix":
         table = labelled(matrix, object.coefficients.index)
         table.attrs["lpi"] = [list(range(at.start, at.stop)) for at in model.columns]
         return table
     groups, names = model.columns, None
-    if type == "terms":
+    if kind == "terms":
         every = [(term.label, term.columns) for term in model.parametric_terms]
         every += [(smooth.label, smooth.columns) for smooth in model.smooths]
         names = [label for label, _ in every if label in wanted]
@@ -103,19 +151,18 @@ def predict_gam(
         values[:, place] = matrix[:, at] @ object.coefficients.to_numpy()[at]
         if se_fit:
             errors[:, place] = standard_errors(matrix[:, at], covariance[at, at])
-    if type != "terms":
+    if kind != "terms":
         values += model.offsets(frames).T
-    if type == "response":
+    if kind == "response":
         values, slopes = object.family.fitted(values)
         errors *= np.abs(slopes)
     table = labelled(values, names)
-    if type == "terms" and model.predictors[0].frame.terms.intercept:
+    if kind == "terms" and model.predictors[0].frame.terms.intercept:
         table.attrs["constant"] = float(object.coefficients.iloc[0])
-    return RList({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
+    return GamPrediction({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
 
 
-@method_of("model_matrix", GamFit)
-def model_matrix_gam(object: GamFit) -> Any:
+def model_matrix_gam(object: AdditiveFit) -> pd.DataFrame:
     """The model matrices of both predictors, side by side."""
     return predict_gam(object, type="lpmatrix")
 
@@ -155,7 +202,7 @@ def _without_new_levels(factor: Factor, trained: Factor) -> Value:
     return factor.recoded(levels)
 
 
-def _wanted_terms(model: GamModel, terms: Labels, exclude: Labels) -> set[str]:
+def _wanted_terms(model: GamModel, terms: TermLabels, exclude: TermLabels) -> set[str]:
     """The labels of the terms that count. A name without its suffix means it in both formulas."""
     spellings = {t.label: {t.name, t.label} for part in model.predictors for t in part.terms}
     spellings |= {smooth.label: {smooth.label} for smooth in model.smooths}

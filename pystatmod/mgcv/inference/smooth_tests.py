@@ -13,9 +13,9 @@ from pystatmod.mgcv.linalg import (
     numerical_rank,
     square_root,
     symmetric,
-    triangular_factor,
 )
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Vector
+from pystatmod.solvers.householder import triangle_of
 
 
 class SmoothTest(NamedTuple):
@@ -29,7 +29,7 @@ def wald_test(coefficients: Vector, covariance: Matrix, root: Matrix, edf: float
 
     ``root`` is the smooth's columns of a square root of the information.
     """
-    triangle = triangular_factor(root)
+    triangle = triangle_of(root)
     variances, axes = descending_eigen(symmetric(triangle @ covariance @ triangle.T))
     usable = numerical_rank(variances, EPSILON**0.9)
     if not usable:
@@ -71,7 +71,7 @@ def variance_component_test(
     scale = diagonal_scale(penalty)[order]
     penalty_root = square_root(penalty[np.ix_(order, order)] * np.outer(scale, scale)) / scale
     size = int(own.sum())
-    triangle = triangular_factor(np.vstack([root[:, order], penalty_root]))[-size:, -size:]
+    triangle = triangle_of(np.vstack([root[:, order], penalty_root]))[-size:, -size:]
     statistic = float(np.sum((triangle @ coefficients[own]) ** 2))
     weights = np.linalg.svd(root @ covariance[:, own] @ triangle.T, compute_uv=False) ** 2
     rank = numerical_rank(weights, EPSILON**0.8)

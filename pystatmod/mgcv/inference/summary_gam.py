@@ -5,14 +5,13 @@ import pandas as pd
 from scipy.special import chdtrc, ndtr
 
 from pystatmod.formulas.terms.formula import Formula
+from pystatmod.mgcv.additive_fit import AdditiveFit, heading, smooth_edf, vcov_gam
 from pystatmod.mgcv.families.location_scale import LocationScaleFamily
 from pystatmod.mgcv.inference.smooth_tests import SmoothTest, variance_component_test, wald_test
 from pystatmod.mgcv.linalg import descending_eigen, numerical_rank
-from pystatmod.mgcv.result import GamFit, heading, smooth_edf, vcov_gam
 from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_coefmat import show_coefmat
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
@@ -65,10 +64,9 @@ class GamSummary(RList):
         return "\n".join(lines)
 
 
-@method_of("summary", GamFit)
 @checked()
 @quiet_floats
-def summary_gam(object: GamFit, *, freq: bool = False, re_test: bool = True) -> GamSummary:
+def summary_gam(object: AdditiveFit, *, freq: bool = False, re_test: bool = True) -> GamSummary:
     """Test the coefficients and smooths of a ``gam`` (mgcv's ``summary.gam``).
 
     Parameters
@@ -138,7 +136,7 @@ def summary_gam(object: GamFit, *, freq: bool = False, re_test: bool = True) -> 
     )
 
 
-def _term_table(fit: GamFit, covariance: Matrix) -> pd.DataFrame:
+def _term_table(fit: AdditiveFit, covariance: Matrix) -> pd.DataFrame:
     terms = fit._model.parametric_terms
     rows = np.empty((len(terms), 3))
     for row, term in zip(rows, terms, strict=True):
@@ -151,7 +149,7 @@ def _term_table(fit: GamFit, covariance: Matrix) -> pd.DataFrame:
     return pd.DataFrame(rows, index=labels, columns=["df", "Chi.sq", "p-value"])
 
 
-def _smooth_table(fit: GamFit, re_test: bool) -> pd.DataFrame:
+def _smooth_table(fit: AdditiveFit, re_test: bool) -> pd.DataFrame:
     labels, rows = [], []
     for smooth, edf in zip(fit._model.smooths, smooth_edf(fit), strict=True):
         can_vanish = bool(smooth.basis.penalties) and not smooth.basis.null_dimension
@@ -162,7 +160,7 @@ def _smooth_table(fit: GamFit, re_test: bool) -> pd.DataFrame:
     return pd.DataFrame(np.reshape(rows, (-1, 4)), index=labels, columns=columns)
 
 
-def _test_function(fit: GamFit, smooth: Smooth) -> SmoothTest:
+def _test_function(fit: AdditiveFit, smooth: Smooth) -> SmoothTest:
     own = smooth.columns
     edf = float(fit._posterior.edf_for_tests[own].sum())
     if not smooth.basis.penalties:
@@ -170,7 +168,7 @@ def _test_function(fit: GamFit, smooth: Smooth) -> SmoothTest:
     return wald_test(fit._posterior.coefficients[own], fit.Vp[own, own], fit.R[:, own], edf)
 
 
-def _test_variance(fit: GamFit, smooth: Smooth) -> SmoothTest:
+def _test_variance(fit: AdditiveFit, smooth: Smooth) -> SmoothTest:
     own, random = np.zeros((2, len(fit.Vp)), dtype=bool)
     own[smooth.columns] = True
     for other in fit._model.smooths:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pystatmod.mgcv.additive_fit import residual_values
 from pystatmod.mgcv.inference.k_check import k_check, require_gam
-from pystatmod.mgcv.result import RESIDUAL_TYPES, GamFit, residual_values
+from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.abline import abline
 from pystatmod.plots.canvas import colour, label_axes, panels
 from pystatmod.plots.mgcv.surfaces import round_breaks
@@ -18,6 +19,7 @@ from pystatmod.rbase.printing.print_coefmat import show_coefmat
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Matrix
 from pystatmod.rng.stream import RRandom, resolve_rng
+from pystatmod.stats.generalized.residuals_glm import RESIDUAL_TYPES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

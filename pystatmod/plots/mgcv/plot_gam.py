@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pystatmod.mgcv.additive_fit import covariance_of
 from pystatmod.mgcv.inference.k_check import require_gam
-from pystatmod.mgcv.result import GamFit, covariance_of
+from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.canvas import colour, label_axes, line_style, panels
 from pystatmod.plots.mgcv.grids import GridOptions, SmoothGrid, smooth_grid
 from pystatmod.plots.mgcv.surfaces import draw_contours, draw_image, draw_perspective, draw_slices
 from pystatmod.plots.qqnorm import qqline, qqnorm
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.values.arrays import Matrix
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_RUG_ROWS = 10_000
 
@@ -43,7 +44,6 @@ class _Style:
         return [self.rescale(grid.values + side * width) for side in (0, -1, 1)]
 
 
-@method_of("plot", GamFit)
 @quiet_floats
 def plot_gam(
     x: GamFit,
@@ -73,7 +73,7 @@ def plot_gam(
     unconditional: bool = False,
     scheme: int | Sequence[int] = 0,
     ax: Any = None,
-) -> Any:
+) -> "Figure | list[Figure] | Axes":
     """Draw the smooths of a ``gam`` on the scale of their linear predictors (``plot.gam``).
 
     One variable gives a curve with a band, two give contours, and three or four a sheet of

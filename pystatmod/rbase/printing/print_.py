@@ -22,7 +22,6 @@ from pystatmod.rbase.values.cells import (
     text_width,
 )
 from pystatmod.rbase.values.make_names import is_syntactic
-from pystatmod.rbase.values.rlist import RList
 
 LINE_WIDTH = 80
 MAX_PRINT = 99999
@@ -208,8 +207,9 @@ def show_frame(
 
 def _list_items(value: Any) -> Sequence[tuple[Any, Any]] | None:
     """The names and components of a value that prints as a plain list, or else None."""
-    if isinstance(value, RList):
-        return value.items() if type(value).to_text is RList.to_text else None
+    if hasattr(type(value), "_plain_items"):
+        items: Sequence[tuple[Any, Any]] | None = value._plain_items()
+        return items
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, list | tuple) and not (value and all(map(pd.api.types.is_scalar, value))):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.printing.print_ import show_list
 from pystatmod.rbase.storage.pickling import Stored
 
 
@@ -45,7 +46,7 @@ class RList(Stored):
         self.__dict__["_components"] = dict(components, **more)
 
     def __getitem__(self, key: str | int) -> Any:
-        if isinstance(key, int | np.integer):
+        if not isinstance(key, str) and isinstance(key, int | np.integer):
             if not -len(self) <= key < len(self):
                 raise IndexError(f"position {key} is outside a list of {len(self)} components")
             key = self.keys()[key]
@@ -69,7 +70,7 @@ class RList(Stored):
         key = self._exact_key(name)
         if key is not None:
             return self[key]
-        matches = [key for key in self._components if key.replace(".", "_").startswith(name)]
+        matches = self._keys_beginning(name)
         if len(matches) == 1:
             return self[matches[0]]
         if matches:
@@ -87,6 +88,13 @@ class RList(Stored):
             if key in self._components:
                 return key
         return next((key for key in self._components if key.replace(".", "_") == name), None)
+
+    def _keys_beginning(self, prefix: str) -> list[str]:
+        return [key for key in self._components if key.replace(".", "_").startswith(prefix)]
+
+    def _plain_items(self) -> list[tuple[str, Any]] | None:
+        """The items, if this prints as a plain list. Printing nests those under their tags."""
+        return self.items() if type(self).to_text is RList.to_text else None
 
     def _missing_attribute(self, name: str) -> Any:
         raise AttributeError(self._unknown(name))
@@ -131,9 +139,6 @@ class RList(Stored):
 
     def to_text(self, digits: int | None = None) -> str:
         """The text of R's ``print(x, digits=digits)``, without its last newline."""
-        # Printing needs this class, so it cannot be imported first.
-        from pystatmod.rbase.printing.print_ import show_list
-
         return show_list(self.items(), digits)
 
     def __repr__(self) -> str:

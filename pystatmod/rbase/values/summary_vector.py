@@ -7,7 +7,6 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import (
     NOT_A_NUMBER,
     check_digits,
@@ -65,7 +64,6 @@ def _count_levels(x: Any, maxsum: int) -> RVector:
     return RVector([count for _, count in rows], index=[name for name, _ in rows], dtype=np.int64)
 
 
-@method_of("summary", np.ndarray, pd.Series, pd.api.extensions.ExtensionArray, list, tuple, range)
 def summary_vector(object: Any, maxsum: int = 100, *, digits: int | None = None) -> RVector:
     """R's ``summary`` of a vector: six numbers, or the counts of up to ``maxsum`` levels."""
     if isinstance(getattr(object, "dtype", None), pd.CategoricalDtype):

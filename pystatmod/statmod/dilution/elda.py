@@ -8,6 +8,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_number, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.printing.formatting import check_digits, format_number, format_pval
 from pystatmod.rbase.printing.print_ import show
 from pystatmod.rbase.printing.print_coefmat import show_coefmat
@@ -78,10 +79,10 @@ class EldaOneGroup(RList):
 @checked(same_rows=("response", "dose", "tested", "group"))
 @quiet_floats
 def elda(
-    response: Any,
-    dose: Any,
-    tested: Any = None,
-    group: Any = None,
+    response: VectorLike,
+    dose: VectorLike,
+    tested: VectorLike | None = None,
+    group: VectorLike | None = None,
     observed: bool = False,
     confidence: float = 0.95,
     test_unit_slope: bool = False,

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,20 @@ from pystatmod.formulas.syntax.deparse import column_label, deparse
 from pystatmod.formulas.syntax.spelling import spelling
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
-from pystatmod.stats.generalized.glm import IRLS_METHODS, find_method
-from pystatmod.stats.generalized.refitting import PlainGlm, Working, plain_glm, score_statistic
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.fit_method import find_method, is_irls
+from pystatmod.stats.generalized.refitting import PlainGlm, Working, score_statistic
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 
 _TESTS = ("Rao", "LRT", "Chisq", "F", "Cp")
 _TITLE = "Analysis of Deviance Table\n"
 
+AnovaTest: TypeAlias = Literal["Rao", "LRT", "Chisq", "F", "Cp"]
 Columns = dict[str, Vector]
 
 
@@ -43,11 +43,11 @@ def _decreases(values: Vector) -> Vector:
 
 
 def _test_columns(
-    table: Columns, test: str, fit: GlmFit, dispersion: float, dispersion_df: float
+    table: Columns, test: str, fit: LinearFit, dispersion: float, dispersion_df: float
 ) -> Columns:
     """The test that ``dispersion``, on its degrees of freedom, gives for each row of a table."""
     if test == "Cp":
-        parameters = len(fit._state.mu) - table["Resid. Df"]
+        parameters = len(fit.glm_state.mu) - table["Resid. Df"]
         return {"Cp": table["Resid. Dev"] + 2 * dispersion * parameters}
     df = table["Df"]
     # From a larger model to a smaller one, both the deviance and the df change sign.
@@ -66,13 +66,13 @@ def _test_columns(
 def _stage(plain: PlainGlm, columns: Mask, for_scores: bool) -> _Stage:
     fit, problem = plain.fit, plain.refitter.problem
     method = fit.get("method", "glm.fit")
-    if method in IRLS_METHODS:
+    if is_irls(method):
         refit = plain.refitter.on_columns(problem.x, columns)
         df = fit["df.residual"] + fit["rank"] - refit.rank
         return _Stage(df, refit.deviance, refit.working if for_scores else None)
     answer = find_method(method)(
-        x=fit._state.model_matrix().loc[:, columns],
-        y=fit._state.labels.by_row(problem.y),
+        x=fit.glm_state.model_matrix().loc[:, columns],
+        y=fit.glm_state.labels.by_row(problem.y),
         weights=np.array(problem.prior),
         offset=fit.get("offset"),
         family=fit["family"],
@@ -105,8 +105,8 @@ def _sequential_rows(plain: PlainGlm, with_scores: bool) -> Iterator[tuple[float
             yield df, deviance, score
 
 
-def _sequential(model: GlmFit, dispersion: float | None, test: str | None) -> AnovaTable:
-    terms, plain = frame_of(model).terms, plain_glm(model)
+def _sequential(model: LinearFit, dispersion: float | None, test: str | None) -> AnovaTable:
+    terms, plain = frame_of(model).terms, model._plain_glm()
     fit = plain.fit
     df, deviances, scores = np.array(list(_sequential_rows(plain, test == "Rao"))).T
     table = {
@@ -130,17 +130,17 @@ def _sequential(model: GlmFit, dispersion: float | None, test: str | None) -> An
     return anova_table(pd.DataFrame(table, index=["NULL", *terms.term_labels]), [heading])
 
 
-def _score_between(first: GlmFit, second: GlmFit) -> float:
+def _score_between(first: LinearFit, second: LinearFit) -> float:
     """The score test of the smaller model against the larger: negative if that comes first."""
     gained = first["df.residual"] - second["df.residual"]
     small, large = (first, second) if gained > 0 else (second, first)
-    state = small._state
+    state = small.glm_state
     working = Working(state.residuals, state.weights)
-    score = score_statistic(large._state.problem.x, working, small["terms"].intercept)
+    score = score_statistic(large.glm_state.problem.x, working, small["terms"].intercept)
     return -score if gained < 0 else score
 
 
-def _with_first_response(fits: Sequence[GlmFit]) -> list[GlmFit]:
+def _with_first_response(fits: Sequence[LinearFit]) -> list[LinearFit]:
     responses = [deparse(frame_of(fit).terms.variables[0]) for fit in fits]
     if others := [response for response in responses if response != responses[0]]:
         shown = spelling(others if len(others) > 1 else others[0])
@@ -148,9 +148,11 @@ def _with_first_response(fits: Sequence[GlmFit]) -> list[GlmFit]:
     return [fit for fit, response in zip(fits, responses, strict=True) if response == responses[0]]
 
 
-def _comparison(fits: Sequence[GlmFit], dispersion: float | None, test: str | None) -> AnovaTable:
-    if len({len(fit._state.mu) for fit in fits}) > 1:
-        sizes = ", ".join(str(len(fit._state.mu)) for fit in fits)
+def _comparison(
+    fits: Sequence[LinearFit], dispersion: float | None, test: str | None
+) -> AnovaTable:
+    if len({len(fit.glm_state.mu) for fit in fits}) > 1:
+        sizes = ", ".join(str(len(fit.glm_state.mu)) for fit in fits)
         raise StatModError(f"models were not all fitted to the same size of dataset: {sizes} rows")
     df, deviances = np.array([(fit["df.residual"], fit["deviance"]) for fit in fits]).T
     table = {
@@ -160,7 +162,7 @@ def _comparison(fits: Sequence[GlmFit], dispersion: float | None, test: str | No
         "Deviance": _decreases(deviances),
     }
     if test == "Rao":
-        pairs = itertools.pairwise(plain_glm(fit).fit for fit in fits)
+        pairs = itertools.pairwise(fit._plain_glm().fit for fit in fits)
         table["Rao"] = np.array([np.nan, *itertools.starmap(_score_between, pairs)])
     if test is not None:
         largest = fits[int(df.argmin())]
@@ -175,10 +177,12 @@ def _comparison(fits: Sequence[GlmFit], dispersion: float | None, test: str | No
     return anova_table(pd.DataFrame(table, pd.RangeIndex(1, len(fits) + 1)), [_TITLE, models])
 
 
-@method_of("anova", GlmFit)
 @quiet_floats
 def anova_glm(
-    object: GlmFit, *others: GlmFit, dispersion: float | None = None, test: str | None = None
+    object: LinearFit,
+    *others: LinearFit,
+    dispersion: float | None = None,
+    test: AnovaTest | None = None,
 ) -> AnovaTable:
     """The analysis of deviance of a glm, or a comparison of several. R: ``anova.glm``.
 
@@ -201,11 +205,10 @@ def anova_glm(
     check_glm(object)
     for other in others:
         check_glm(other, "every argument without a name")
-    if test is not None:
-        test = match_arg(test, _TESTS, "test")
+    kind = None if test is None else match_arg(test, _TESTS, "test")
     if dispersion is not None and not (dispersion := as_number(dispersion, "dispersion")) > 0:
         raise StatModError(f"dispersion must be positive: found {dispersion}")
     fits = _with_first_response([object, *others])
     if len(fits) == 1:
-        return _sequential(object, dispersion, test)
-    return _comparison(fits, dispersion, test)
+        return _sequential(object, dispersion, kind)
+    return _comparison(fits, dispersion, kind)

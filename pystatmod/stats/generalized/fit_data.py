@@ -16,20 +16,20 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table, is_table
 from pystatmod.rbase.caller import caller_variables
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.dispatch import Fit
-from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.rbase.fit import Fit
+from pystatmod.stats.linear_fit import LinearFit
 
 NO_FORMULA = "this needs a model that was fitted to a formula: use glm, not glm_fit"
 
 
-def frame_of(fit: GlmFit) -> Frame:
-    if (frame := fit._state.labels.frame) is None:
+def frame_of(fit: LinearFit) -> Frame:
+    if (frame := fit.glm_state.labels.frame) is None:
         raise StatModError(NO_FORMULA)
     return frame
 
 
-def design_of(fit: GlmFit) -> Design:
-    if (design := fit._state.labels.design) is None:
+def design_of(fit: LinearFit) -> Design:
+    if (design := fit.glm_state.labels.design) is None:
         raise StatModError(NO_FORMULA)
     return design
 

@@ -2,44 +2,49 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.families.family import Family, Start
-from pystatmod.families.lookup import as_family
+from pystatmod.families.lookup import FamilyLike, as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.calls import open_scope, records_call
 from pystatmod.formulas.design.design import Design, build_design
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.terms.formula import as_formula
-from pystatmod.formulas.terms.terms_formula import Terms
+from pystatmod.formulas.terms.terms_formula import FormulaLike, Terms
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.rbase.arguments import as_vector
-from pystatmod.rbase.caller import caller_variables
+from pystatmod.rbase.arguments import as_vector, one_each
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.solvers.irls import Problem, Settings, evaluate
 from pystatmod.solvers.least_squares import weighted_least_squares
-from pystatmod.stats.generalized.glm_control import control_arguments, glm_control, settings_of
+from pystatmod.stats.generalized.fit_method import find_method, is_irls
+from pystatmod.stats.generalized.glm_control import (
+    ControlSettings,
+    control_arguments,
+    glm_control,
+    settings_of,
+)
 from pystatmod.stats.generalized.glm_fit import (
-    Guess,
     check_coefficients,
     fit_problem,
-    glm_fit,
-    intercept_deviance,
-    per_row,
     pose_problem,
+)
+from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.solving import (
+    Guess,
+    intercept_deviance,
     working_residuals,
     working_response,
 )
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.state import GlmState, Labels
 
-IRLS_METHODS = ("glm.fit", "glm_fit", glm_fit)
 FRAME_METHODS = ("model.frame", "model_frame")
 _NEEDED_FROM_A_METHOD = ("coefficients", "linear.predictors", "weights", "deviance", "df.residual")
 
@@ -58,7 +63,7 @@ class PosedModel:
 
 def numeric_extra(frame: Frame, name: str) -> Vector | None:
     """An argument such as ``weights``, in the rows of the frame."""
-    return per_row(frame.extras.get(name), name, frame.n)
+    return one_each(frame.extras.get(name), name, frame.n)
 
 
 def pose_model(frame: Frame, family: Family, contrasts: Any) -> PosedModel:
@@ -104,26 +109,26 @@ def _data_of(scope: Scope) -> Any:
 @records_call
 @checked()
 def glm(
-    formula: Any,
-    family: Any = gaussian,
-    data: Any = None,
-    weights: Any = None,
-    subset: Any = None,
-    na_action: Any = "na.omit",
-    start: Any = None,
-    etastart: Any = None,
-    mustart: Any = None,
-    offset: Any = None,
-    control: Any = None,
+    formula: FormulaLike,
+    family: FamilyLike = gaussian,
+    data: TableLike | None = None,
+    weights: VectorLike | None = None,
+    subset: VectorLike | None = None,
+    na_action: str | None = "na.omit",
+    start: VectorLike | None = None,
+    etastart: VectorLike | None = None,
+    mustart: VectorLike | None = None,
+    offset: VectorLike | None = None,
+    control: HasItems | None = None,
     model: bool = True,
     method: str | Callable[..., Any] = "glm.fit",
     x: bool = False,
     y: bool = True,
     singular_ok: bool = True,
-    contrasts: Any = None,
+    contrasts: HasItems | None = None,
     *,
     env: Mapping[str, Any] | None = None,
-    **settings: Any,
+    **settings: Unpack[ControlSettings],
 ) -> GlmFit:
     """Fit a generalized linear model. R: ``glm``.
 
@@ -181,7 +186,7 @@ def glm(
         return frame.to_pandas()  # type: ignore[return-value]
     posed = pose_model(frame, family, contrasts)
     guess = guess_of(posed, start)
-    if method in IRLS_METHODS:
+    if is_irls(method):
         control = glm_control(**control_arguments(control, settings, "glm"))
         fit = _fit_by_irls(posed, guess, settings_of(control, singular_ok))
     else:
@@ -212,7 +217,7 @@ def describe(
     described = {
         "model": Lazy(frame.to_pandas),
         "na.action": Lazy(na_action_of, frame),
-        "x": Lazy(fit._state.model_matrix),
+        "x": Lazy(fit.glm_state.model_matrix),
         "call": None,
         "formula": frame.terms.formula,
         "terms": frame.terms,
@@ -231,18 +236,8 @@ def _fit_by_irls(model: PosedModel, guess: Guess, settings: Settings) -> GlmFit:
     intercept, problem = model.frame.terms.intercept, model.problem
     fit = fit_problem(model.family, problem, model.start, model.labels, guess, settings, intercept)
     if intercept and problem.offset is not None:
-        fit["null.deviance"] = intercept_deviance(problem, fit._state.mu, settings)
+        fit["null.deviance"] = intercept_deviance(problem, fit.glm_state.mu, settings)
     return fit
-
-
-def find_method(method: Any) -> Callable[..., Any]:
-    found = caller_variables().get(method.replace(".", "_")) if isinstance(method, str) else method
-    if not callable(found):
-        raise StatModError(
-            f'invalid \'method\' argument {method!r}: it must be "glm.fit", "model.frame" or a '
-            "function that takes the arguments of glm_fit"
-        )
-    return found  # type: ignore[no-any-return]
 
 
 def fit_by_method(
@@ -255,7 +250,7 @@ def fit_by_method(
     shared = {
         "y": table(frame.response, index=frame.index, copy=True),
         "weights": numeric_extra(frame, "weights"),
-        "offset": per_row(frame.offset, "offset", frame.n),
+        "offset": one_each(frame.offset, "offset", frame.n),
         "family": model.family,
         "control": control,
     }
@@ -272,7 +267,7 @@ def fit_by_method(
     solution = weighted_least_squares(problem.x, point.eta, weights, tolerance)
     coefficients = np.nan_to_num(as_vector(fit["coefficients"], "coefficients"))
     at_the_end = (problem, point.eta, point.mu)
-    fit._state = GlmState(
+    state = GlmState(
         model.family,
         problem,
         labels,
@@ -284,6 +279,7 @@ def fit_by_method(
         make_working_response=Lazy(working_response, *at_the_end),
         make_residuals=Lazy(working_residuals, *at_the_end),
     )
+    fit = GlmFit.from_state(fit._components, state)
     if intercept and problem.offset is not None:
         null = method(x=x.iloc[:, :1], **shared, mustart=point.mu, intercept=True)
         fit["null.deviance"] = null["deviance"]

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.rbase.arguments import (
@@ -17,6 +17,14 @@ from pystatmod.solvers.irls import (
 )
 
 CONTROL_NAMES = ("epsilon", "maxit", "trace")
+
+
+class ControlSettings(TypedDict, total=False):
+    """The settings that a fitting function also takes as further arguments."""
+
+    epsilon: float
+    maxit: int
+    trace: bool
 
 
 @remembers_spelling

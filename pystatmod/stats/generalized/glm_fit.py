@@ -1,53 +1,44 @@
 """Fitting a glm to arrays: ``glm_fit``."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.families.family import Family, Start, kernel_of, start_values
-from pystatmod.families.lookup import as_family
+from pystatmod.families.lookup import FamilyLike, as_family
 from pystatmod.rbase.arguments import (
     BadValue,
     as_floats,
     as_matrix,
     as_vector,
     column_names,
+    one_each,
     refuse,
 )
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
-from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector, ones
+from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import HasItems, MatrixLike, VectorLike
+from pystatmod.rbase.values.arrays import Matrix, Vector, ones
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import (
-    IrlsResult,
-    Point,
     Problem,
     Settings,
-    Step,
-    evaluate,
-    irls,
-    scoring_terms,
 )
-from pystatmod.solvers.least_squares import Solution
 from pystatmod.stats.generalized.glm_control import control_arguments, glm_control, settings_of
 from pystatmod.stats.generalized.result import GlmFit, MatrixFit
-from pystatmod.stats.generalized.state import GlmState, Labels
+from pystatmod.stats.generalized.solving import (
+    Guess,
+    constant_deviance,
+    offset_deviance,
+    solve_glm,
+    state_of,
+)
+from pystatmod.stats.generalized.state import Labels
 
 _QR_ORDER = ("qr", "rank", "qraux", "pivot", "tol")
-_NUMERICALLY_ZERO = 10 * EPSILON
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Guess:
-    """The user's starting values. The first that is given wins."""
-
-    eta: Vector | None = None
-    coefficients: Vector | None = None
-    mu: Vector | None = None
 
 
 def pose_problem(
@@ -90,99 +81,12 @@ def check_coefficients(start: Any, argument: str, labels: Labels, count: int) ->
     return coefficients
 
 
-def _first_point(problem: Problem, guess: Guess, default_mu: Vector) -> Point:
-    if guess.eta is not None:
-        point = evaluate(problem, None, guess.eta)
-    elif guess.coefficients is not None:
-        point = evaluate(problem, guess.coefficients)
-    else:
-        mu = default_mu if guess.mu is None else guess.mu
-        point = evaluate(problem, None, problem.kernel.linkfun(mu))
-    if not (point.valid and math.isfinite(point.eta.sum())):
-        raise StatModError(
-            "cannot find valid starting values: please specify some, with start, etastart or "
-            f"mustart, that lie in the range of the {problem.kernel.name} family and its link"
-        )
-    return point
-
-
-def _fit_empty_model(problem: Problem) -> IrlsResult:
-    point = evaluate(problem, np.zeros(0))
-    if not point.valid:
-        raise StatModError("invalid fitted means in empty model: the offset is outside their range")
-    _, weights = scoring_terms(problem.kernel, problem.y, problem.prior, point.eta, point.mu)
-    solution = Solution(np.zeros(0), np.zeros((0, 0)), np.zeros(0, dtype=np.intp), 0)
-    return IrlsResult(point, Step(point, weights, solution), 0, converged=True, boundary=True)
-
-
-def solve_glm(problem: Problem, guess: Guess, default_mu: Vector, settings: Settings) -> IrlsResult:
-    """IRLS from the best start that is on offer, with R's warnings."""
-    if not problem.x.shape[1]:
-        return _fit_empty_model(problem)
-    result = irls(problem, _first_point(problem, guess, default_mu), settings)
-    mu, name = result.point.mu, problem.kernel.name
-    if name == "binomial" and min(mu.min(), 1 - mu.max()) < _NUMERICALLY_ZERO:
-        warn("glm.fit: fitted probabilities numerically 0 or 1 occurred", ConvergenceWarning)
-    if name == "poisson" and mu.min() < _NUMERICALLY_ZERO:
-        warn("glm.fit: fitted rates numerically 0 occurred", ConvergenceWarning)
-    return result
-
-
-def constant_deviance(problem: Problem) -> float:
-    """The deviance around the weighted mean of the response."""
-    mean = np.broadcast_to(np.average(problem.y, weights=problem.prior), problem.y.shape)
-    return float(problem.kernel.dev_resids(problem.y, mean, problem.prior).sum())
-
-
-def offset_deviance(problem: Problem) -> float:
-    """The deviance of the model that has no coefficients."""
-    return evaluate(replace(problem, x=problem.x[:, :0]), np.zeros(0)).deviance
-
-
-def intercept_deviance(problem: Problem, mu: Vector, settings: Settings) -> float:
-    """The deviance of an intercept beside the offset, which takes a fit of its own."""
-    null = replace(problem, x=np.ones((len(mu), 1)))
-    result = solve_glm(null, Guess(), mu, replace(settings, singular_ok=True))
-    if not result.converged:
-        message = "fitting to calculate the null deviance did not converge -- increase 'maxit'?"
-        warn(message, ConvergenceWarning)
-    return result.point.deviance
-
-
-def working_residuals(problem: Problem, eta: Vector, mu: Vector) -> Vector:
-    return (problem.y - mu) / problem.kernel.mu_eta(eta)
-
-
-def working_response(problem: Problem, eta: Vector, mu: Vector) -> Vector:
-    response = eta + working_residuals(problem, eta, mu)
-    return response if problem.offset is None else response - problem.offset
-
-
 def _fitted_aic(family: Family, start: Start, mu: Vector, deviance: float, rank: int) -> float:
     if family.get("aic") is None:
         return math.nan
     trials = np.ones(len(mu)) if start.trials is None else start.trials
     aic = family["aic"](start.y, trials, mu, start.weights, deviance)
     return math.nan if aic is None else float(aic) + 2 * rank
-
-
-def state_of(
-    family: Family, problem: Problem, labels: Labels, result: IrlsResult, settings: Settings
-) -> GlmState:
-    point, step = result.point, result.step
-    return GlmState(
-        family,
-        problem,
-        labels,
-        point.eta,
-        point.mu,
-        step.weights,
-        # After step halving, the coefficients are not those of the last least-squares fit.
-        replace(step.solution, coefficients=np.asarray(point.coefficients)),
-        settings.rank_tolerance,
-        make_working_response=Lazy(working_response, problem, step.origin.eta, step.origin.mu),
-        make_residuals=Lazy(working_residuals, problem, point.eta, point.mu),
-    )
 
 
 def fit_problem(
@@ -201,7 +105,7 @@ def fit_problem(
     observations = int(np.count_nonzero(problem.prior))
     has_columns = bool(problem.x.shape[1])
     start = start._replace(mustart=state.mu)  # frees the starting means
-    fit = GlmFit(
+    return GlmFit.from_state(
         {
             "coefficients": Lazy(state.coefficients),
             "residuals": Lazy(state.labelled_residuals),
@@ -223,37 +127,26 @@ def fit_problem(
             "y": Lazy(labels.by_row, problem.y),
             "converged": result.converged,
             "boundary": result.boundary,
-        }
+        },
+        state,
     )
-    fit._state = state
-    return fit
-
-
-def per_row(values: Any, name: str, rows: int) -> Vector | None:
-    """A private copy of a number for each row. One number serves for all."""
-    if values is None:
-        return None
-    vector = as_vector(values, name)
-    if len(vector) not in (1, rows):
-        raise StatModError(f"{name} must have a value for each of {rows} rows: found {len(vector)}")
-    return np.array(np.broadcast_to(vector, rows))
 
 
 @checked(same_rows=("x", "y", "weights", "etastart", "mustart", "offset"))
 @quiet_floats
 def glm_fit(
-    x: Any,
-    y: Any,
-    weights: Any = None,
-    start: Any = None,
-    etastart: Any = None,
-    mustart: Any = None,
-    offset: Any = None,
-    family: Any = "gaussian",
-    control: Any = None,
+    x: MatrixLike,
+    y: MatrixLike,
+    weights: VectorLike | None = None,
+    start: VectorLike | None = None,
+    etastart: VectorLike | None = None,
+    mustart: VectorLike | None = None,
+    offset: VectorLike | None = None,
+    family: FamilyLike = "gaussian",
+    control: HasItems | None = None,
     intercept: bool = True,
     singular_ok: bool = True,
-) -> GlmFit:
+) -> MatrixFit:
     """Fit a generalized linear model to a design matrix. R: ``glm.fit``.
 
     Parameters
@@ -286,15 +179,13 @@ def glm_fit(
     refuse(~np.isfinite(matrix), matrix, "NA/NaN/Inf in 'x'", labels.index)
     refuse(np.asarray(pd.isna(response)), response, "NA/NaN/Inf in 'y'", labels.index)
     family = as_family(family)
-    prior, shift = per_row(weights, "weights", rows), per_row(offset, "offset", rows)
+    prior, shift = one_each(weights, "weights", rows), one_each(offset, "offset", rows)
     problem, first = pose_problem(matrix, response, prior, shift, family, labels)
     guess = Guess(
-        per_row(etastart, "etastart", rows),
+        one_each(etastart, "etastart", rows),
         check_coefficients(start, "start", labels, matrix.shape[1]),
-        per_row(mustart, "mustart", rows),
+        one_each(mustart, "mustart", rows),
     )
     settings = settings_of(glm_control(**control_arguments(control, {}, "glm")), singular_ok)
     fit = fit_problem(family, problem, first, labels, guess, settings, intercept)
-    result = MatrixFit(fit._components)
-    result._state = fit._state
-    return result
+    return MatrixFit.from_state(fit._components, fit.glm_state)

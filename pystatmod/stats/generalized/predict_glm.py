@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, Literal, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from pystatmod.formulas.values.tables import Index, check_table
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.printing.print_ import show, show_matrix
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import RList
@@ -26,27 +26,29 @@ from pystatmod.rbase.values.tables import RTable
 from pystatmod.solvers.householder import triangle_of
 from pystatmod.stats.generalized.accessors import dispersion_of, positions_of
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_glm
+
+Shape = TypeVar("Shape", "pd.Series[float]", pd.DataFrame)
 
 
 class TermsTable(RTable):
-    """Each term's share of the linear predictor. ``attrs["constant"]`` is what they leave."""
+    """Each term's share of the linear predictor. ``attrs["constant"]`` is the rest of it."""
 
     def to_text(self, digits: int | None = None, **options: Any) -> str:
         body = show_matrix(self.to_numpy(), self.index, self.columns, digits or 7, **options)
         return f'{body}\nattr(,"constant")\n{show(self.attrs["constant"], digits)}'
 
 
-class Prediction(RList):
+class Prediction(RList, Generic[Shape]):
     """Predictions with their standard errors."""
 
-    fit: Any
-    se_fit: Any
+    fit: Shape
+    se_fit: Shape
     residual_scale: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Rows:
+class _PredictionRows:
     """The rows to predict at."""
 
     x: Matrix
@@ -54,7 +56,10 @@ class _Rows:
     index: "Index | None"
 
 
-def _offset_argument(fit: GlmFit, scope: Scope) -> Any:
+GlmPrediction: TypeAlias = "pd.Series[float] | TermsTable | Prediction[Any]"
+
+
+def _offset_argument(fit: LinearFit, scope: Scope) -> Any:
     """The ``offset`` argument for new data. An array stands for the column that it was."""
     call, table = fit["call"], scope.table
     offset = call.arguments.get("offset")
@@ -77,26 +82,26 @@ def _offset_argument(fit: GlmFit, scope: Scope) -> Any:
     return values
 
 
-def _new_rows(fit: GlmFit, scope: Scope, na_action: Any, beta: Vector) -> _Rows:
+def _new_rows(fit: LinearFit, scope: Scope, na_action: Any, beta: Vector) -> _PredictionRows:
     extras = {"offset": _offset_argument(fit, scope)}
     frame = prediction_frame(frame_of(fit), scope, extras=extras, na_action=na_action)
     x = build_design(frame, design_of(fit).contrasts).matrix
-    solution = fit._state.solution
+    solution = fit.glm_state.solution
     if solution.rank < x.shape[1]:
         warn("prediction from a rank-deficient fit may be misleading")
         x[:, solution.pivot[solution.rank :]] = 0
     eta = x @ beta
     if frame.offset is not None:
         eta += frame.offset
-    return _Rows(x, eta, frame.index)
+    return _PredictionRows(x, eta, frame.index)
 
 
 def _term_shares(
-    fit: GlmFit, x: Matrix, beta: Vector, wanted: list[int], with_errors: bool
+    fit: LinearFit, x: Matrix, beta: Vector, wanted: list[int], with_errors: bool
 ) -> tuple[Matrix, Matrix, float]:
     """Each term's contribution about its mean in the fitted rows, its unscaled variance, and
     the sum of those means."""
-    state, assign = fit._state, design_of(fit).assign
+    state, assign = fit.glm_state, design_of(fit).assign
     centres = state.problem.x.mean(axis=0) if fit["terms"].intercept else np.zeros(len(beta))
     whitener = np.zeros((len(beta), state.solution.rank))
     whitener[state.solution.kept] = state.solution.inverse_factor()
@@ -112,7 +117,7 @@ def _term_shares(
     return shares.T, variances.T, float(centres @ beta)
 
 
-def _residual_scale(fit: GlmFit, dispersion: float | None) -> float:
+def _residual_scale(fit: LinearFit, dispersion: float | None) -> float:
     if dispersion is None:
         return math.sqrt(dispersion_of(fit))
     if not 0 <= (dispersion := as_number(dispersion, "dispersion")) < math.inf:
@@ -120,20 +125,79 @@ def _residual_scale(fit: GlmFit, dispersion: float | None) -> float:
     return math.sqrt(dispersion)
 
 
-@method_of("predict", GlmFit)
-@checked()
-@quiet_floats
+@overload
 def predict_glm(
-    object: GlmFit,
-    newdata: Any = None,
-    type: str = "link",
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    type: Literal["link", "response"] = "link",
+    se_fit: Literal[False] = False,
+    dispersion: float | None = None,
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    *,
+    env: Mapping[str, Any] | None = None,
+) -> "pd.Series[float]": ...
+@overload
+def predict_glm(
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    *,
+    type: Literal["terms"],
+    se_fit: Literal[False] = False,
+    dispersion: float | None = None,
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    env: Mapping[str, Any] | None = None,
+) -> TermsTable: ...
+@overload
+def predict_glm(
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    type: Literal["link", "response"] = "link",
+    *,
+    se_fit: Literal[True],
+    dispersion: float | None = None,
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    env: Mapping[str, Any] | None = None,
+) -> "Prediction[pd.Series[float]]": ...
+@overload
+def predict_glm(
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    *,
+    type: Literal["terms"],
+    se_fit: Literal[True],
+    dispersion: float | None = None,
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    env: Mapping[str, Any] | None = None,
+) -> Prediction[pd.DataFrame]: ...
+@overload
+def predict_glm(
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    type: Literal["link", "response", "terms"] = "link",
     se_fit: bool = False,
     dispersion: float | None = None,
     terms: Any = None,
-    na_action: Any = na_pass,
+    na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
-) -> Any:
+) -> GlmPrediction: ...
+@checked()
+@quiet_floats
+def predict_glm(
+    object: LinearFit,
+    newdata: TableLike | None = None,
+    type: Literal["link", "response", "terms"] = "link",
+    se_fit: bool = False,
+    dispersion: float | None = None,
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    *,
+    env: Mapping[str, Any] | None = None,
+) -> GlmPrediction:
     """Predict from a glm, or from a submodel of a double glm. R: ``predict.glm``.
 
     Parameters
@@ -164,11 +228,11 @@ def predict_glm(
     """
     check_glm(object)
     kind = match_arg(type, ("link", "response", "terms"), "type")
-    state = object._state
+    state = object.glm_state
     beta = np.nan_to_num(as_vector(object["coefficients"], "coefficients"))
     scale = _residual_scale(object, dispersion) if se_fit else math.nan
     if newdata is None:
-        rows = _Rows(state.problem.x, state.eta.copy(), state.labels.index)
+        rows = _PredictionRows(state.problem.x, state.eta.copy(), state.labels.index)
     else:
         frame_of(object)
         check_table(newdata, "newdata")
@@ -182,18 +246,18 @@ def predict_glm(
         wanted = positions_of(terms, labels, "terms")
         shares, variances, constant = _term_shares(object, rows.x, beta, wanted, se_fit)
         names = [labels[term] for term in wanted]
-        fit: Any = TermsTable(padded(pd.DataFrame(shares, rows.index, names, copy=False)))
-        fit.attrs = {"constant": constant}
+        table = TermsTable(padded(pd.DataFrame(shares, rows.index, names, copy=False)))
+        table.attrs = {"constant": constant}
         if not se_fit:
-            return fit
+            return table
         errors = padded(pd.DataFrame(scale * np.sqrt(variances), rows.index, names, copy=False))
-        return Prediction({"fit": fit, "se.fit": errors, "residual.scale": scale})
+        return Prediction({"fit": table, "se.fit": errors, "residual.scale": scale})
 
     def labelled(values: Vector) -> Any:
         return values if rows.index is None else padded(pd.Series(values, rows.index, copy=False))
 
     kernel = state.problem.kernel
-    fit = labelled(kernel.linkinv(rows.eta) if kind == "response" else rows.eta)
+    fit: pd.Series[float] = labelled(kernel.linkinv(rows.eta) if kind == "response" else rows.eta)
     if not se_fit:
         return fit
     spread = np.sqrt(state.solution.leverages(rows.x, np.broadcast_to(scale**2, len(rows.x))))

@@ -7,14 +7,13 @@ import numpy as np
 
 from pystatmod.families.family import start_values
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 from pystatmod.solvers.descent import descend
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.stats.generalized.glm_control import CONTROL_NAMES, glm_control, settings_of
-from pystatmod.stats.generalized.glm_fit import Guess, solve_glm, working_residuals
-from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.solving import Guess, solve_glm, working_residuals
+from pystatmod.stats.linear_fit import LinearFit
 
 
 class Working(NamedTuple):
@@ -81,19 +80,13 @@ class Refitter:
 class PlainGlm(NamedTuple):
     """The ordinary glm that stands for a fit when its terms are tested, and how to refit it."""
 
-    fit: GlmFit
+    fit: LinearFit
     refitter: Refitter
 
 
-def plain_glm(fit: GlmFit) -> PlainGlm:
-    """A glm stands for itself. The submodels of a double glm register theirs."""
-    plain: PlainGlm = dispatch("_plain_glm", fit)
-    return plain
-
-
-@method_of("_plain_glm", GlmFit)
-def _itself(fit: GlmFit) -> PlainGlm:
-    state = fit._state
+def as_plain_glm(fit: LinearFit) -> PlainGlm:
+    """An ordinary glm, which stands for itself."""
+    state = fit.glm_state
     problem, kernel = state.problem, state.problem.kernel
     mustart = start_values(state.family, problem.y, problem.prior).mustart
     eta = kernel.linkfun(mustart)

@@ -1,22 +1,22 @@
 """The residuals and fitted values of a glm."""
 
-from typing import Any
+from typing import Literal, TypeAlias, overload
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.rbase.arguments import match_arg
-from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import dispatch, method_of
+from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.values.arrays import Vector
-from pystatmod.rbase.values.rlist import RList
-from pystatmod.stats.generalized.result import GlmFit, MatrixFit, check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 
+ResidualType: TypeAlias = Literal["deviance", "pearson", "working", "response"]
 RESIDUAL_TYPES = ("deviance", "pearson", "working", "response", "partial")
 
 
-def bare_residuals(fit: GlmFit, kind: str) -> Vector:
+def bare_residuals(fit: LinearFit, kind: str) -> Vector:
     """Residuals of any kind but partial, with no labels and no padding."""
-    state = fit._state
+    state = fit.glm_state
     y, mu, prior, kernel = state.problem.y, state.mu, state.problem.prior, state.problem.kernel
     if kind == "working":
         return state.residuals
@@ -30,9 +30,12 @@ def bare_residuals(fit: GlmFit, kind: str) -> Vector:
     return np.where(y > mu, sizes, -sizes)
 
 
-@method_of("residuals", GlmFit)
+@overload
+def residuals_glm(object: LinearFit, type: ResidualType = "deviance") -> "pd.Series[float]": ...
+@overload
+def residuals_glm(object: LinearFit, type: Literal["partial"]) -> pd.DataFrame: ...
 @quiet_floats
-def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
+def residuals_glm(object: LinearFit, type: str = "deviance") -> "pd.Series[float] | pd.DataFrame":
     """The residuals of a glm, labelled as the rows of its data. R: ``residuals.glm``.
 
     Parameters
@@ -48,31 +51,13 @@ def residuals_glm(object: GlmFit, type: str = "deviance") -> Any:
     """
     check_glm(object)
     kind = match_arg(type, RESIDUAL_TYPES, "type")
-    labels = object._state.labels
-    values = labels.padded(
+    labels = object.glm_state.labels
+    values: pd.Series[float] = labels.padded(
         labels.by_row(bare_residuals(object, kind.replace("partial", "working")))
     )
     if kind != "partial":
         return values
-    terms = dispatch("predict", object, type="terms")
-    partial = terms + np.asarray(values)[:, None]
+    terms = object.predict(type="terms")
+    partial: pd.DataFrame = terms + np.asarray(values)[:, None]
     partial.attrs = terms.attrs
     return partial
-
-
-@method_of("residuals", MatrixFit)
-def _residuals_component(object: MatrixFit) -> Any:
-    return object["residuals"].copy()
-
-
-@method_of("weights", MatrixFit)
-def _weights_component(object: MatrixFit) -> Any:
-    return object["weights"].copy()
-
-
-@method_of("fitted", RList)
-def _fitted(object: RList) -> Any:
-    if "fitted.values" not in object:
-        raise StatModError("object has no fitted.values component")
-    values = object["fitted.values"].copy()
-    return object._state.labels.padded(values) if isinstance(object, GlmFit) else values

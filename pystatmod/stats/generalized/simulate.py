@@ -1,7 +1,7 @@
 """``simulate``: new responses from the distribution that a glm has fitted."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,18 +9,18 @@ import pandas as pd
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.formulas.values.kinds import LabelledMatrix
-from pystatmod.rbase.arguments import as_number, as_vector, refuse
+from pystatmod.rbase.arguments import as_count, as_vector, refuse
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.tables import RTable
+from pystatmod.rng.samplers.inverse_gaussian import inverse_gaussians
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 
-# From a stream, a number of draws, and each row's mean and dispersion over its weight.
+# Its arguments are the stream, the number of draws, the means, and dispersion / weight.
 Sampler = Callable[[RRandom, int, Vector, Vector], Any]
 
 _SHAPE_STEPS = 10
@@ -40,13 +40,21 @@ def _gamma(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
     return _marked(rng.rgamma(count, 1 / phi, scale=phi * mu))
 
 
-# The families that have a dispersion. statmod adds the inverse Gaussian.
-SAMPLERS: dict[str, Sampler] = {"gaussian": _normal, "Gamma": _gamma}
+def _inverse_gaussian(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+    return inverse_gaussians(rng.twister, count, mu, phi)
 
 
-def _gamma_shape(fit: GlmFit) -> float:
+# The families that have a dispersion.
+SAMPLERS: Mapping[str, Sampler] = {
+    "gaussian": _normal,
+    "Gamma": _gamma,
+    "inverse.gaussian": _inverse_gaussian,
+}
+
+
+def _gamma_shape(fit: LinearFit) -> float:
     """The likelihood's shape for a row of unit weight, by MASS's start and Newton steps."""
-    problem, mu = fit._state.problem, fit._state.mu
+    problem, mu = fit.glm_state.problem, fit.glm_state.mu
     used = problem.prior > 0
     y, mu, prior = problem.y[used], mu[used], problem.prior[used]
     mean_deviance = np.float64(fit["deviance"]) / fit["df.residual"]
@@ -64,9 +72,9 @@ def _gamma_shape(fit: GlmFit) -> float:
     return float(shape)
 
 
-def common_dispersions(fit: GlmFit) -> Vector:
+def common_dispersions(fit: LinearFit) -> Vector:
     """Each row's dispersion over its weight, estimated as R does in order to simulate."""
-    name, prior = fit["family"]["family"], fit._state.problem.prior
+    name, prior = fit["family"]["family"], fit.glm_state.problem.prior
     if name == "gaussian":
         return np.asarray(np.float64(fit["deviance"]) / fit["df.residual"] / prior)
     if (prior != 1).any():
@@ -75,36 +83,30 @@ def common_dispersions(fit: GlmFit) -> Vector:
     return (1 / _gamma_shape(fit) if name == "Gamma" else dispersion_of(fit)) / prior
 
 
-@method_of("_row_dispersions", GlmFit)
-def _row_dispersions(fit: GlmFit) -> Vector | None:
-    """The dispersions to draw with, if the family has any. A double glm registers its own."""
-    return common_dispersions(fit) if fit["family"]["family"] in SAMPLERS else None
-
-
-def _padded(fit: GlmFit, values: Vector, filler: float) -> Vector:
-    labels = fit._state.labels
+def _padded(fit: LinearFit, values: Vector, filler: float) -> Vector:
+    labels = fit.glm_state.labels
     if labels.frame is None or labels.frame.omitted is None:
         return values
     return as_vector(labels.padded(labels.by_row(values)).fillna(filler), "values")
 
 
-def _response(fit: GlmFit) -> Any:
+def _response(fit: LinearFit) -> Any:
     """The response as it was given, if the fit keeps its model frame."""
-    frame = fit._state.labels.frame
+    frame = fit.glm_state.labels.frame
     if frame is None or "model" not in fit:
         return None
     value = frame.values[frame.terms.variable_names[0]]
     return value if isinstance(value, LabelledMatrix) else frame.response
 
 
-def _binomial(fit: GlmFit, rng: RRandom, mu: Vector, names: list[str]) -> pd.DataFrame:
+def _binomial(fit: LinearFit, rng: RRandom, mu: Vector, names: list[str]) -> pd.DataFrame:
     """Draws in the form of the response: a factor, two columns of counts, or proportions."""
-    prior, response = fit._state.problem.prior, _response(fit)
+    prior, response = fit.glm_state.problem.prior, _response(fit)
     refuse(
         prior % 1 != 0,
         prior,
         "cannot simulate from non-integer prior.weights",
-        fit._state.labels.index,
+        fit.glm_state.labels.index,
     )
     is_factor = isinstance(response, pd.Categorical)
     if is_factor and len(response.categories) != 2:
@@ -129,12 +131,12 @@ def _by_simulation(draws: Any, rows: int) -> Matrix:
     return np.asarray(draws).reshape((rows, -1), order="F")
 
 
-def _draws(fit: GlmFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None) -> Any:
+def _draws(fit: LinearFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None) -> Any:
     family, count = fit["family"], nsim * len(mu)
     if phi is not None:
         return SAMPLERS[family["family"]](rng, count, mu, _padded(fit, phi, 1.0))
     if family["family"] == "poisson":
-        if (fit._state.problem.prior != 1).any():
+        if (fit.glm_state.problem.prior != 1).any():
             warn("ignoring prior weights")
         return rng.rpois(count, mu)
     if (theta := fit.get("theta", family._theta)) is not None:
@@ -142,23 +144,22 @@ def _draws(fit: GlmFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None)
     raise StatModError(f"family '{family['family']}' not implemented: it has no simulate function")
 
 
-def _table(fit: GlmFit, rng: RRandom, nsim: int) -> pd.DataFrame:
-    mu, own = _padded(fit, fit._state.mu, np.nan), fit["family"].get("simulate")
+def _table(fit: LinearFit, rng: RRandom, nsim: int) -> pd.DataFrame:
+    mu, own = _padded(fit, fit.glm_state.mu, np.nan), fit["family"].get("simulate")
     names = [f"sim_{number + 1}" for number in range(nsim)]
     if own is not None and not getattr(own, "__module__", "").startswith("pystatmod."):
         draws = own(fit, nsim)
     else:
-        phi = dispatch("_row_dispersions", fit)
+        phi = fit._row_dispersions()
         if fit["family"]["family"] == "binomial":
             return _binomial(fit, rng, mu, names)
         draws = _draws(fit, rng, mu, nsim, phi)
     return pd.DataFrame(_by_simulation(draws, len(mu)), columns=name_index(names), copy=False)
 
 
-@method_of("simulate", GlmFit)
 @quiet_floats
 def simulate(
-    object: GlmFit, nsim: int = 1, seed: int | None = None, *, rng: RRandom | None = None
+    object: LinearFit, nsim: int = 1, seed: int | None = None, *, rng: RRandom | None = None
 ) -> RTable:
     """Draw new responses from a fitted model. R: ``simulate``.
 
@@ -185,15 +186,13 @@ def simulate(
     [27, 38, 38]
     """
     check_glm(object)
-    count = as_number(nsim, "nsim")
-    if not (count >= 1 and count.is_integer()):
-        raise StatModError(f"nsim must be a whole number, 1 or more: found {nsim}")
+    count = as_count(nsim, "nsim", least=1, whole=True)
     if seed is not None and rng is not None:
         raise StatModError("give seed or rng, not both")
-    table = RTable(_table(object, resolve_rng(rng) if seed is None else RRandom(seed), int(count)))
-    labels = object._state.labels
-    if len(table) > len(object._state.mu):
-        table.index = labels.padded(labels.by_row(object._state.mu)).index
+    table = RTable(_table(object, resolve_rng(rng) if seed is None else RRandom(seed), count))
+    labels = object.glm_state.labels
+    if len(table) > len(object.glm_state.mu):
+        table.index = labels.padded(labels.by_row(object.glm_state.mu)).index
     elif labels.index is not None:
         table.index = labels.index
     return table

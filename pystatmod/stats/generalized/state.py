@@ -62,6 +62,10 @@ class GlmState:
 
     ``weights`` and ``working_response`` are those of the last least-squares fit, which gave
     ``solution``. The vectors that are seldom needed are made on demand.
+
+    Methods reach this as ``fit.glm_state``. ``problem`` has the model matrix ``x``, the response
+    ``y``, the ``prior`` weights and the ``offset``; ``eta`` (with the offset) and ``mu`` are the
+    linear predictor and the means; ``labels`` turns a bare vector into a labelled result.
     """
 
     family: Family

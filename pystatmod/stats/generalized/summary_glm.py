@@ -13,7 +13,6 @@ from pystatmod.formulas.terms.terms_formula import Terms
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.formatting import (
     NOT_A_NUMBER,
     check_digits,
@@ -32,7 +31,7 @@ from pystatmod.rbase.values.labels import named_matrix, named_vector
 from pystatmod.rbase.values.quantile import sample_quantiles
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.stats.generalized.residuals_glm import residuals_glm
-from pystatmod.stats.generalized.result import PRINT_DIGITS, GlmFit, check_glm, missingness_note
+from pystatmod.stats.linear_fit import PRINT_DIGITS, LinearFit, check_glm, missingness_note
 
 FIXED_SCALE_FAMILIES = ("poisson", "binomial")
 _FROM_THE_FIT = (
@@ -126,11 +125,11 @@ def residual_overview(summary: RList) -> "pd.Series[float]":
     return pd.Series(quartiles, index=["Min", "1Q", "Median", "3Q", "Max"])
 
 
-def pearson_dispersion(fit: GlmFit) -> float:
+def pearson_dispersion(fit: LinearFit) -> float:
     """The weighted sum of squared working residuals, over the residual degrees of freedom."""
     if fit["df.residual"] <= 0:
         return NOT_A_NUMBER
-    weights, residuals = fit._state.weights, fit._state.residuals
+    weights, residuals = fit.glm_state.weights, fit.glm_state.residuals
     if np.count_nonzero(weights) < len(weights):
         warn("observations with zero weight not used for calculating dispersion")
         weights, residuals = weights[weights > 0], residuals[weights > 0]
@@ -153,11 +152,10 @@ def _coefficient_table(estimates: Vector, variances: Vector, df: int | None) -> 
     return table.T
 
 
-@method_of("summary", GlmFit)
 @checked()
 @quiet_floats
 def summary_glm(
-    object: GlmFit,
+    object: LinearFit,
     dispersion: float | None = None,
     correlation: bool = False,
     symbolic_cor: bool = False,
@@ -185,7 +183,7 @@ def summary_glm(
     0.002446
     """
     check_glm(object)
-    state, df = object._state, object["df.residual"]
+    state, df = object.glm_state, object["df.residual"]
     solution = state.solution
     estimated = dispersion is None and state.family["family"] not in FIXED_SCALE_FAMILIES
     if dispersion is None:
@@ -217,11 +215,3 @@ def summary_glm(
         summary["correlation"] = named_matrix(unscaled / np.outer(errors, errors), names, names)
         summary["symbolic.cor"] = symbolic_cor
     return summary
-
-
-@method_of("coef", RList)
-def _coefficients(object: RList, complete: bool = True) -> Any:
-    if "coefficients" not in object:
-        raise StatModError("object has no coefficients component")
-    coefficients = object["coefficients"].copy()
-    return coefficients if complete else coefficients[~np.isnan(coefficients)]

@@ -1,19 +1,18 @@
 """The information criteria of Akaike and Schwarz."""
 
 import math
-from typing import Any
+from typing import Any, overload
 
 from pystatmod.formulas.syntax.spelling import variable_name
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import warn
-from pystatmod.rbase.dispatch import dispatch, method_of
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.values.tables import RTable
-from pystatmod.stats.generalized.result import GlmFit
-from pystatmod.stats.inference.log_lik import LogLik
+from pystatmod.stats.inference.log_lik import LogLik, log_lik_of
 
 
-def _criterion(name: str, fits: tuple[Any, ...], penalty: float | None) -> Any:
-    likelihoods: list[LogLik] = [dispatch("logLik", fit) for fit in fits]
+def _criterion(name: str, fits: tuple[Any, ...], penalty: float | None) -> float | RTable:
+    likelihoods = [log_lik_of(fit) for fit in fits]
     values = [
         -2 * value + value.df * (math.log(value.nobs) if penalty is None else penalty)
         for value in likelihoods
@@ -26,8 +25,13 @@ def _criterion(name: str, fits: tuple[Any, ...], penalty: float | None) -> Any:
     return RTable({"df": [value.df for value in likelihoods], name: values}, index=rows)
 
 
-@method_of("AIC", GlmFit)
-def AIC(object: Any, *others: Any, k: float = 2) -> Any:
+@overload
+def AIC(object: Fit | LogLik, *, k: float = 2) -> float: ...
+@overload
+def AIC(
+    object: Fit | LogLik, other: Fit | LogLik, /, *others: Fit | LogLik, k: float = 2
+) -> RTable: ...
+def AIC(object: Fit | LogLik, *others: Fit | LogLik, k: float = 2) -> float | RTable:
     """Akaike's criterion, ``-2 * logLik + k * df``. Several fits give a table.
 
     Examples
@@ -38,8 +42,11 @@ def AIC(object: Any, *others: Any, k: float = 2) -> Any:
     return _criterion("AIC", (object, *others), as_number(k, "k"))
 
 
-@method_of("BIC", GlmFit)
-def BIC(object: Any, *others: Any) -> Any:
+@overload
+def BIC(object: Fit | LogLik) -> float: ...
+@overload
+def BIC(object: Fit | LogLik, other: Fit | LogLik, /, *others: Fit | LogLik) -> RTable: ...
+def BIC(object: Fit | LogLik, *others: Fit | LogLik) -> float | RTable:
     """Schwarz's criterion, ``-2 * logLik + log(nobs) * df``. Several fits give a table.
 
     Examples

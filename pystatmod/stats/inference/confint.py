@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import overload
 
 import numpy as np
 from scipy import special
@@ -12,7 +12,9 @@ from scipy import special
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import dispatch, method_of
+from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.methods import no_method
 from pystatmod.rbase.printing.formatting import format_numbers, number_text, round_digits
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Matrix, Vector
@@ -21,10 +23,10 @@ from pystatmod.rbase.values.tables import RTable, RVector
 from pystatmod.solvers.irls import Problem
 from pystatmod.stats.generalized.accessors import dispersion_of, positions_of
 from pystatmod.stats.generalized.fit_data import design_of
-from pystatmod.stats.generalized.refitting import Refit, Refitter, plain_glm
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.refitting import Refit, Refitter
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 from pystatmod.stats.inference.cubic_spline import spline_through
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 
 # MASS's grid: it aims to pass the limit in five steps, gives up after nine, and interpolates
 # linearly between three values of the spline for each point of the profile.
@@ -34,22 +36,18 @@ _SPLINE_DENSITY = 3
 _NEGLIGIBLE_RISE = 1e-3
 
 
-# The glm whose deviance is profiled. A dispersion submodel registers its own.
-method_of("_likelihood_glm", GlmFit)(plain_glm)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class _Profiler:
     """Follows the signed root of the scaled deviance outwards from the estimates."""
 
     refitter: Refitter
-    fit: GlmFit
+    fit: LinearFit
     dispersion: float
     limit: float
     trace: bool
 
     def _refit(self, problem: Problem, eta: Vector) -> Refit:
-        """R's refit, unless it has run away: the spline would carry that into the interval."""
+        """R's refit, or a downhill one if R's diverges, since that would distort the interval."""
         refit = self.refitter.fit(problem, eta)
         if refit.result.converged:
             return refit
@@ -58,7 +56,7 @@ class _Profiler:
         return safe if excess > _NEGLIGIBLE_RISE else refit
 
     def side(self, column: int, others: Matrix, stride: float) -> Iterator[tuple[float, float]]:
-        problem, state = self.refitter.problem, self.fit._state
+        problem, state = self.refitter.problem, self.fit.glm_state
         offset = 0.0 if problem.offset is None else problem.offset
         eta = state.eta
         for count in range(1, _MOST_STEPS + 1):
@@ -77,8 +75,8 @@ class _Profiler:
                 return
 
     def profile(self, column: int, name: str, error: float) -> Matrix:
-        """Rising values of one coefficient, over the signed root at each."""
-        solution = self.fit._state.solution
+        """Two rows: increasing values of one coefficient, and the signed root at each."""
+        solution = self.fit.glm_state.solution
         others = self.refitter.problem.x.T[solution.kept[solution.kept != column]].T
         points = [(solution.coefficients[column], 0.0)]
         for sign, word in ((-1, "down"), (1, "up")):
@@ -104,19 +102,28 @@ def _tails(level: float) -> Vector:
     return np.array([(1 - level) / 2, 1 - (1 - level) / 2])
 
 
-def _profile_limit(fit: GlmFit, tail: float) -> float:
+def _profile_limit(fit: LinearFit, tail: float) -> float:
     """How far the signed root is followed: to a quarter of the interval's tail area."""
     if fit["family"]["family"] in FIXED_SCALE_FAMILIES:
         return float(-special.ndtri(tail / 4))
-    rows, columns = fit._state.problem.x.shape
+    rows, columns = fit.glm_state.problem.x.shape
     df = rows - columns if rows > columns else fit["df.residual"]
     return float(-special.stdtrit(df, tail / 4))
 
 
-@method_of("confint", GlmFit)
+@overload
+def confint(  # type: ignore[overload-overlap]
+    object: LinearFit, parm: str | int, level: float = 0.95, trace: bool = False
+) -> RVector: ...
+@overload
+def confint(
+    object: LinearFit, parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
+) -> RTable: ...
 @checked()
 @quiet_floats
-def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool = False) -> Any:
+def confint(
+    object: LinearFit, parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
+) -> RTable | RVector:
     """Profile-likelihood intervals for the coefficients of a glm. R: MASS's ``confint``.
 
     A submodel of a double glm is profiled with the other held fixed.
@@ -144,8 +151,8 @@ def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool =
     names, tails = design_of(object).column_names, _tails(level)
     wanted = positions_of(parm, names, "parm")
     print("Waiting for profiling to be done...", file=sys.stderr)
-    fit, refitter = dispatch("_likelihood_glm", object)
-    solution, dispersion = fit._state.solution, dispersion_of(fit)
+    fit, refitter = object._likelihood_glm()
+    solution, dispersion = fit.glm_state.solution, dispersion_of(fit)
     limit = _profile_limit(fit, tails[0])
     if not (dispersion > 0 and limit > 0):
         raise StatModError("cannot profile a fit that leaves no residuals to give its dispersion")
@@ -163,9 +170,8 @@ def confint(object: GlmFit, parm: Any = None, level: float = 0.95, trace: bool =
     return RTable(limits, name_index(names[column] for column in wanted), name_index(heads))
 
 
-@method_of("confint_default", GlmFit)
 @quiet_floats
-def confint_default(object: Any, parm: Any = None, level: float = 0.95) -> Any:
+def confint_default(object: Fit, parm: VectorLike | None = None, level: float = 0.95) -> RTable:
     """Wald intervals from ``coef`` and ``vcov``, for any fit. R: ``confint.default``.
 
     ``parm`` and ``level`` are as for ``confint``.
@@ -176,10 +182,12 @@ def confint_default(object: Any, parm: Any = None, level: float = 0.95) -> Any:
     >>> confint_default(fit).loc["woolB"].round(4).tolist()
     [-0.3071, -0.1049]
     """
-    covariance, tails = dispatch("vcov", object), _tails(level)
+    if not isinstance(object, Fit):
+        raise no_method("confint_default", object)
+    covariance, tails = type(object).vcov(object), _tails(level)
     names = list(covariance.index)
     wanted = positions_of(parm, names, "parm")
-    estimates = np.asarray(dispatch("coef", object))[wanted]
+    estimates = np.asarray(object.get_coef())[wanted]
     errors = np.sqrt(covariance.to_numpy().diagonal()[wanted])
     limits = estimates[:, None] + np.outer(errors, special.ndtri(tails))
     rows = name_index(names[column] for column in wanted)

@@ -3,15 +3,10 @@
 import math
 from typing import Self
 
-import numpy as np
-
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.methods import no_method
 from pystatmod.rbase.printing.formatting import check_digits, format_number
 from pystatmod.rbase.storage.pickling import Stored
-from pystatmod.stats.generalized.result import GlmFit
-
-# The AIC of these families counts the dispersion as a parameter.
-_SCALE_FAMILIES = ("gaussian", "Gamma", "inverse.gaussian")
 
 
 class LogLik(Stored, float):
@@ -33,13 +28,11 @@ class LogLik(Stored, float):
         return self.to_text()
 
 
-@method_of("logLik", LogLik)
-def _unchanged(object: LogLik) -> LogLik:
-    return object
-
-
-@method_of("logLik", GlmFit)
-def _glm_log_likelihood(object: GlmFit) -> LogLik:
-    df = object["rank"] + (object["family"]["family"] in _SCALE_FAMILIES)
-    observations = int(np.count_nonzero(~np.isnan(object._state.residuals)))
-    return LogLik(df - object["aic"] / 2, df, observations)
+def log_lik_of(object: Fit | LogLik) -> LogLik:
+    """The log-likelihood of a fit. One that is given already is returned as it is."""
+    if isinstance(object, LogLik):
+        return object
+    if not isinstance(object, Fit):
+        raise no_method("logLik", object)
+    likelihood: LogLik = type(object).logLik(object)
+    return likelihood

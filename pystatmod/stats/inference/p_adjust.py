@@ -1,17 +1,20 @@
 """P-values adjusted for multiple testing."""
 
 from collections import deque
-from typing import Any
+from typing import Literal, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import digamma
 
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import MatrixLike, Numbers, SameKind
 from pystatmod.rbase.values.arrays import Vector
 
+Adjustment: TypeAlias = Literal[
+    "holm", "hochberg", "hommel", "bonferroni", "BH", "BY", "fdr", "none"
+]
 METHODS = ("holm", "hochberg", "hommel", "bonferroni", "BH", "BY", "fdr", "none")
 
 
@@ -61,8 +64,14 @@ def _adjust_sorted(rising: Vector, method: str, n: float) -> Vector:
     return np.minimum.accumulate((multiplier * rising)[::-1])[::-1]
 
 
+@overload
+def p_adjust(  # type: ignore[overload-overlap]
+    p: SameKind, method: Adjustment = "holm", n: int | None = None
+) -> SameKind: ...
+@overload
+def p_adjust(p: MatrixLike, method: Adjustment = "holm", n: int | None = None) -> Vector: ...
 @quiet_floats
-def p_adjust(p: ArrayLike, method: str = "holm", n: int | None = None) -> Any:
+def p_adjust(p: MatrixLike, method: Adjustment = "holm", n: int | None = None) -> Numbers:
     """P-values adjusted for multiple testing: R's ``p.adjust``.
 
     Parameters
@@ -85,17 +94,17 @@ def p_adjust(p: ArrayLike, method: str = "holm", n: int | None = None) -> Any:
     >>> p_adjust([0.01, 0.02, 0.03, 0.2], "BH")
     array([0.04, 0.04, 0.04, 0.2 ])
     """
-    method = match_arg(method, METHODS, "method")
+    chosen = match_arg(method, METHODS, "method")
     values = as_vector(p, "p").copy()
     known = np.flatnonzero(~np.isnan(values))
     tests = len(known) if n is None else as_number(n, "n")
     if not len(known) <= tests < np.inf:
         raise StatModError(f"n must be at least the {len(known)} p-values given: found {tests:g}")
-    if tests > 1 and method == "bonferroni":
+    if tests > 1 and chosen == "bonferroni":
         values = np.minimum(tests * values, 1.0)
-    elif tests > 1 and method != "none":
+    elif tests > 1 and chosen != "none":
         order = known[np.argsort(values[known])]
-        values[order] = np.minimum(_adjust_sorted(values[order], method, tests), 1.0)
+        values[order] = np.minimum(_adjust_sorted(values[order], chosen, tests), 1.0)
     if isinstance(p, pd.Series):
         return pd.Series(values, index=p.index)
-    return values if np.ndim(p) else values.item()
+    return values if np.asarray(p).ndim else values.item()

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.values.tables import Index
-from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.stats.generalized.residuals_glm import bare_residuals
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.state import GlmState
+from pystatmod.stats.linear_fit import LinearFit
 
 # Above this, one minus a leverage needs the digits of the full QR.
 _HIGH_LEVERAGE = 0.9999
@@ -90,12 +89,6 @@ class Deletion:
         return undefined_as_nan(values, self.pearson)
 
 
-@method_of("_residual_units", GlmFit)
-def _unit(fit: GlmFit) -> Vector | float:
-    """What each residual is divided by before it is compared. A double glm registers its own."""
-    return 1.0
-
-
 def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector) -> Matrix:
     """``predicted`` is the residual that each row would have if it were left out."""
     solution, x = state.solution, state.problem.x
@@ -105,7 +98,7 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
     changes = np.empty((len(x), solution.rank), order="F")
 
     def block(rows: slice) -> None:
-        # Through the inverse of R twice: its square, the covariance, would lose twice the digits.
+        # Multiplying by the covariance instead would square the condition number.
         whitened = whitener.T @ x[rows].T
         whitened *= np.sqrt(state.weights[rows]) * predicted[rows]
         changes[rows] = (inverse @ whitened).T
@@ -114,8 +107,8 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
     return layout.arranged(changes, 0.0)
 
 
-def delete_each(model: GlmFit) -> Deletion:
-    state, df, units = model._state, model["df.residual"], dispatch("_residual_units", model)
+def delete_each(model: LinearFit) -> Deletion:
+    state, df, units = model.glm_state, model["df.residual"], model._residual_units()
     layout, hat = CaseLayout.of(state), leverages(state)
     residuals = bare_residuals(model, "deviance") / units
     predicted = np.where(hat < 1, residuals / (1 - hat), 0.0)
@@ -124,7 +117,7 @@ def delete_each(model: GlmFit) -> Deletion:
         sigma = np.sqrt((residuals @ residuals - residuals * predicted) / (df - 1))
     else:
         sigma = np.full(len(hat), whole)
-    # Once any row has been dropped, R takes an undefined scale for that of a dropped row.
+    # If any row was dropped, R replaces every undefined scale by that of the whole fit.
     sigma[np.isnan(sigma)] = whole if "na.action" in model else NOT_A_NUMBER
     return Deletion(
         layout.index,

@@ -1,21 +1,18 @@
 """The measures of each observation's influence on a glm."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arguments import as_floats, as_number, match_arg
+from pystatmod.rbase.arguments import as_floats, as_number, match_arg, one_each
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.glm_fit import per_row
-from pystatmod.stats.generalized.result import GlmFit, check_glm
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 from pystatmod.stats.influence.deletion import (
     CaseLayout,
@@ -24,6 +21,7 @@ from pystatmod.stats.influence.deletion import (
     leverages,
     undefined_as_nan,
 )
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 
 _VECTORS = ("hat", "sigma", "dev.res", "pear.res")
 
@@ -44,7 +42,7 @@ def _given_changes(infl: Influence) -> Matrix:
     return as_floats(infl["coefficients"], "infl's coefficients").copy()
 
 
-def deletion_of(model: GlmFit, infl: Influence | None) -> Deletion:
+def deletion_of(model: LinearFit, infl: Influence | None) -> Deletion:
     """The leave-one-out quantities: the user's ``infl``, if there is one."""
     check_glm(model, "model")
     if infl is None:
@@ -55,20 +53,19 @@ def deletion_of(model: GlmFit, infl: Influence | None) -> Deletion:
     return Deletion(infl["hat"].index, hat, sigma, deviance, pearson, Lazy(_given_changes, infl))
 
 
-def _by_coefficient(model: GlmFit, deletion: Deletion, values: Matrix) -> pd.DataFrame:
-    names = model._state.kept_names
+def _by_coefficient(model: LinearFit, deletion: Deletion, values: Matrix) -> pd.DataFrame:
+    names = model.glm_state.kept_names
     return pd.DataFrame(values, deletion.index, names and name_index(names), copy=False)
 
 
 def _replaced(own: Vector, given: Any, name: str) -> Vector:
-    values = per_row(given, name, len(own))
+    values = one_each(given, name, len(own))
     return own if values is None else values
 
 
-@method_of("influence", GlmFit)
 @checked()
 @quiet_floats
-def influence(model: GlmFit, do_coef: bool = True) -> Influence:
+def influence(model: LinearFit, do_coef: bool = True) -> Influence:
     """The leave-one-out quantities of a glm. R: ``influence``.
 
     Pass the result as ``infl`` to compute several measures from it. As in R, all of them leave out
@@ -98,9 +95,8 @@ def influence(model: GlmFit, do_coef: bool = True) -> Influence:
     )
 
 
-@method_of("hatvalues", GlmFit)
 @quiet_floats
-def hatvalues(model: GlmFit, infl: Influence | None = None) -> "pd.Series[float]":
+def hatvalues(model: LinearFit, infl: Influence | None = None) -> "pd.Series[float]":
     """The leverages: the diagonal of the hat matrix of the last weighted fit. R: ``hatvalues``.
 
     Examples
@@ -112,14 +108,15 @@ def hatvalues(model: GlmFit, infl: Influence | None = None) -> "pd.Series[float]
         deletion = deletion_of(model, infl)
         return deletion.labelled(deletion.hat)
     check_glm(model, "model")
-    layout = CaseLayout.of(model._state)
-    return pd.Series(layout.arranged(leverages(model._state), 0.0), layout.index, copy=False)
+    layout = CaseLayout.of(model.glm_state)
+    return pd.Series(layout.arranged(leverages(model.glm_state), 0.0), layout.index, copy=False)
 
 
-@method_of("rstandard", GlmFit)
 @quiet_floats
 def rstandard(
-    model: GlmFit, infl: Influence | None = None, type: str = "deviance"
+    model: LinearFit,
+    infl: Influence | None = None,
+    type: Literal["deviance", "pearson"] = "deviance",
 ) -> "pd.Series[float]":
     """The "deviance" or "pearson" residuals over their standard errors. R: ``rstandard``.
 
@@ -134,9 +131,8 @@ def rstandard(
     return deletion.labelled(undefined_as_nan(values, residuals))
 
 
-@method_of("rstudent", GlmFit)
 @quiet_floats
-def rstudent(model: GlmFit, infl: Influence | None = None) -> "pd.Series[float]":
+def rstudent(model: LinearFit, infl: Influence | None = None) -> "pd.Series[float]":
     """The signed root of the fall in scaled deviance if each row is left out. R: ``rstudent``.
 
     This is the approximation of Williams (1987).
@@ -154,10 +150,9 @@ def rstudent(model: GlmFit, infl: Influence | None = None) -> "pd.Series[float]"
     return deletion.labelled(values if is_fixed else values / deletion.sigma)
 
 
-@method_of("cooks_distance", GlmFit)
 @quiet_floats
 def cooks_distance(
-    model: GlmFit,
+    model: LinearFit,
     infl: Influence | None = None,
     res: Any = None,
     dispersion: float | None = None,
@@ -181,9 +176,8 @@ def cooks_distance(
     return deletion.labelled(deletion.cook(scale, model["rank"]))
 
 
-@method_of("dfbeta", GlmFit)
 @quiet_floats
-def dfbeta(model: GlmFit, infl: Influence | None = None) -> pd.DataFrame:
+def dfbeta(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
     """How much each coefficient falls if each row is left out. R: ``dfbeta``.
 
     Examples
@@ -195,9 +189,8 @@ def dfbeta(model: GlmFit, infl: Influence | None = None) -> pd.DataFrame:
     return _by_coefficient(model, deletion, deletion.changes.compute())
 
 
-@method_of("dfbetas", GlmFit)
 @quiet_floats
-def dfbetas(model: GlmFit, infl: Influence | None = None) -> pd.DataFrame:
+def dfbetas(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
     """``dfbeta`` in standard errors, with the scale estimated without that row. R: ``dfbetas``.
 
     Examples
@@ -206,12 +199,11 @@ def dfbetas(model: GlmFit, infl: Influence | None = None) -> pd.DataFrame:
     0.769
     """
     deletion = deletion_of(model, infl)
-    return _by_coefficient(model, deletion, deletion.scaled_changes(model._state))
+    return _by_coefficient(model, deletion, deletion.scaled_changes(model.glm_state))
 
 
-@method_of("dffits", GlmFit)
 @quiet_floats
-def dffits(model: GlmFit, infl: Influence | None = None, res: Any = None) -> "pd.Series[float]":
+def dffits(model: LinearFit, infl: Influence | None = None, res: Any = None) -> "pd.Series[float]":
     """How far leaving out each row moves its own prediction, in standard errors. R: ``dffits``.
 
     ``res`` replaces the deviance residuals.

@@ -8,7 +8,6 @@ from scipy import special
 
 from pystatmod.formulas.calls import Call
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.printing.abbreviate import abbreviate
 from pystatmod.rbase.printing.formatting import (
     NOT_A_NUMBER,
@@ -23,8 +22,8 @@ from pystatmod.rbase.values.make_names import make_names
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import frame_of
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.influence.influence import Influence, deletion_of
+from pystatmod.stats.linear_fit import LinearFit
 
 
 class InfluenceMeasures(RList):
@@ -43,21 +42,21 @@ class InfluenceMeasures(RList):
         body = show_frame(table, check_digits(digits, 3))
         return f"{self._heading('Influence measures')}\n\n{body}"
 
-
-@method_of("summary", InfluenceMeasures)
-def _influential_rows(object: InfluenceMeasures, digits: int = 2) -> pd.DataFrame:
-    """Print the rows that are marked, and return their measures."""
-    marks = object["is.inf"].to_numpy()
-    marked = marks.any(axis=1)
-    table: pd.DataFrame = object["infmat"][marked]
-    print(object._heading("Potentially influential observations"))
-    if not len(table):
-        print("NONE")
+    def summary(self, digits: int = 2) -> pd.DataFrame:
+        """Print the rows that are marked, and return their measures."""
+        marks = self["is.inf"].to_numpy()
+        marked = marks.any(axis=1)
+        table: pd.DataFrame = self["infmat"][marked]
+        print(self._heading("Potentially influential observations"))
+        if not len(table):
+            print("NONE")
+            return table
+        texts = np.array(format_numbers(round_digits(table.to_numpy(), digits)))
+        cells = np.char.add(
+            texts.reshape(table.shape, order="F"), np.where(marks[marked], "_*", "")
+        )
+        print(f"\n{show_matrix(cells, table.index, table.columns, quote=False)}")
         return table
-    texts = np.array(format_numbers(round_digits(table.to_numpy(), digits)))
-    cells = np.char.add(texts.reshape(table.shape, order="F"), np.where(marks[marked], "_*", ""))
-    print(f"\n{show_matrix(cells, table.index, table.columns, quote=False)}")
-    return table
 
 
 def _are_large(measures: Matrix, rank: int, cases: int) -> Mask:
@@ -76,9 +75,8 @@ def _are_large(measures: Matrix, rank: int, cases: int) -> Mask:
     return large
 
 
-@method_of("influence_measures", GlmFit)
 @quiet_floats
-def influence_measures(model: GlmFit, infl: Influence | None = None) -> InfluenceMeasures:
+def influence_measures(model: LinearFit, infl: Influence | None = None) -> InfluenceMeasures:
     """The usual measures of each row's influence. R: ``influence.measures``.
 
     ``summary`` of the result prints just the rows that stand out.
@@ -100,7 +98,7 @@ def influence_measures(model: GlmFit, infl: Influence | None = None) -> Influenc
     rank, hat, index = model["rank"], deletion.hat, deletion.index
     variance = np.nansum(deletion.deviance**2) / model["df.residual"]
     measures = np.empty((len(hat), rank + 4), order="F")
-    measures[:, :rank] = deletion.scaled_changes(model._state)
+    measures[:, :rank] = deletion.scaled_changes(model.glm_state)
     measures[:, rank + 1] = (deletion.sigma**2 / variance) ** rank / (1 - hat)
     for column in (*range(rank), rank + 1):
         np.putmask(measures[:, column], ~np.isfinite(measures[:, column]), NOT_A_NUMBER)
@@ -108,7 +106,7 @@ def influence_measures(model: GlmFit, infl: Influence | None = None) -> Influenc
     measures[:, rank + 2] = deletion.cook(dispersion_of(model), rank)
     measures[:, rank + 3] = hat
     large = _are_large(measures, rank, int(np.count_nonzero(hat > 0)))
-    names = ["1_" if name == "(Intercept)" else name for name in model._state.kept_names or ()]
+    names = ["1_" if name == "(Intercept)" else name for name in model.glm_state.kept_names or ()]
     columns = [*(f"dfb.{name}" for name in abbreviate(names)), "dffit", "cov.r", "cook.d", "hat"]
     return InfluenceMeasures(
         {

@@ -13,15 +13,14 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_matrix, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
-from pystatmod.rbase.dispatch import method_of
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.tables import AnovaTable
 from pystatmod.stats.generalized.fit_data import current_scope, design_of, frame_of
-from pystatmod.stats.generalized.refitting import Refitter, Working, plain_glm, score_statistic
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.refitting import Refitter, Working, score_statistic
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms, term_sets
-from pystatmod.stats.selection.term_table import TermFits, TermOptions, term_table
+from pystatmod.stats.selection.term_table import TermFits, TermOptions, TermTest, term_table
 
 
 def _is_formula(scope: Any) -> bool:
@@ -70,10 +69,10 @@ def _score(
     return as_r
 
 
-def deletions(model: GlmFit, labels: list[str], options: TermOptions) -> AnovaTable:
+def deletions(model: LinearFit, labels: list[str], options: TermOptions) -> AnovaTable:
     terms, assign = frame_of(model).terms, design_of(model).assign
     numbers = _term_numbers(labels, terms)
-    fit, refitter = plain_glm(model)
+    fit, refitter = model._plain_glm()
     x = refitter.problem.x
     rows = [(fit["rank"], fit["deviance"], math.nan)]
     for number in progress(numbers, "drop1"):
@@ -86,7 +85,7 @@ def deletions(model: GlmFit, labels: list[str], options: TermOptions) -> AnovaTa
 
 
 def _wider_design(
-    fit: GlmFit, terms: Terms, scope: Scope, refitter: Refitter
+    fit: LinearFit, terms: Terms, scope: Scope, refitter: Refitter
 ) -> tuple[Matrix, Positions, Refitter]:
     """The model matrix of the fit with every candidate, in the rows that have all their values."""
     frame = frame_of(fit).with_terms(terms, scope)
@@ -126,12 +125,12 @@ def _kept_labels(terms: Terms, wider: Terms, options: TermOptions) -> list[str]:
 
 
 def additions(
-    model: GlmFit, labels: list[str], options: TermOptions, scope: Scope, given: Any = None
+    model: LinearFit, labels: list[str], options: TermOptions, scope: Scope, given: Any = None
 ) -> AnovaTable:
     terms = frame_of(model).terms
     wider = scope_terms(terms, f"~ . + {' + '.join(labels)}")
     numbers = _term_numbers(labels, wider)
-    fit, refitter = plain_glm(model)
+    fit, refitter = model._plain_glm()
     if given is None:
         x, assign, refitter = _wider_design(model, wider, scope, refitter)
     else:
@@ -149,20 +148,19 @@ def additions(
     return term_table(fit, found, options, "Single term additions")
 
 
-def _options(fit: GlmFit, scale: float, test: str, k: float, compat: bool) -> TermOptions:
+def _options(fit: LinearFit, scale: float, test: str, k: float, compat: bool) -> TermOptions:
     check_glm(fit)
     # R has no numbers to keep for a submodel of a double glm, which has no glm's control.
     return TermOptions.read(scale, test, k, compat and "control" in fit)
 
 
-@method_of("drop1", GlmFit)
 @checked()
 @quiet_floats
 def drop1(
-    object: GlmFit,
+    object: LinearFit,
     scope: Any = None,
     scale: float = 0,
-    test: str = "none",
+    test: TermTest = "none",
     k: float = 2,
     *,
     compat: bool = True,
@@ -201,14 +199,13 @@ def drop1(
     return deletions(object, labels, options)
 
 
-@method_of("add1", GlmFit)
 @checked()
 @quiet_floats
 def add1(
-    object: GlmFit,
+    object: LinearFit,
     scope: Any,
     scale: float = 0,
-    test: str = "none",
+    test: TermTest = "none",
     x: Any = None,
     k: float = 2,
     *,

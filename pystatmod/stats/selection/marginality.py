@@ -1,6 +1,6 @@
 """Which terms can leave or join a model without parting an interaction from its margins."""
 
-from pystatmod.formulas.terms.terms_formula import Terms, as_terms
+from pystatmod.formulas.terms.terms_formula import FormulaLike, Terms, as_terms
 from pystatmod.formulas.terms.update_formula import update_formula
 from pystatmod.rbase.conditions import StatModError
 
@@ -15,7 +15,7 @@ def term_sets(terms: Terms) -> dict[Term, str]:
     }
 
 
-def scope_terms(model: Terms, scope: object) -> Terms:
+def scope_terms(model: Terms, scope: FormulaLike) -> Terms:
     """The terms of a scope's formula, in which ``.`` is the model."""
     return as_terms(update_formula(model, scope))
 

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -15,16 +15,17 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
-from pystatmod.rbase.dispatch import dispatch, method_of
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable, anova_table
-from pystatmod.stats.generalized.accessors import extractAIC
-from pystatmod.stats.generalized.fit_data import current_scope, frame_of
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.linear_fit import LinearFit, check_glm
 from pystatmod.stats.selection.add1_drop1 import additions, deletions
+from pystatmod.stats.selection.extract_aic import extractAIC
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms
-from pystatmod.stats.selection.term_table import TermOptions
+from pystatmod.stats.selection.term_table import TermOptions, TermTest
+
+Chosen = TypeVar("Chosen", bound=LinearFit)
 
 _LEAST_WORSENING = 1e-7
 _ROUNDING = 1e-12
@@ -37,29 +38,23 @@ class Moves:
     options: TermOptions
     scope: Scope
 
-    def table(self, fit: GlmFit, sign: str, labels: list[str]) -> pd.DataFrame:
+    def table(self, fit: LinearFit, sign: str, labels: list[str]) -> pd.DataFrame:
         """The model, and each that drops ("-") or adds ("+") one term, with ``Df`` and ``AIC``."""
         if sign == "-":
             return deletions(fit, labels, self.options)
         return additions(fit, labels, self.options, self.scope)
 
-    def made(self, fit: GlmFit, change: str) -> GlmFit:
+    def made(self, fit: LinearFit, change: str) -> LinearFit:
         formula = update_formula(fit["terms"], f"~ . {change}")
-        changed: GlmFit = fit["call"].updated({"formula": formula}).run(self.scope)
+        changed: LinearFit = fit["call"].updated({"formula": formula}).run(self.scope)
         return changed
 
-    def unchanged(self, fit: GlmFit) -> GlmFit:
+    def unchanged(self, fit: LinearFit) -> LinearFit:
         """A copy of the fit, with any ``.`` in its formula spelt out."""
         twin = copy.copy(fit)
         twin["call"] = fit["call"].updated({"formula": fit["terms"]})
         twin["formula"] = fit["terms"].formula
         return twin
-
-
-@method_of("_moves", GlmFit)
-def _moves(fit: GlmFit, options: TermOptions, env: Mapping[str, Any] | None) -> Moves:
-    """The submodels of a double glm register their own."""
-    return Moves(options, current_scope(fit, env))
 
 
 def _bounds(model: Terms, scope: Any) -> tuple[Terms | None, Terms | None]:
@@ -85,7 +80,7 @@ def _bounds(model: Terms, scope: Any) -> tuple[Terms | None, Terms | None]:
 
 
 def _best_change(
-    fit: GlmFit, moves: Moves, candidates: Mapping[str, list[str]], trace: bool
+    fit: LinearFit, moves: Moves, candidates: Mapping[str, list[str]], trace: bool
 ) -> str | None:
     """The change that lowers the AIC most, such as ``"- x"``, if any does."""
     parts: list[pd.DataFrame] = []
@@ -108,7 +103,7 @@ def _best_change(
     return str(table.index[order[0]]) if order[0] else None
 
 
-def _announce(title: str, fit: GlmFit, aic: float) -> None:
+def _announce(title: str, fit: LinearFit, aic: float) -> None:
     formula = fit["terms"].formula.to_text()
     print(f"{title}:  AIC={format_number(round_digits(aic, 2))}\n{formula}\n", flush=True)
 
@@ -143,23 +138,22 @@ def _kept_table(kept: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(cells, index=list(items[0]))
 
 
-@method_of("step", GlmFit)
 @checked()
 @quiet_floats
 def step(
-    object: GlmFit,
+    object: Chosen,
     scope: Any = None,
     scale: float = 0,
-    direction: str | None = None,
+    direction: Literal["both", "backward", "forward"] | None = None,
     trace: float = 1,
     keep: Callable[[Any, float], Any] | None = None,
     steps: int = 1000,
     k: float = 2,
     *,
-    test: str = "none",
+    test: TermTest = "none",
     compat: bool = True,
     env: Mapping[str, Any] | None = None,
-) -> Any:
+) -> Chosen:
     """Add and drop terms for as long as that lowers the AIC. R: ``step``.
 
     For a double glm or its ``dispersion_fit`` the search is over that submodel's terms, and each
@@ -195,14 +189,14 @@ def step(
     check_glm(object)
     options = TermOptions.read(scale, test, k, compat)
     default = "backward" if scope is None else "both"
-    direction = match_arg(
+    way = match_arg(
         default if direction is None else direction, ("both", "backward", "forward"), "direction"
     )
     if not (keep is None or callable(keep)):
         raise StatModError(f"keep must be a function of a fit and its AIC: found {keep!r}")
     lower, upper = _bounds(frame_of(object).terms, scope)
-    moves: Moves = dispatch("_moves", object, options, env)
-    rows = dispatch("nobs", object)
+    moves = object._moves(options, env)
+    rows = object.get_nobs()
     fit, change, remaining = moves.unchanged(object), "", as_number(steps, "steps")
     parameters, aic = extractAIC(fit, k=options.k)
     if not aic > -math.inf:
@@ -218,11 +212,11 @@ def step(
         if len(path) > remaining:
             break
         candidates = {"-": droppable(fit["terms"], lower), "+": addable(fit["terms"], upper)}
-        candidates.pop({"backward": "+", "forward": "-"}.get(direction, ""), None)
+        candidates.pop({"backward": "+", "forward": "-"}.get(way, ""), None)
         if (best := _best_change(fit, moves, candidates, bool(trace))) is None:
             break
         fit, change, previous = moves.made(fit, best), best, aic
-        if dispatch("nobs", fit) != rows:
+        if fit.get_nobs() != rows:
             raise StatModError("number of rows in use has changed: remove missing values?")
         parameters, aic = extractAIC(fit, k=options.k)
         if trace:
@@ -230,4 +224,4 @@ def step(
     if keep:
         fit["keep"] = _kept_table(kept)
     fit["anova"] = _path_table(path)
-    return fit
+    return cast(Chosen, fit)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,12 @@ from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
-from pystatmod.stats.generalized.accessors import dispersion_of, extractAIC
-from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
+from pystatmod.stats.linear_fit import LinearFit
+from pystatmod.stats.selection.extract_aic import extractAIC
+
+TermTest: TypeAlias = Literal["none", "Rao", "LRT", "Chisq", "F"]
 
 NO_CHANGE = "<none>"
 
@@ -52,7 +56,7 @@ class TermFits:
     sign: int
 
 
-def _f_test(fit: GlmFit, found: TermFits, df: Vector) -> dict[str, Vector]:
+def _f_test(fit: LinearFit, found: TermFits, df: Vector) -> dict[str, Vector]:
     if (name := fit["family"]["family"]) in FIXED_SCALE_FAMILIES:
         quote = "'" * (found.sign < 0)
         warn(f"F test assumes {quote}quasi{name}{quote} family")
@@ -66,7 +70,7 @@ def _f_test(fit: GlmFit, found: TermFits, df: Vector) -> dict[str, Vector]:
     return {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
 
 
-def term_table(fit: GlmFit, found: TermFits, options: TermOptions, title: str) -> AnovaTable:
+def term_table(fit: LinearFit, found: TermFits, options: TermOptions, title: str) -> AnovaTable:
     scale, deviances = options.scale, found.deviances
     dispersion = scale or dispersion_of(fit)
     if fit["family"]["family"] == "gaussian" and not scale:

@@ -1,16 +1,60 @@
 """``update``: fitting a model again with changed arguments."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypeVar, Unpack, overload
 
+from pystatmod.families.lookup import FamilyLike
 from pystatmod.formulas.calls import Call, ModelFit
 from pystatmod.formulas.syntax.tree import variable_names
 from pystatmod.formulas.terms.formula import Formula, as_formula
+from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.formulas.terms.update_formula import update_formula
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.dispatch import method_of
+from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.stats.generalized.fit_data import NO_FORMULA, current_scope
+from pystatmod.stats.generalized.glm_control import ControlSettings
+
+Refitted = TypeVar("Refitted", bound=ModelFit)
+FormulaChange: TypeAlias = FormulaLike | Sequence[FormulaLike] | None
+
+
+class Changes(ControlSettings, total=False):
+    """The arguments of the fitting functions, any of which ``update`` can change."""
+
+    formula: FormulaChange
+    family: FamilyLike | None
+    data: TableLike | None
+    weights: VectorLike | None
+    subset: VectorLike | None
+    na_action: str | None
+    start: VectorLike | None
+    etastart: VectorLike | None
+    mustart: VectorLike | None
+    offset: VectorLike | None
+    control: HasItems | None
+    model: Any
+    method: Any
+    x: Any
+    y: Any
+    singular_ok: Any
+    contrasts: HasItems | None
+    init_theta: Any
+    link: Any
+    compat: Any
+    dformula: FormulaLike | None
+    dlink: Any
+    betastart: VectorLike | None
+    phistart: VectorLike | None
+    ykeep: Any
+    xkeep: Any
+    zkeep: Any
+    select: Any
+    knots: Any
+    sp: Any
+    gamma: Any
+    drop_unused_levels: Any
+    mgcv_version: Any
 
 
 def updated_right_side(old: Any, new: Any) -> Formula:
@@ -43,16 +87,42 @@ def _updated_call(fit: ModelFit, formula: Any, changes: dict[str, Any]) -> Call:
     return call
 
 
-@method_of("update", ModelFit)
-@checked()
+@overload
+def update_default(
+    object: Refitted,
+    formula_: FormulaChange = None,
+    *,
+    evaluate: Literal[True] = True,
+    env: Mapping[str, Any] | None = None,
+    **changes: Unpack[Changes],
+) -> Refitted: ...
+@overload
 def update_default(
     object: ModelFit,
-    formula_: Any = None,
+    formula_: FormulaChange = None,
+    *,
+    evaluate: Literal[False],
+    env: Mapping[str, Any] | None = None,
+    **changes: Unpack[Changes],
+) -> Call: ...
+@overload
+def update_default(
+    object: Refitted,
+    formula_: FormulaChange = None,
     *,
     evaluate: bool = True,
     env: Mapping[str, Any] | None = None,
-    **changes: Any,
-) -> Any:
+    **changes: Unpack[Changes],
+) -> Refitted | Call: ...
+@checked()
+def update_default(
+    object: ModelFit,
+    formula_: FormulaChange = None,
+    *,
+    evaluate: bool = True,
+    env: Mapping[str, Any] | None = None,
+    **changes: Unpack[Changes],
+) -> ModelFit | Call:
     """Fit a model again with some arguments changed. R: ``update.default``.
 
     The data are the fit's own copy. If your table of the same name still holds the values that
@@ -82,9 +152,11 @@ def update_default(
     call = _updated_call(object, formula_, dict(changes))
     if not evaluate:
         return call
-    if "data" not in changes:
-        return call.run(current_scope(object, env))
-    scope = object._scope.reopened(changes["data"], env)
-    if changes["data"] is None:
-        scope.table = None
-    return call.run(scope)
+    if "data" in changes:
+        scope = object._scope.reopened(changes["data"], env)
+        if changes["data"] is None:
+            scope.table = None
+    else:
+        scope = current_scope(object, env)
+    refitted: ModelFit = call.run(scope)
+    return refitted

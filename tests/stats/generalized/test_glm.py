@@ -140,7 +140,7 @@ def test_a_fit_is_freed_at_once_and_holds_no_frame(fitter):
     try:
         fit, bystander = make()
         assert bystander() is None
-        matrix = weakref.ref(fit._state.problem.x)
+        matrix = weakref.ref(fit.glm_state.problem.x)
         del fit
         assert matrix() is None
     finally:

@@ -1,0 +1,52 @@
+"""The scale of each row of a double glm, for its measures of influence and its draws."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pystatmod.rbase.conditions import RDefectWarning, warn
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions
+
+if TYPE_CHECKING:
+    from pystatmod.double_glm.result import DglmFit
+
+# Dispersions within this of R's assumption are not worth a warning.
+_CLOSE = 1e-3
+
+
+def _dispersions(fit: "DglmFit") -> Vector:
+    phi: Vector = fit["dispersion.fit"].glm_state.mu
+    return phi
+
+
+def residual_units(fit: "DglmFit") -> Vector | float:
+    phi = _dispersions(fit)
+    if fit._exact:
+        return np.sqrt(phi)
+    if not np.allclose(phi, 1, rtol=_CLOSE):
+        warn(
+            "these are R's numbers, but R does not divide the residuals of a dglm by the root of "
+            "their fitted dispersions, so its measures of influence are on the wrong scale. Fit "
+            "with compat=False for the right ones",
+            RDefectWarning,
+        )
+    return 1.0
+
+
+def row_dispersions(fit: "DglmFit") -> Vector | None:
+    name, phi, prior = fit["family"]["family"], _dispersions(fit), fit.glm_state.problem.prior
+    if name not in SAMPLERS:
+        if name in ("poisson", "binomial"):
+            warn(f"a {name} draw has no dispersion, so the dispersion model is ignored")
+        return None
+    if fit._exact or name == "inverse.gaussian":
+        return phi / prior
+    as_r = common_dispersions(fit)
+    if not np.allclose(as_r * prior, phi, rtol=_CLOSE, atol=0):
+        warn(
+            "these are R's draws, but R ignores the dispersion model of a dglm when it simulates. "
+            "Fit with compat=False to draw each row with its fitted dispersion",
+            RDefectWarning,
+        )
+    return as_r

@@ -1,0 +1,45 @@
+"""The generic function ``anova``."""
+
+from collections.abc import Callable
+from typing import Any, Literal, overload
+
+from pystatmod.double_glm.result import DglmFit
+from pystatmod.generics.generic import shows_arguments
+from pystatmod.mass.negbin_result import NegbinFit
+from pystatmod.mgcv.inference.anova_gam import GamAnova, anova_gam
+from pystatmod.mgcv.result import GamFit
+from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.methods import call_method
+from pystatmod.rbase.values.tables import AnovaTable
+from pystatmod.stats.generalized.anova_glm import AnovaTest, anova_glm
+from pystatmod.stats.generalized.result import GlmFit
+
+
+@overload
+def anova(object: DglmFit, *, test: Literal["Chisq", "LRT"] | None = None) -> AnovaTable: ...
+@overload
+def anova(
+    object: NegbinFit, *others: NegbinFit, test: AnovaTest | None = "Chisq"
+) -> AnovaTable: ...
+@overload
+def anova(
+    object: GlmFit, *others: GlmFit, dispersion: float | None = None, test: AnovaTest | None = None
+) -> AnovaTable: ...
+@overload
+def anova(object: GamFit, *, freq: bool = False) -> GamAnova: ...
+@shows_arguments(anova_glm, anova_gam)
+def anova(object: Fit, *args: Any, **kwargs: Any) -> AnovaTable | GamAnova:
+    """The analysis of deviance of one fit, or a comparison of several.
+
+    See ``anova_glm``, ``anova_negbin``, ``anova_dglm`` and ``anova_gam``.
+
+    Examples
+    --------
+    >>> fit = glm("lot1 ~ log(u)", Gamma, data("clotting"))
+    >>> anova(fit).index.tolist()
+    ['NULL', 'log(u)']
+    """
+    method: Callable[..., AnovaTable | GamAnova] | None = (
+        type(object).anova if isinstance(object, Fit) else None
+    )
+    return call_method("anova", method, object, *args, **kwargs)
