@@ -10,7 +10,6 @@ from pathlib import Path
 import pystatmod
 from pystatmod.crosscheck.records import Record
 from pystatmod.formulas.syntax.spelling import r_name
-from pystatmod.rbase import generics
 from r_reference.suite import CLOSED_FORM, ITERATIVE, Case, Outcome, golden_cases
 
 PAGE = Path(__file__).parents[1] / "docs" / "agreement.md"
@@ -95,7 +94,8 @@ def _run_traced(case: Case) -> tuple[Outcome, set[object], set[object]]:
         if function := _BY_CODE.get(frame.f_code):
             reached.add(function)
             while frame := frame.f_back:
-                if frame.f_code in _BY_CODE and frame.f_globals is not vars(generics):
+                module = frame.f_globals.get("__name__", "")
+                if frame.f_code in _BY_CODE and not module.startswith("pystatmod.generics."):
                     return
             called.add(function)
 

@@ -242,6 +242,7 @@ def dglm(
         extras=extras,
         subset=subset,
         na_action=na_action,
+        borrow=True,
     )
     problem, model, dispersion_labels = pose_double_model(
         frames, family, dfamily, contrasts, is_reml(method)

@@ -108,7 +108,13 @@ def glm_nb(
     scope = open_scope(data, env)
     extras = {"weights": weights, "etastart": etastart, "mustart": mustart, "offset": offset}
     [frame] = build_frames(
-        [formula], scope, extras=extras, subset=subset, na_action=na_action, drop_unused_levels=True
+        [formula],
+        scope,
+        extras=extras,
+        subset=subset,
+        na_action=na_action,
+        drop_unused_levels=True,
+        borrow=True,
     )
     if method in FRAME_METHODS:
         return frame.to_pandas()  # type: ignore[return-value]

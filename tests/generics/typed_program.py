@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import pystatmod as ps
-from pystatmod import Call, Formula, Prediction, Terms
+from pystatmod import Call, Formula, Terms
 
 
 def glm_results(table: pd.DataFrame) -> None:
@@ -21,7 +21,7 @@ def glm_results(table: pd.DataFrame) -> None:
     assert_type(ps.predict(fit), "pd.Series[float]")
     assert_type(fit.predict({"x": [1, None]}, type="response"), "pd.Series[float]")
     assert_type(ps.predict(fit, type="terms"), ps.TermsTable)
-    assert_type(ps.predict(fit, se_fit=True), "Prediction[pd.Series[float]]")
+    assert_type(ps.predict(fit, se_fit=True), "ps.Prediction[pd.Series[float]]")
     assert_type(ps.residuals(fit, "pearson"), "pd.Series[float]")
     assert_type(ps.resid(fit, type="partial"), pd.DataFrame)
     assert_type(fit.residuals, "pd.Series[float]")

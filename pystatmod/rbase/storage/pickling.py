@@ -28,12 +28,12 @@ class Stored:
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         stream = io.BytesIO()
-        writer = _Writer(stream)
+        writer = _NamingPickler(stream)
         writer.dump(self)
         return unpickle, (FORMAT_VERSION, stream.getvalue(), writer.foreign)
 
 
-class _Writer(pickle.Pickler):
+class _NamingPickler(pickle.Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, _PROTOCOL)
         self.foreign: list[Any] = []
@@ -53,7 +53,7 @@ class _Writer(pickle.Pickler):
         return object.__reduce_ex__(obj, _PROTOCOL) if isinstance(obj, Stored) else NotImplemented
 
 
-class _Reader(pickle.Unpickler):
+class _NamingUnpickler(pickle.Unpickler):
     def __init__(self, stream: io.BytesIO, foreign: list[Any]) -> None:
         super().__init__(stream)
         self._foreign = foreign
@@ -80,7 +80,7 @@ def unpickle(version: int, own: bytes, foreign: list[Any]) -> Any:
             f"this pickle has format {version}, and this pystatmod reads up to {FORMAT_VERSION}: "
             "upgrade it"
         )
-    return _Reader(io.BytesIO(own), foreign).load()
+    return _NamingUnpickler(io.BytesIO(own), foreign).load()
 
 
 unpickle.__module__ = "pystatmod"

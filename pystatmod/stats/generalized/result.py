@@ -42,6 +42,7 @@ from pystatmod.stats.influence.influence import (
 )
 from pystatmod.stats.influence.influence_measures import influence_measures
 from pystatmod.stats.linear_fit import PRINT_DIGITS, LinearFit, missingness_note
+from pystatmod.stats.linear_fit import check_glm as check_glm
 from pystatmod.stats.selection.add1_drop1 import add1, drop1
 from pystatmod.stats.selection.extract_aic import extractAIC
 from pystatmod.stats.selection.step import Moves, step
@@ -86,15 +87,15 @@ class GlmFit(LinearFit):
 
     def logLik(self) -> LogLik:
         df = self["rank"] + (self["family"]["family"] in _SCALE_FAMILIES)
-        observations = int(np.count_nonzero(~np.isnan(self._state.residuals)))
+        observations = int(np.count_nonzero(~np.isnan(self.glm_state.residuals)))
         return LogLik(df - self["aic"] / 2, df, observations)
 
     def get_fitted(self) -> "pd.Series[float]":
-        values: pd.Series[float] = self._state.labels.padded(fitted_default(self))
+        values: pd.Series[float] = self.glm_state.labels.padded(fitted_default(self))
         return values
 
     def get_nobs(self) -> int:
-        return int(np.count_nonzero(self._state.problem.prior))
+        return int(np.count_nonzero(self.glm_state.problem.prior))
 
     nobs = get_nobs
 
