@@ -87,10 +87,6 @@ class Estimate:
     def converged(self) -> bool:
         return self.status == CONVERGED
 
-    @property
-    def trouble(self) -> bool:
-        return not self.converged
-
 
 def with_offset(eta: Vector, offset: Vector | None, rows: slice = slice(None)) -> Vector:
     return eta if offset is None else eta + offset[rows]

@@ -45,11 +45,6 @@ def numerical_rank(eigenvalues: Vector, tolerance: float) -> int:
     return int(np.sum(eigenvalues > tolerance * eigenvalues.max(initial=0)))
 
 
-def triangular_factor(matrix: Matrix) -> Matrix:
-    """The R of a QR decomposition without pivoting."""
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
-
-
 def reflector(vector: Vector, axis: int) -> Matrix:
     """The Householder reflection that takes ``vector`` onto one coordinate axis."""
     normal = vector / np.linalg.norm(vector)
