@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pystatmod
-from benchmarks import chart, exports, headline
+from benchmarks import areas, chart
 from benchmarks.measure import Measurement, import_seconds, in_python, in_r
 from benchmarks.work import Work
 
@@ -82,18 +82,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="*", help=f"any of {', '.join(SETS)}; all by default")
     parser.add_argument("--only", default="", help="run the work whose name holds this text")
+    parser.add_argument("--area", action="append", choices=areas.NAMES, help="run only this one")
     parser.add_argument("--chart", type=Path, help="draw the headline ratios into this PNG file")
     options = parser.parse_args()
     if unknown := set(options.sets) - set(SETS):
         parser.error(f"no such set: {', '.join(unknown)}")
-    problems = []
+    chosen, problems = options.area or areas.NAMES, []
     for name in options.sets or SETS:
         if name == "import":
             _start_up()
         elif name == "scaling":
-            _scale([pair for pair in headline.SCALING if options.only in pair[1].name])
+            _scale([pair for pair in areas.listed(name, chosen) if options.only in pair[1].name])
         else:
-            works = (headline if name == "headline" else exports).WORKS
+            works = areas.listed(name, chosen)
             ratios, found = _compare([work for work in works if options.only in work.name])
             problems += found
             if name == "headline" and options.chart:

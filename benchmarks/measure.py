@@ -12,9 +12,10 @@ import numpy as np
 
 from benchmarks.work import Script
 
-# Quick calls are timed in loops of `shortest` seconds. From `fewest` to `most` timings are taken,
-# as many as fit in `budget` seconds. The first `numbers` of each answer are compared.
-PROTOCOL = {"numbers": 2000, "shortest": 0.05, "fewest": 3, "most": 15, "budget": 1.5}
+# A call that takes under `shortest` seconds is timed in loops of at least `loop` calls and at least
+# that long. Up to `most` timings are taken, as many as fit in `budget` seconds, and at least
+# `fewest` calls. The first `numbers` of each answer are compared.
+PROTOCOL = {"numbers": 2000, "shortest": 0.05, "loop": 100, "fewest": 3, "most": 15, "budget": 1.5}
 
 
 @dataclass(frozen=True)

@@ -46,10 +46,10 @@ def main() -> None:
     answer = _flatten(eval(job["answer"], namespace))[: job["numbers"]]
     del namespace["result"]
     seconds = [run(1)[0]]
-    calls = max(1, int(job["shortest"] / seconds[0]))
-    if calls > 1:
-        seconds = []
-    while len(seconds) < job["fewest"] or (
+    calls = 1
+    if seconds[0] < job["shortest"]:
+        calls, seconds = max(job["loop"], int(job["shortest"] / seconds[0])), []
+    while len(seconds) * calls < job["fewest"] or (
         len(seconds) < job["most"] and sum(seconds) * calls < job["budget"]
     ):
         seconds.append(run(calls)[0])

@@ -1,8 +1,9 @@
 # Time one script by the same protocol as time_python.py, and print the measurements as JSON.
 local({
   job <- as.list(commandArgs(trailingOnly = TRUE))
-  names(job) <- c("setup", "timed", "answer", "numbers", "shortest", "fewest", "most", "budget")
-  job[4:8] <- lapply(job[4:8], as.numeric)
+  names(job) <- c("setup", "timed", "answer", "numbers", "shortest", "loop", "fewest", "most",
+                  "budget")
+  job[-(1:3)] <- lapply(job[-(1:3)], as.numeric)
   global <- globalenv()
   kilobytes <- function(field)
     as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
@@ -27,9 +28,12 @@ local({
   answer <- head(as.numeric(unlist(eval(parse(job$answer), global))), job$numbers)
   rm("result", envir = global)
   seconds <- run(1)[[1]]
-  calls <- max(1, floor(job$shortest / seconds))
-  if (calls > 1) seconds <- numeric()
-  while (length(seconds) < job$fewest ||
+  calls <- 1
+  if (seconds < job$shortest) {
+    calls <- max(job$loop, floor(job$shortest / seconds))
+    seconds <- numeric()
+  }
+  while (length(seconds) * calls < job$fewest ||
          length(seconds) < job$most && sum(seconds) * calls < job$budget)
     seconds <- c(seconds, run(calls)[[1]])
   listed <- function(x) paste(ifelse(is.finite(x), sprintf("%.17g", x), "NaN"), collapse = ", ")

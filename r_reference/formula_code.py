@@ -4,20 +4,15 @@ Each function returns the two texts. Tables are named by code that reads the sam
 """
 
 import json
-from typing import NamedTuple
 
 from pystatmod.crosscheck.report import Tolerance
+from r_reference.calls import Code
 
 BY_COLUMN = Tolerance(
     rtol=1e-12,
     floor=1.0,
     reason="centred and orthogonal columns hold rounding noise where their true value is zero",
 )
-
-
-class Code(NamedTuple):
-    r: str
-    py: str
 
 
 def design(formula: str, data: str, contrasts: Code | None = None, subset: str = "") -> Code:

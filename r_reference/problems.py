@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from r_reference.calls import Code
+from r_reference.calls import Code, both
 
 FAMILIES = {
     "real": ["gaussian", 'gaussian("identity")', "quasi()", "tweedie(var.power = 0)"],
@@ -68,13 +68,6 @@ class Problem:
 
 def pick(rng: np.random.Generator, choices: list) -> object:
     return choices[rng.integers(len(choices))]
-
-
-def family_code(r: str) -> Code:
-    python = r
-    for name in ("inverse.gaussian", "negative.binomial", "var.power", "link.power"):
-        python = python.replace(name, name.replace(".", "_"))
-    return Code(r, python)
 
 
 def _covariates(rng: np.random.Generator, n: int) -> pd.DataFrame:
@@ -148,4 +141,4 @@ def random_problem(rng: np.random.Generator, rows: tuple[int, int] = (8, 60)) ->
             table[column] = table[column].mask(table.index == rng.choice(table.index))
     if "g" in terms and rng.random() < 0.3:
         arguments["contrasts"] = {"g": pick(rng, ["contr.sum", "contr.helmert", "contr.SAS"])}
-    return Problem(table, response, terms, family_code(family), arguments)
+    return Problem(table, response, terms, both(family), arguments)

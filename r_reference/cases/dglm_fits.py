@@ -1,9 +1,8 @@
 """dglm as R fits it: every component, the summary and the anova."""
 
 from pystatmod.crosscheck.report import Tolerance
-from r_reference.calls import Code, call
+from r_reference.calls import Code, both, call
 from r_reference.dglm_in_r import NOT_IN_BOTH, QUIETLY
-from r_reference.problems import family_code
 from r_reference.suite import CLOSED_FORM, case
 
 DEFECT = {"warns": ("compat=False",)}
@@ -33,7 +32,6 @@ def fit(
     **arguments,
 ):
     options = {"tolerances": CANCELLING if family == "Gamma" else {}} | (options or {})
-    family = family and family_code(family)
     code = call("dglm", formula=formula, dformula=dformula, family=family, data=data, **arguments)
     for suffix, shown in {"": code, **{f"_{view}": call(view, code) for view in views}}.items():
         r = f"{QUIETLY}quietly({shown.r})"
@@ -223,7 +221,7 @@ case(
     **RUNS_OUT,
 )
 for family in ("gaussian()", "poisson()", "Gamma()", "inverse.gaussian()", "binomial()"):
-    code, y = family_code(family), "0, 0.2, 1" if "binomial" in family else "0.5, 2, 7"
+    code, y = both(family), "0, 0.2, 1" if "binomial" in family else "0.5, 2, 7"
     case(
         f"constant_{code.py[:-2]}",
         f"dglm.constant(c({y}), {code.r}, c(5, 10, 2))",

@@ -1,7 +1,7 @@
 """Links and families, function by function."""
 
 from pystatmod.crosscheck.report import Tolerance
-from r_reference.problems import family_code
+from r_reference.calls import both, in_python
 from r_reference.suite import CLOSED_FORM, case
 
 ETA = "-40, -30.5, -8.5, -1, -1e-9, 0.25, 0.5, 3, 29, 31, 800"
@@ -23,7 +23,7 @@ for name, (link, eta) in LINKS.items():
             list(name = k$name, parts = names(k), eta = k$linkfun(c(0.001, 0.2, 0.6, 0.999)),
                  mu = k$linkinv(eta), slope = k$mu.eta(eta), valid = k$valideta(eta),
                  zero = k$valideta(0))""",
-        py=f"""k = {link.replace("make.link", "make_link")}; eta = [{eta}]
+        py=f"""k = {in_python(link)}; eta = [{eta}]
 dict(name=k.name, parts=names(k), eta=k.linkfun([0.001, 0.2, 0.6, 0.999]),
      mu=k.linkinv(eta), slope=k.mu_eta(eta), valid=k.valideta(eta), zero=k.valideta(0))""",
         tolerance=CLOSED_FORM,
@@ -53,7 +53,7 @@ FAMILIES = {
     "tweedie_named": ('tweedie("gamma", "log")', SIZES),
 }
 for name, (r, y) in FAMILIES.items():
-    family = family_code(r)
+    family = both(r)
     case(f"{name}_object", family.r, family.py)
     case(
         f"{name}_functions",
@@ -84,7 +84,7 @@ for function, values in {
     "canonic.digamma": MU,
     "varfun.digamma": MU,
 }.items():
-    name = function.replace(".", "_")
+    name = in_python(function)
     case(name, f"{function}(c({values}))", f"{name}([{values}])", tolerance=R_SERIES)
     first = values.split(",")[1]
     case(f"{name}_scalar", f"{function}({first})", f"{name}({first})", tolerance=R_SERIES)

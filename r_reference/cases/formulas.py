@@ -3,6 +3,7 @@
 import re
 
 from r_reference import formula_code as code
+from r_reference.calls import Code
 from r_reference.datasets import dataset
 from r_reference.suite import CLOSED_FORM, case
 
@@ -200,7 +201,7 @@ for name, r, py in _rows("""
     vector ; list(tension = c(1, 1, -2)) ; dict(tension=[1, 1, -2])
     absent ; list(fibre = "contr.sum") ; dict(fibre="contr.sum")
 """):
-    pair = code.design("breaks ~ wool * tension", "few_breaks", code.Code(r, py))
+    pair = code.design("breaks ~ wool * tension", "few_breaks", Code(r, py))
     _add("contrasts", name, pair, tolerance=code.BY_COLUMN)
 
 for name, subset in _rows("""
@@ -324,12 +325,12 @@ for name, r, py in [
         "'`if` ~ `girth (in)` + log(`girth (in)`)', odd_names",
     ),
 ]:
-    _add("frame", name, code.Code(f"model.frame({r})", f"model_frame({py})"))
+    _add("frame", name, Code(f"model.frame({r})", f"model_frame({py})"))
 _WITH_MATRICES = "cbind(mpg, hp) ~ poly(wt, 2) + scale(qsec)"
 _add(
     "frame",
     "matrices_printed",
-    code.Code(
+    Code(
         f"print(model.frame({_WITH_MATRICES}, few_cars)); NULL",
         f"print(model_frame({_WITH_MATRICES!r}, few_cars))",
     ),
@@ -337,7 +338,7 @@ _add(
 _add(
     "frame",
     "matrices",
-    code.Code(
+    Code(
         f"unname(model.frame({_WITH_MATRICES}, few_cars)[[1]])",
         f"np.stack(model_frame({_WITH_MATRICES!r}, few_cars).iloc[:, 0])",
     ),
@@ -345,7 +346,7 @@ _add(
 _add(
     "frame",
     "default_contrast",
-    code.Code(
+    Code(
         "model.matrix(~ C(gears) + C(cyls), few_cars)",
         "model_matrix('~ C(gears) + C(cyls)', few_cars)",
     ),
@@ -353,7 +354,7 @@ _add(
 _add(
     "frame",
     "fail",
-    code.Code(
+    Code(
         "model.frame(Temp ~ Ozone, few_days, na.action = na.fail)",
         "model_frame('Temp ~ Ozone', few_days, na_action=na_fail)",
     ),
@@ -385,7 +386,7 @@ for name, r, py in _rows("""
     reformulate ; deparse(reformulate(c("a", "b:c"), "y", FALSE))
         ; str(reformulate(["a", "b:c"], "y", False))
 """):
-    _add("direct", name, code.Code(r, py))
+    _add("direct", name, Code(r, py))
 
 for name, formula, phrase in _rows("""
     unknown_variable ; mpg ~ weight ; object 'weight' not found

@@ -39,7 +39,7 @@ def model(name, mean, scale="~ 1", family="gammals", data="wavy", r="", py="", *
 
 
 def fixed(name, mean, scale, sp, r="", py="", **options):
-    r, py = f"sp = c({sp}), {r}", f"sp=[{sp}], {py}"
+    r, py = f"sp = c({sp}){r and ', '}{r}", f"sp=[{sp}]{py and ', '}{py}"
     model(
         f"fixed_{name}", mean, scale, r=r, py=py, tolerance=FIXED, tolerances=FIXED_PARTS, **options
     )

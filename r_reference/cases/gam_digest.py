@@ -5,6 +5,7 @@ import numpy as np
 from pystatmod import AIC, predict, summary
 from pystatmod.crosscheck.report import Tolerance
 from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
+from r_reference.calls import Code, both, call, named
 
 SHOWN_ROWS = 40
 MISCOMPUTED = "mgcv miscomputes the degrees of freedom"
@@ -74,8 +75,7 @@ def digest(fit):
 
 
 def calls(mean, scale, family="gammals", data="d", r_options="", py_options=""):
-    """The same call of gam, as R code and as Python code."""
-    r_family = family.replace("[", "list(").replace("]", ")")
-    r = f"gam(list({mean}, {scale}), family = {r_family}, data = {data}, {r_options}"
-    py = f"gam([{mean!r}, {scale!r}], family={family}, data={data}, {py_options}"
-    return r.rstrip(", ") + ")", py.rstrip(", ") + ")"
+    """A call of gam. The family is in Python's spelling."""
+    links = Code(family.replace("[", "list(").replace("]", ")"), family)
+    formulas = both(f"list({mean}, {scale})")
+    return call("gam", formulas, named(family=links, data=data), Code(r_options, py_options))

@@ -2,7 +2,6 @@
 
 from pystatmod.crosscheck.report import Tolerance
 from r_reference.calls import Code, call
-from r_reference.problems import family_code
 from r_reference.suite import case
 
 # The table is compared once, below. In an aliased column the reflection is of rounding error.
@@ -17,9 +16,7 @@ RESIDUALS = {
 
 
 def fit(name, formula, family, data, *, ignore=(), options=None, **arguments):
-    code = call(
-        "glm", formula=formula, family=family and family_code(family), data=data, **arguments
-    )
+    code = call("glm", formula=formula, family=family, data=data, **arguments)
     options = options or {}
     case(name, code.r, code.py, ignore=("data", *ignore), **options)
     if "fails" not in options:

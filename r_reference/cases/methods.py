@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from r_reference.calls import Code, call
+from r_reference.calls import Code, after, both, call, component, quoted, several
 from r_reference.suite import case
 
 FIT = Code("fit", "fit")
@@ -16,10 +16,6 @@ class Model:
     fit: Code
     table: str
     more: str
-
-
-def f(text):
-    return Code(text, repr(text))
 
 
 def glm(formula, family, table, more, **options):
@@ -66,24 +62,11 @@ MODELS = {
 
 
 def on(model, name, code, **options):
-    fit = MODELS[model].fit
-    case(f"{name}_{model}", f"fit <- {fit.r}\n{code.r}", f"fit = {fit.py}\n{code.py}", **options)
-
-
-def several(**parts):
-    """One list of several results."""
-    return Code(
-        f"list({', '.join(f'{name} = {code.r}' for name, code in parts.items())})",
-        f"RList({', '.join(f'{name}={code.py}' for name, code in parts.items())})",
-    )
+    case(f"{name}_{model}", *after(code, fit=MODELS[model].fit), **options)
 
 
 def of_fit(*names):
     return several(**{name: call(name, FIT) for name in names})
-
-
-def component(code, name):
-    return Code(f"{code.r}${name}", f'{code.py}["{name}"]')
 
 
 # A list of formulas and matrices prints with attributes that belong to R's storage.
@@ -91,7 +74,7 @@ VALUES_ONLY = {"ignore": ("(printed)",)}
 
 for name, model in MODELS.items():
     new = Code(f"{model.table}[c(9, 2, 5, 20), ]", f"{model.table}.iloc[[8, 1, 4, 19]]")
-    wider = f(f"~ . + {model.more}")
+    wider = quoted(f"~ . + {model.more}")
     larger = call("update", FIT, wider)
     on(name, "predict", call("predict", FIT, se_fit=True))
     on(name, "predict_response", call("predict", FIT, new, type="response", se_fit=True))
@@ -103,7 +86,7 @@ for name, model in MODELS.items():
     for test in (None, "Chisq", "F", "Rao", "Cp"):
         on(name, f"anova_{test}", call("anova", FIT, test=test))
     for test in ("Chisq",) if name == "negbin" else ("LRT", "F", "Rao", "Cp"):
-        smaller = call("update", FIT, f("~ 1"))
+        smaller = call("update", FIT, quoted("~ 1"))
         on(name, f"compare_{test}", call("anova", FIT, larger, smaller, test=test))
     for test in ("none", "Chisq", "F", "Rao"):
         has_offset = name in ("poisson_offset", "gaussian_aliased")
@@ -129,10 +112,14 @@ for name, model in MODELS.items():
 
 on("gaussian_aliased", "vcov_incomplete", call("vcov", FIT, complete=False, dispersion=2))
 PRINTS = "print(confint(fit)); print(confint(fit, 'hp')); print(confint.default(fit))"
-on("gaussian_aliased", "confint_printed", Code(f"{PRINTS}; NULL", PRINTS.replace(".", "_")))
+on("gaussian_aliased", "confint_printed", Code(f"{PRINTS}; NULL", both(PRINTS).py))
 on("gaussian_aliased", "vcov_of_summary", call("vcov", call("summary", FIT)))
 on("gaussian_aliased", "anova_known_dispersion", call("anova", FIT, dispersion=9, test="F"))
-on("gaussian_aliased", "drop1_scale", call("drop1", FIT, f("~ hp + wt"), scale=9, test="LRT", k=3))
+on(
+    "gaussian_aliased",
+    "drop1_scale",
+    call("drop1", FIT, quoted("~ hp + wt"), scale=9, test="LRT", k=3),
+)
 on(
     "gaussian_aliased",
     "predict_some_terms",
@@ -154,11 +141,15 @@ on(
 )
 on("gamma_excluded", "rstandard_pearson", call("rstandard", FIT, type="pearson"))
 on("gamma_excluded", "predict_fitted", call("predict", FIT, type="response"))
-on("gamma_excluded", "add1_missing_rows", call("add1", FIT, f("~ . + Solar.R + Day"), test="F"))
+on(
+    "gamma_excluded",
+    "add1_missing_rows",
+    call("add1", FIT, quoted("~ . + Solar.R + Day"), test="F"),
+)
 on(
     "gamma_excluded",
     "step_missing_rows",
-    call("step", FIT, f("~ . + Solar.R"), k=-9),
+    call("step", FIT, quoted("~ . + Solar.R"), k=-9),
     fails="number of rows in use",
 )
 on("quasipoisson", "family", call("family", FIT))
@@ -173,7 +164,7 @@ on("quasipoisson", "simulate", call("simulate", FIT), fails="not implemented")
 on(
     "quasipoisson",
     "other_response",
-    call("anova", FIT, call("update", FIT, f("I(breaks + 1) ~ ."))),
+    call("anova", FIT, call("update", FIT, quoted("I(breaks + 1) ~ ."))),
 )
 on("poisson_offset", "confint_one", call("confint", FIT, parm="Age.L", level=0.8))
 on(
@@ -191,7 +182,7 @@ on(
     "step_forward_bic",
     call(
         "step",
-        call("update", FIT, f("~ 1 + offset(log(Holders))")),
+        call("update", FIT, quoted("~ 1 + offset(log(Holders))")),
         Code(
             "list(lower = ~ 1, upper = ~ (Age + Group + District)^2)",
             '{"lower": "~ 1", "upper": "~ (Age + Group + District)^2"}',
@@ -202,7 +193,11 @@ on(
     ),
     ignore=("data", "qr", "R", "effects", "model"),
 )
-on("negbin", "compare_same_size", call("anova", FIT, call("update", FIT, f("~ . - Eth + Lrn"))))
+on(
+    "negbin",
+    "compare_same_size",
+    call("anova", FIT, call("update", FIT, quoted("~ . - Eth + Lrn"))),
+)
 for name in ("poisson_offset", "gaussian_aliased", "negbin"):
     on(name, "simulate", call("simulate", FIT, nsim=2, seed=7))
 on(

@@ -4,6 +4,7 @@ Where R fails on a submodel, its answer comes from the equivalent plain glm.
 """
 
 from pystatmod.crosscheck.report import Tolerance
+from r_reference.calls import in_python
 from r_reference.suite import case
 
 R_IS_WRONG = ("these are R's numbers",)
@@ -69,7 +70,7 @@ for model in MODELS:
         model,
         "extractors",
         f"list({', '.join(f'{name} = {name}(FIT)' for name in names)})",
-        f"RList({{{', '.join(f'{n!r}: {n.replace(chr(46), chr(95))}(FIT)' for n in names)}}})",
+        f"RList({{{', '.join(f'{n!r}: {in_python(n)}(FIT)' for n in names)}}})",
         # R's model matrix prints with attributes that belong to its storage.
         ignore=("(printed)",),
     )

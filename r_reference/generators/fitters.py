@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.formulas.syntax.spelling import r_name, spelling
+from r_reference.calls import named
 from r_reference.suite import Case
 
 CASES = 2000
@@ -43,8 +43,7 @@ def _case(r, py, table, **options):
 def _options(rng, **choices):
     """A random few of these arguments, as R and as Python write them."""
     chosen = {k: v[rng.integers(len(v))] for k, v in choices.items() if rng.random() < 0.3}
-    r = [f", {r_name(name)} = {spelling(value)}" for name, value in chosen.items()]
-    return "".join(r), "".join(f", {name}={value!r}" for name, value in chosen.items())
+    return [text and f", {text}" for text in named(**chosen)]
 
 
 def _design(rng, rows, prefix, most=4):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pystatmod.crosscheck.report import Tolerance
 from r_reference import formula_code as code
+from r_reference.calls import Code
 from r_reference.suite import Case
 
 CASES = 3000
@@ -89,14 +90,12 @@ _GRAMMAR = {
     ),
 }
 _CONTRASTS = [
-    code.Code('list(f = "contr.sum")', '{"f": "contr.sum"}'),
-    code.Code("list(f = contr.treatment)", '{"f": contr_treatment}'),
-    code.Code('list(o = "contr.SAS", l = contr.sum)', '{"o": "contr.SAS", "l": contr_sum}'),
-    code.Code(
-        'list(s = contr.helmert, g = "contr.poly")', '{"s": contr_helmert, "g": "contr.poly"}'
-    ),
-    code.Code("list(f = cbind(lin = c(-1, 0, 1)))", '{"f": cbind(lin=[-1, 0, 1])}'),
-    code.Code("list(f = c(2, -1, -1))", '{"f": [2, -1, -1]}'),
+    Code('list(f = "contr.sum")', '{"f": "contr.sum"}'),
+    Code("list(f = contr.treatment)", '{"f": contr_treatment}'),
+    Code('list(o = "contr.SAS", l = contr.sum)', '{"o": "contr.SAS", "l": contr_sum}'),
+    Code('list(s = contr.helmert, g = "contr.poly")', '{"s": contr_helmert, "g": "contr.poly"}'),
+    Code("list(f = cbind(lin = c(-1, 0, 1)))", '{"f": cbind(lin=[-1, 0, 1])}'),
+    Code("list(f = c(2, -1, -1))", '{"f": [2, -1, -1]}'),
 ]
 _TOLERANCE = Tolerance(rtol=1e-12, floor=1.0, atol=1e-14, reason=code.BY_COLUMN.reason)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from r_reference.calls import in_python
 from r_reference.suite import Case
 
 CASES = 1000
@@ -10,19 +11,16 @@ CASES = 1000
 # R works in the lower tail, so its residuals have fewer than nine digits above this.
 _RELIABLE = 5.5
 
-# For each family: how Python spells it, and responses with mean mu.
+# For each family, responses with mean mu.
 _FAMILIES = {
-    "poisson": ("poisson", lambda rng, mu: rng.poisson(mu)),
-    "quasipoisson": ("quasipoisson", lambda rng, mu: rng.poisson(mu)),
-    "binomial": ("binomial", lambda rng, mu: rng.binomial(1, mu / (mu + mu.mean()))),
-    "gaussian": ("gaussian", lambda rng, mu: rng.normal(mu)),
-    "Gamma('log')": ("Gamma('log')", lambda rng, mu: mu * rng.gamma(4, 0.25, len(mu))),
-    "inverse.gaussian('log')": ("inverse_gaussian('log')", lambda rng, mu: rng.wald(mu, 9 * mu)),
-    "MASS::negative.binomial(2.5)": (
-        "negative_binomial(2.5)",
-        lambda rng, mu: rng.negative_binomial(2.5, 2.5 / (2.5 + mu)),
-    ),
-    "statmod::tweedie(2, 0)": ("tweedie(2, 0)", lambda rng, mu: mu * rng.gamma(2, 0.5, len(mu))),
+    "poisson": lambda rng, mu: rng.poisson(mu),
+    "quasipoisson": lambda rng, mu: rng.poisson(mu),
+    "binomial": lambda rng, mu: rng.binomial(1, mu / (mu + mu.mean())),
+    "gaussian": lambda rng, mu: rng.normal(mu),
+    "Gamma('log')": lambda rng, mu: mu * rng.gamma(4, 0.25, len(mu)),
+    "inverse.gaussian('log')": lambda rng, mu: rng.wald(mu, 9 * mu),
+    "negative.binomial(2.5)": lambda rng, mu: rng.negative_binomial(2.5, 2.5 / (2.5 + mu)),
+    "tweedie(2, 0)": lambda rng, mu: mu * rng.gamma(2, 0.5, len(mu)),
 }
 
 
@@ -64,18 +62,17 @@ def _negative_binomial(rng):
 def _checks(rng):
     table, mu, formula = _table(rng)
     family = rng.choice(list(_FAMILIES))
-    spelt, draw = _FAMILIES[family]
-    table["y"] = draw(rng, mu)
+    table["y"] = _FAMILIES[family](rng, mu)
     dispersion = rng.choice(["", ", 0.5"])
     # A shuffle would give the rows other draws, and so excuse any difference.
-    randomized = family in ("poisson", "binomial", "MASS::negative.binomial(2.5)")
+    randomized = family in ("poisson", "binomial", "negative.binomial(2.5)")
     unshuffle = "d <- d[order(d$id), ]; " if randomized else ""
     return Case(
         "random",
         f"{unshuffle}fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
         f"list(setNames(pmin(qresid(fit{dispersion}), {_RELIABLE}), rownames(d)), runif(1), "
         f"glm.scoretest(fit, cbind(d$z, d$x^2){dispersion}))",
-        f"fit = glm('{formula}', {spelt}, d, 'w'); set_seed(1)\n"
+        f"fit = glm('{formula}', {in_python(family)}, d, 'w'); set_seed(1)\n"
         f"[np.minimum(qresid(fit{dispersion}), {_RELIABLE}), runif(1), "
         f"glm_scoretest(fit, np.c_[d.z, d.x**2]{dispersion})]",
         variables={"d": table},

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pystatmod.crosscheck.report import Report, Row
-from r_reference.calls import Code, call
+from r_reference.calls import Code, after, call, component, quoted
 from r_reference.dglm_in_r import QUIETLY
 from r_reference.problems import TERMS, pick, random_problem
 from r_reference.suite import Case
@@ -44,10 +44,6 @@ class MethodCase(Case):
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
         allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))
         return Case.judge(allowing, outcome, replace(answer, warnings=warnings))
-
-
-def _formula(text):
-    return Code(text, repr(text))
 
 
 def _sometimes(rng, value, share=0.25):
@@ -96,7 +92,7 @@ def _anova(rng, problem):
     others = []
     if rng.random() < 0.4:
         changes = [f". ~ . + {_more_terms(rng)}", ". ~ 1"][: rng.integers(1, 3)]
-        others = [call("update", FIT, _formula(change)) for change in changes]
+        others = [call("update", FIT, quoted(change)) for change in changes]
     test, dispersion = pick(rng, [*TESTS, "Cp"]), _sometimes(rng, 2)
     if problem.family.r.startswith("negative"):
         return call("anova", FIT, *others, test=test), {}
@@ -110,24 +106,24 @@ def _single_terms(rng, problem):
     )
     options = {"scale": _sometimes(rng, scale), "test": pick(rng, TESTS), "k": _sometimes(rng, 4)}
     if rng.random() < 0.5:
-        code = call("drop1", FIT, scope=_sometimes(rng, _formula("~ .")), **options)
+        code = call("drop1", FIT, scope=_sometimes(rng, quoted("~ .")), **options)
     else:
         scope = pick(rng, [f"~ . + {_more_terms(rng)}", "~ (. + b + t)^2"])
-        code = call("add1", FIT, _formula(scope), **options)
+        code = call("add1", FIT, quoted(scope), **options)
     return code, {"may_warn": (R_IS_WRONG,)}
 
 
 def _step(rng, problem):
-    scope = _sometimes(rng, _formula(f"~ . + {_more_terms(rng)}"), 0.6)
+    scope = _sometimes(rng, quoted(f"~ . + {_more_terms(rng)}"), 0.6)
     direction = _sometimes(rng, pick(rng, ["both", "forward", "backward"]))
     code = call("step", FIT, scope=scope, direction=direction, k=_sometimes(rng, 4))
-    return Code(f"{code.r}$anova", f'{code.py}["anova"]'), {"may_warn": (R_IS_WRONG,)}
+    return component(code, "anova"), {"may_warn": (R_IS_WRONG,)}
 
 
 def _update(rng, problem):
     changes = pick(rng, [{}, {"weights": "e"}, {"subset": "t > 1.5"}, {"data": "new"}])
     change = pick(rng, [f". ~ . + {_more_terms(rng)}", "~ . - x1", ". ~ 1", ". ~ . * b"])
-    code = call("update", FIT, _formula(change), **changes)
+    code = call("update", FIT, quoted(change), **changes)
     return Code(
         f"new <- {code.r}; list(call = new$call, coef = coef(new))",
         f"new = {code.py}; RList(call=new.call, coef=coef(new))",
@@ -208,7 +204,7 @@ def _submodel(rng):
     )
     code = Code(f"local({{{QUIETLY}}})({code.r})", code.py)
     if rng.random() < 0.5:
-        code = Code(f"{code.r}$dispersion.fit", f"{code.py}.dispersion_fit")
+        code = component(code, "dispersion.fit")
     return problem, code
 
 
@@ -224,8 +220,7 @@ def generate(rng):
     new = problem.table.iloc[np.sort(rng.permutation(len(problem.table))[2:])]
     return MethodCase(
         "methods",
-        f"fit <- {fit.r}\n{code.r}",
-        f"fit = {fit.py}\n{code.py}",
+        *after(code, fit=fit),
         variables={"d": problem.table, "new": new.assign(x1=new.x1 + 0.1)},
         **allowances,
     )

@@ -1,5 +1,6 @@
 """Random well-formed text tables, read by both sides."""
 
+from pystatmod.formulas.syntax.spelling import r_name
 from r_reference.suite import Case, Tolerance
 
 CASES = 200
@@ -66,7 +67,7 @@ def generate(rng):
     r, py = OPTIONS[rng.integers(len(OPTIONS))]
     return Case(
         reader,
-        f"d <- {reader.replace('_', '.')}(text=text, header=TRUE{r}); print(d); "
+        f"d <- {r_name(reader)}(text=text, header=TRUE{r}); print(d); "
         "setNames(d, make.unique(names(d)))",
         f"d = {reader}(text=text, header=True{py}); print_(d)\n"
         "from pystatmod.rbase.values.make_names import make_unique\n"
