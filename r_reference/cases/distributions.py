@@ -99,13 +99,35 @@ for name, call in {
 }.items():
     same_call(name, f"set.seed(1); list(x={call}, then=runif(1))", tolerance=DRAWS)
 
+
+# R's middle node is noise such as 1e-16, for which it prints all the nodes with exponents.
+MIDDLE_NODE = {
+    "tolerances": {"nodes": Tolerance(1e-12, floor=1e-3, reason="the middle node is 0, not 1e-16")},
+    "ignore": ("(printed)",),
+}
+QUADRATURE_ALLOWANCES = {
+    **dict.fromkeys(["legendre_5", "chebyshev1_5", "chebyshev2_5", "hermite_5"], MIDDLE_NODE),
+    **dict.fromkeys(["jacobi_5", "jacobi_symmetric", "fraction_and_prefix"], MIDDLE_NODE),
+    "prob_normal_7": MIDDLE_NODE,
+    "jacobi_sensitive": {
+        "tolerances": {
+            "weights": Tolerance(2e-12, floor=0, reason="R's first weight is 1.7e-12 from mpmath's")
+        }
+    },
+}
+
+
+def quadrature(name, call):
+    allowance = QUADRATURE_ALLOWANCES.get(name, {})
+    same_call(f"gauss_quad_{name}", call, tolerance=CLOSED_FORM, **allowance)
+
+
 for kind in ("legendre", "chebyshev1", "chebyshev2", "hermite", "jacobi", "laguerre"):
     for n in (1, 2, 5, 30):
-        same_call(f"gauss_quad_{kind}_{n}", f'gauss.quad({n}, "{kind}")', tolerance=CLOSED_FORM)
+        quadrature(f"{kind}_{n}", f'gauss.quad({n}, "{kind}")')
 for dist in ("uniform", "beta1", "beta2", "normal", "beta", "gamma"):
     for n in (1, 2, 7):
-        call = f'gauss.quad.prob({n}, "{dist}")'
-        same_call(f"gauss_quad_prob_{dist}_{n}", call, tolerance=CLOSED_FORM)
+        quadrature(f"prob_{dist}_{n}", f'gauss.quad.prob({n}, "{dist}")')
 for name, call in {
     "none": "gauss.quad(0)",
     "fraction_and_prefix": 'gauss.quad(3.9, "her")',
@@ -126,7 +148,7 @@ for name, call in {
     "prob_gamma": 'gauss.quad.prob(32, "gamma", alpha=5, beta=2)',
     "prob_gamma_mean": 'gauss.quad.prob(1, "gamma", alpha=5, beta=2)',
 }.items():
-    same_call(f"gauss_quad_{name}", call, tolerance=CLOSED_FORM)
+    quadrature(name, call)
 LARGE_RULE = Tolerance(1e-11, floor=0, reason="R's end weights are off by some 1e-12 at this size")
 for name, call in {
     "legendre": "gauss.quad(128)",

@@ -11,6 +11,7 @@ from r_reference.suite import CLOSED_FORM
 
 CASES = 1200
 
+_MIDDLING_RULE = Tolerance(1e-9, floor=0, reason="R's end weights lose digits as rules grow")
 _LARGE_RULE = Tolerance(3e-8, floor=0, reason="R's tiny end weights are off by 1e-8, ours by 3e-13")
 _LIMITS = [0, -1, np.inf, np.nan]
 
@@ -71,7 +72,7 @@ def _quadrature(rng):
     else:
         dist = rng.choice(["uniform", "normal", "beta", "gamma"])
         call = f'gauss.quad.prob({n}, "{dist}", -{a}, {b}, {a}, {b}, {a}, {b})'
-    tolerance = CLOSED_FORM if n <= 100 else _LARGE_RULE
+    tolerance = CLOSED_FORM if n < 12 else _MIDDLING_RULE if n <= 100 else _LARGE_RULE
     nodes = Tolerance(1e-12, floor=1e-2, reason="R's nodes have an absolute error")
     return random_call(rng, call, tolerance=tolerance, tolerances={"x$nodes": nodes})
 

@@ -1,22 +1,32 @@
 """Gaussian quadrature for the classical weight functions."""
 
 import math
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from scipy.special import gammaln
 
-from pystatmod.rbase.arguments import as_number, match_arg
-from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.arguments import as_count, as_number, match_arg
+from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.statmod.quadrature.golub_welsch import MOST_NODES, standard_rule
+from pystatmod.statmod.quadrature.golub_welsch import (
+    MOST_NODES,
+    beta_rule,
+    gamma_rule,
+    hermite_rule,
+)
 
-_LOG_INTEGRALS = {
-    "legendre": math.log(2),
-    "chebyshev1": math.log(math.pi),
-    "chebyshev2": math.log(math.pi / 2),
-    "hermite": math.log(math.pi) / 2,
+WeightFunction: TypeAlias = Literal[
+    "legendre", "chebyshev1", "chebyshev2", "hermite", "jacobi", "laguerre"
+]
+
+# The weight functions that are symmetric beta densities: their shape and their integral.
+_SYMMETRIC_BETAS = {
+    "legendre": (1.0, 2.0),
+    "chebyshev1": (0.5, math.pi),
+    "chebyshev2": (1.5, math.pi / 2),
 }
 
 
@@ -29,16 +39,14 @@ class QuadratureRule(RList):
 
 def node_count(n: float) -> int:
     """``n`` without its fraction."""
-    count = as_number(n, "n")
-    if not -1 < count <= MOST_NODES:
-        raise StatModError(
-            f"need non-negative number of nodes, at most {MOST_NODES}: found n = {count:g}"
-        )
-    return int(count)
+    count = np.trunc(as_number(n, "n"))
+    return as_count(count, "n", most=MOST_NODES, rule="need non-negative number of nodes")
 
 
 @quiet_floats
-def gauss_quad(n: int, kind: str = "legendre", alpha: float = 0, beta: float = 0) -> QuadratureRule:
+def gauss_quad(
+    n: int, kind: WeightFunction = "legendre", alpha: float = 0, beta: float = 0
+) -> QuadratureRule:
     """Nodes and weights for Gaussian quadrature: statmod's ``gauss.quad``.
 
     ``sum(weights * f(nodes))`` approximates the integral of ``w(x) f(x)``, and equals it if
@@ -78,18 +86,21 @@ def gauss_quad(n: int, kind: str = "legendre", alpha: float = 0, beta: float = 0
     count = node_count(n)
     if count == 0:
         return QuadratureRule(nodes=np.empty(0), weights=np.empty(0))
-    kind = match_arg(kind, [*_LOG_INTEGRALS, "jacobi", "laguerre"], "kind")
-    if kind == "laguerre":
-        a = as_number(alpha, "alpha")
-        rule, log_integral = standard_rule(count, kind, a), float(gammaln(a + 1))
-    elif kind == "jacobi":
-        a, b = as_number(alpha, "alpha"), as_number(beta, "beta")
-        rule = standard_rule(count, kind, a, b)
-        log_beta = gammaln(a + 1) + gammaln(b + 1) - gammaln(a + b + 2)
-        log_integral = (a + b + 1) * math.log(2) + float(log_beta)
+    chosen = match_arg(kind, get_args(WeightFunction), "kind")
+    if chosen == "hermite":
+        rule, log_integral = hermite_rule(count), math.log(math.pi) / 2
+    elif chosen == "laguerre":
+        shape = as_number(alpha, "alpha") + 1
+        rule, log_integral = gamma_rule(count, shape), float(gammaln(shape))
+    elif chosen == "jacobi":
+        right, left = as_number(alpha, "alpha") + 1, as_number(beta, "beta") + 1
+        rule = beta_rule(count, left, right)
+        log_beta = gammaln(right) + gammaln(left) - gammaln(left + right)
+        log_integral = (left + right - 1) * math.log(2) + float(log_beta)
     else:
-        rule, log_integral = standard_rule(count, kind), _LOG_INTEGRALS[kind]
-    weights = np.exp(log_integral + rule[1])
+        shape, integral = _SYMMETRIC_BETAS[chosen]
+        rule, log_integral = beta_rule(count, shape, shape), math.log(integral)
+    weights = np.exp(log_integral + rule.log_weights)
     if math.isinf(log_integral):  # an exponent of -1, which R lets through
         weights[np.isnan(weights)] = NOT_A_NUMBER
-    return QuadratureRule(nodes=rule[0].copy(), weights=weights)
+    return QuadratureRule(nodes=rule.nodes.copy(), weights=weights)

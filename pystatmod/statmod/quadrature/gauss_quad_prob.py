@@ -1,23 +1,24 @@
 """Gaussian quadrature for expectations under common distributions."""
 
 import math
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.statmod.quadrature.gauss_quad import QuadratureRule, node_count
-from pystatmod.statmod.quadrature.golub_welsch import standard_rule
+from pystatmod.statmod.quadrature.golub_welsch import beta_rule, gamma_rule, hermite_rule
 
-_DISTRIBUTIONS = ("uniform", "beta1", "beta2", "normal", "beta", "gamma")
+Distribution: TypeAlias = Literal["uniform", "beta1", "beta2", "normal", "beta", "gamma"]
+
 _NAMED_BETAS = {"beta1": (0.5, 0.5), "beta2": (1.5, 1.5)}
-_CHEBYSHEV_BETAS = {(0.5, 0.5): "chebyshev1", (1.5, 1.5): "chebyshev2"}
 
 
 @quiet_floats
 def gauss_quad_prob(
     n: int,
-    dist: str = "uniform",
+    dist: Distribution = "uniform",
     l: float = 0,  # noqa: E741 (R's name)
     u: float = 1,
     mu: float = 0,
@@ -57,22 +58,19 @@ def gauss_quad_prob(
     count = node_count(n)
     if count == 0:
         return QuadratureRule(nodes=np.empty(0), weights=np.empty(0))
-    dist = match_arg(dist, _DISTRIBUTIONS, "dist")
-    if dist == "uniform":
-        x, log_weights = standard_rule(count, "legendre")
+    chosen = match_arg(dist, get_args(Distribution), "dist")
+    if chosen == "uniform":
+        x, log_weights = beta_rule(count, 1.0, 1.0)
         low, high = as_number(l, "l"), as_number(u, "u")
         nodes = low + (high - low) * (x + 1) / 2
-    elif dist == "normal":
-        x, log_weights = standard_rule(count, "hermite")
+    elif chosen == "normal":
+        x, log_weights = hermite_rule(count)
         nodes = as_number(mu, "mu") + math.sqrt(2) * as_number(sigma, "sigma") * x
-    elif dist == "gamma":
-        x, log_weights = standard_rule(count, "gamma", as_number(alpha, "alpha"))
+    elif chosen == "gamma":
+        x, log_weights = gamma_rule(count, as_number(alpha, "alpha"))
         nodes = as_number(beta, "beta") * x
     else:
-        shapes = _NAMED_BETAS.get(dist) or (as_number(alpha, "alpha"), as_number(beta, "beta"))
-        kind = _CHEBYSHEV_BETAS.get(shapes)
-        x, log_weights = (
-            standard_rule(count, kind) if kind else standard_rule(count, "beta", *shapes)
-        )
+        shapes = _NAMED_BETAS.get(chosen) or (as_number(alpha, "alpha"), as_number(beta, "beta"))
+        x, log_weights = beta_rule(count, *shapes)
         nodes = (x + 1) / 2
     return QuadratureRule(nodes=nodes, weights=np.exp(log_weights))

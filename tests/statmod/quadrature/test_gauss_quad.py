@@ -86,3 +86,36 @@ def test_an_absurd_number_of_nodes_is_refused():
 def test_a_large_rule_with_nearly_all_its_weight_on_one_node():
     rule = gauss_quad_prob(110, "beta", alpha=1e-8, beta=1e6)
     assert rule.weights.sum() == pytest.approx(1, rel=1e-13)
+
+
+@pytest.mark.parametrize("n", [1, 3, 21, 101])
+@pytest.mark.parametrize("kind", ["legendre", "chebyshev1", "chebyshev2", "hermite", "jacobi"])
+def test_symmetric_rules_are_exactly_so(n, kind):
+    rule = gauss_quad(n, kind, 1.3, 1.3)
+    assert str(rule.nodes[n // 2]) == "0.0"
+    assert_array_equal(rule.nodes, -rule.nodes[::-1])
+    assert_array_equal(rule.weights, rule.weights[::-1])
+
+
+@pytest.mark.parametrize(
+    ("n", "alpha", "beta"), [(72, 3.18, 2.7), (9, -0.9, 40), (2, 0.5, -0.5), (12, 1e-9 - 1, 0)]
+)
+@mp.workdps(50)
+def test_small_rules_match_mpmath_in_their_end_weights(n, alpha, beta):
+    rule, a, b = gauss_quad(n, "jacobi", alpha, beta), mp.mpf(alpha), mp.mpf(beta)
+    scale = 2 ** (a + b + 1) * mp.gammaprod([n + a + 1, n + b + 1], [n + a + b + 1, n + 1])
+    for place in (0, n // 2, n - 1):
+        x = mp.mpf(rule.nodes[place])
+        for _ in range(4):
+            slope = (n + a + b + 1) / 2 * mp.jacobi(n - 1, a + 1, b + 1, x)
+            x -= mp.jacobi(n, a, b, x, zeroprec=400) / slope
+        assert rule.nodes[place] == pytest.approx(float(x), rel=0, abs=3e-16)
+        weight = float(scale / (1 - x * x) / slope**2)
+        assert rule.weights[place] == pytest.approx(weight, rel=2e-13, abs=0)
+
+
+@pytest.mark.parametrize("shape", [1e-8, 1e-30, 1e-100])
+def test_a_tiny_shape_keeps_the_total_and_the_mean(shape):
+    rule = gauss_quad_prob(20, "gamma", alpha=shape)
+    assert rule.weights.sum() == pytest.approx(1, rel=1e-13)
+    assert rule.weights @ rule.nodes == pytest.approx(shape, rel=1e-12, abs=0)
