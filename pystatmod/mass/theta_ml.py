@@ -1,13 +1,13 @@
 """The maximum likelihood size of a negative binomial distribution with known means."""
 
 import sys
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
-from pystatmod.rbase.arguments import as_number, as_vector, refuse
+from pystatmod.rbase.arguments import as_number, as_vector, one_each, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
@@ -16,11 +16,11 @@ from pystatmod.rbase.conditions import (
     quiet_floats,
     warn,
 )
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER, number_text, signif
 from pystatmod.rbase.printing.print_ import show
 from pystatmod.rbase.storage.pickling import Stored
 from pystatmod.rbase.values.arrays import EPSILON, Vector
-from pystatmod.stats.generalized.glm_fit import per_row
 from pystatmod.stats.generalized.result import GlmFit
 
 _TOLERANCE = EPSILON**0.25
@@ -69,6 +69,21 @@ class WeightedCounts:
         return score, information - self.weights @ (gaps * gaps / (self.y + theta))
 
 
+class _ThetaIterate(NamedTuple):
+    """A value of theta, the step that led to it, and the information where that step began."""
+
+    theta: float
+    # With R's notional first step of 1, an ``eps`` of 1 or more leaves the start as it is.
+    step: float = 1.0
+    information: float = np.nan
+
+    def advance(self, counts: WeightedCounts, mu: Vector) -> "_ThetaIterate":
+        """One Newton step. An iterate that has overshot zero is reflected first."""
+        origin = abs(self.theta)
+        score, information = counts.score_and_information(origin, mu)
+        return _ThetaIterate(origin + score / information, score / information, information)
+
+
 def estimate_theta(
     counts: WeightedCounts,
     mu: Vector,
@@ -80,9 +95,18 @@ def estimate_theta(
     compat: bool,
 ) -> Theta:
     """Newton's method from a moment estimate, from which it can run away from the maximum."""
-    start = float(n / (counts.weights @ (counts.y / mu - 1) ** 2))
-    theta, information, notes = _newton(counts, mu, start, limit, eps, trace)
-    best = _missed_maximum(counts, mu, theta) if notes or information < 0 else None
+
+    def climb_from(start: float) -> tuple[_ThetaIterate, list[str]]:
+        path = [_ThetaIterate(start)]
+        while len(path) < limit and abs(path[-1].step) > eps:
+            path.append(path[-1].advance(counts, mu))
+        if trace:
+            _print_path(path)
+        return path[-1], _complaints(path, limit)
+
+    last, notes = climb_from(float(n / (counts.weights @ (counts.y / mu - 1) ** 2)))
+    suspect = notes or last.information < 0
+    best = _missed_maximum(counts, mu, max(last.theta, 0.0)) if suspect else None
     if best is not None and compat:
         warn(
             "this is R's theta, whose iteration ran away from the maximum of the likelihood: "
@@ -90,13 +114,13 @@ def estimate_theta(
             RDefectWarning,
         )
     elif best is not None:
-        theta, information, notes = _newton(counts, mu, best, limit, eps, trace)
+        last, notes = climb_from(best)
     for note in notes:
         warn(note, ConvergenceWarning)
-    if information < 0:
+    if last.information < 0:
         warn("NaNs produced: theta is not at a maximum, so it has no standard error")
-    error = NOT_A_NUMBER if information < 0 else float(1 / np.sqrt(information))
-    return Theta(theta, error, notes[-1] if notes else None)
+    error = NOT_A_NUMBER if last.information < 0 else float(1 / np.sqrt(last.information))
+    return Theta(max(last.theta, 0.0), error, notes[-1] if notes else None)
 
 
 def _missed_maximum(counts: WeightedCounts, mu: Vector, theta: float) -> float | None:
@@ -113,33 +137,29 @@ def _missed_maximum(counts: WeightedCounts, mu: Vector, theta: float) -> float |
     return float(np.exp(found.x)) if missed else None
 
 
-def _newton(
-    counts: WeightedCounts, mu: Vector, theta: float, limit: float, eps: float, trace: bool
-) -> tuple[float, float, list[str]]:
-    """The last theta, the information before the last step, and R's warnings."""
-    if trace:
-        print(f"theta.ml: iter 0 'theta = {signif(theta):f}'", file=sys.stderr)
-    iteration, step, information = 0, 1.0, np.nan
-    while (iteration := iteration + 1) < limit and abs(step) > eps:
-        score, information = counts.score_and_information(abs(theta), mu)
-        step = score / information
-        theta = abs(theta) + step
-        if trace:
-            print(f"theta.ml: iter{iteration} theta ={number_text(signif(theta))}", file=sys.stderr)
-    if not np.isfinite(theta):
+def _print_path(path: list[_ThetaIterate]) -> None:
+    start, *later = (signif(iterate.theta) for iterate in path)
+    lines = [f" 0 'theta = {start:f}'"]
+    lines += [f"{number} theta ={number_text(theta)}" for number, theta in enumerate(later, 1)]
+    print(*(f"theta.ml: iter{line}" for line in lines), sep="\n", file=sys.stderr)
+
+
+def _complaints(path: list[_ThetaIterate], limit: float) -> list[str]:
+    """R's warnings about where a path ended. The start counts towards the limit."""
+    end = path[-1].theta
+    if not np.isfinite(end):
         raise StatModError("theta cannot be estimated: the counts do not vary about their means")
-    notes = ["estimate truncated at zero"] * int(theta < 0)
-    notes += ["iteration limit reached"] * (iteration == limit)
-    return max(theta, 0.0), information, notes
+    applies = {"estimate truncated at zero": end < 0, "iteration limit reached": len(path) == limit}
+    return [message for message in applies if applies[message]]
 
 
 @checked(same_rows=("y", "mu", "weights"))
 @quiet_floats
 def theta_ml(
-    y: Any,
-    mu: Any = None,
+    y: VectorLike | GlmFit,
+    mu: VectorLike | None = None,
     n: float | None = None,
-    weights: Any = None,
+    weights: VectorLike | None = None,
     limit: int = 10,
     eps: float = _TOLERANCE,
     trace: bool = False,
@@ -175,13 +195,14 @@ def theta_ml(
     1.147
     """
     if isinstance(y, GlmFit):
-        y, mu = y._state.problem.y, y._state.mu
+        mu, y = y.glm_state.mu, y.glm_state.problem.y
     counts = as_vector(y, "y")
-    means = per_row(mu, "mu", len(counts))
-    if means is None or not len(counts):
+    if mu is None or not len(counts):
         raise StatModError("theta_ml needs counts y with their means mu, or a fitted glm")
-    prior = per_row(weights, "weights", len(counts))
-    prior = np.ones(len(counts)) if prior is None else prior
+    means = one_each(as_vector(mu, "mu"), "mu", len(counts))
+    prior = one_each(
+        as_vector(1 if weights is None else weights, "weights"), "weights", len(counts)
+    )
     for name, values in (("y", counts), ("weights", prior)):
         refuse(~(values >= 0) | np.isinf(values), values, f"{name} must be finite and not negative")
     refuse(~(means > 0) | np.isinf(means), means, "mu must be finite and positive")

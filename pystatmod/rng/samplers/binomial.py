@@ -1,4 +1,4 @@
-"""Binomial variates by algorithm BTPE of Kachitvichyanukul and Schmeiser (1988)."""
+"""Binomial variates by inversion for small means and huge sizes, and otherwise by rejection."""
 
 import bisect
 import functools
@@ -10,6 +10,7 @@ from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.compiling import compilable
 from pystatmod.rng.filling import draw_each, spread
+from pystatmod.rng.samplers.btpe import by_rejection
 from pystatmod.rng.twister import Source, Twister, uniform
 
 _HUGE_SIZE = 2.0**31 - 1
@@ -49,86 +50,6 @@ def _by_inversion(source: Source, size: int, p: float) -> int:
 
 
 @compilable
-def _stirling_remainder(x: float) -> float:
-    square = x * x
-    series = 13860.0 - (462.0 - (132.0 - (99.0 - 140.0 / square) / square) / square) / square
-    return series / x / 166320.0
-
-
-@compilable
-def _log_mass_ratio(count: int, mode: int, size: int, p: float) -> float:
-    """log(P(count) / P(mode)). As in the paper and in R, all four remainders are added."""
-    successes, failures = count + 1.0, size - count + 1.0
-    modal_successes, modal_failures = mode + 1.0, size - mode + 1.0
-    return (
-        (mode + 0.5) * math.log(modal_successes / successes)
-        + (size - mode + 0.5) * math.log(modal_failures / failures)
-        + (count - mode) * math.log(failures * p / (successes * (1.0 - p)))
-        + _stirling_remainder(modal_successes)
-        + _stirling_remainder(modal_failures)
-        + _stirling_remainder(successes)
-        + _stirling_remainder(failures)
-    )
-
-
-@compilable
-def _under_mass(height: float, count: int, mode: int, size: int, p: float, wrap: bool) -> bool:
-    """Whether ``height`` is at most P(count) / P(mode)."""
-    variance = size * p * (1.0 - p)
-    distance = abs(count - mode)
-    if distance <= 20 or distance >= variance / 2.0 - 1.0:
-        odds = p / (1.0 - p)
-        growth = 1.0
-        for k in range(min(count, mode) + 1, max(count, mode) + 1):
-            growth *= odds * (size + 1) / k - odds
-        return height <= growth if count >= mode else height * growth <= 1.0
-    log_height = math.log(height)
-    square = distance * distance
-    normal = ((2**31 - square) % 2**32 - 2**31 if wrap else -square) / (2.0 * variance)
-    cubic = distance * (distance / 3.0 + 0.625) + 0.1666666666666
-    margin = distance / variance * (cubic / variance + 0.5)
-    if abs(log_height - normal) > margin:
-        return log_height < normal
-    return log_height <= _log_mass_ratio(count, mode, size, p)
-
-
-@compilable
-def _by_rejection(source: Source, size: int, p: float, wrap: bool) -> int:
-    """The hat is a triangle, parallelograms above its sides, and two exponential tails."""
-    q = 1.0 - p
-    peak = size * p + p
-    mode = int(peak)
-    centre = mode + 0.5
-    radius = int(2.195 * math.sqrt(size * p * q) - 4.6 * q) + 0.5
-    left, right = centre - radius, centre + radius
-    rim = 0.134 + 20.5 / (15.3 + mode)
-    left_slope, right_slope = (peak - left) / (peak - left * p), (right - peak) / (right * q)
-    left_rate = left_slope * (1.0 + 0.5 * left_slope)
-    right_rate = right_slope * (1.0 + 0.5 * right_slope)
-    body_area = radius * (1.0 + rim + rim)
-    area_with_left_tail = body_area + rim / left_rate
-    total_area = area_with_left_tail + rim / right_rate
-    while True:
-        area = uniform(source) * total_area
-        v = uniform(source)
-        if area <= radius:
-            return int(centre - radius * v + area)
-        if area <= body_area:
-            x = left + (area - radius) / rim
-            height = v * rim + 1.0 - abs(centre - x) / radius
-        elif area <= area_with_left_tail:
-            x = left + math.log(v) / left_rate
-            height = v * (area - body_area) * left_rate
-        else:
-            x = right - math.log(v) / right_rate
-            height = v * (area - area_with_left_tail) * right_rate
-        count = int(x)
-        possible = 0 <= count <= size and 0.0 < height <= 1.0
-        if possible and _under_mass(height, count, mode, size, p, wrap):
-            return count
-
-
-@compilable
 def _is_valid(size: float, prob: float) -> bool:
     return 0.0 <= size < math.inf and size % 1.0 == 0.0 and 0.0 <= prob <= 1.0
 
@@ -143,7 +64,7 @@ def _binomial(source: Source, size: float, prob: float, wrap: bool) -> float:
     if size * rarer < 30.0:
         count = _by_inversion(source, int(size), rarer)
     else:
-        count = _by_rejection(source, int(size), rarer, wrap)
+        count = by_rejection(source, int(size), rarer, wrap)
     return size - count if prob > 0.5 else float(count)
 
 
