@@ -11,6 +11,10 @@ WELDING = """
     X <- cbind("1" = 1, B = w$Drying, C = w$Material)
     Z <- cbind("1" = 1, C = w$Material, H = w$Method, I = w$Preheating)
 """
+# R's help pages name the factors by letter.
+BY_LETTER = (
+    'high[mean_terms].set_axis([*"1BC"], axis=1), high[spread_terms].set_axis([*"1CHI"], axis=1)'
+)
 
 
 def example(topic, r, result, **options):
@@ -23,7 +27,7 @@ def example(topic, r, result, **options):
 example(
     "elda",
     "elda(c(2, 6, 9, 15, 21), c(50, 100, 200, 400, 800), 24, test.unit.slope = TRUE)",
-    "out",
+    "doubling",
 )
 example(
     "fitNBP",
@@ -33,9 +37,7 @@ example(
     """,
     "fit",
 )
-example(
-    "forward", "set.seed(1); y <- rnorm(10); forward(y, matrix(rnorm(50), 10))", "forward(y, x) + 1"
-)
+example("forward", "set.seed(1); y <- rnorm(10); forward(y, matrix(rnorm(50), 10))", "order + 1")
 example(
     "glm_scoretest",
     """
@@ -43,7 +45,7 @@ example(
     z <- glm.scoretest(glm(y ~ gl(2, 1, 4) + gl(2, 2, 4), poisson), c(0, 0, 0, 1))
     unname(c(z, chisq.test(matrix(y, 2), correct = FALSE)$statistic))
     """,
-    "[z, ((table - expected) ** 2 / expected).sum()]",
+    "[z, pearson]",
 )
 example("glmgam_fit", "set.seed(1); glmgam.fit(cbind(1, 1:10), rgamma(10, 5), trace = TRUE)", "fit")
 example(
@@ -56,10 +58,14 @@ example(
 example(
     "matvec",
     "A <- matrix(1:12, 3); list(matvec(A, 1:4), vecmat(1:3, A))",
-    "[matvec(A, [1, 2, 3, 4]), vecmat([1, 2, 3], A)]",
+    "[matvec(table, range(1, 5)).to_numpy(), vecmat(range(1, 4), table).to_numpy()]",
 )
-example("mixedModel2", "mixedModel2(Y ~ SG + VP + V10 + EP, No, data = petrol)", "out")
-example("mscale", "set.seed(1); u <- rnorm(100); c(sd(u), mscale(u))", "[u.std(ddof=1), mscale(u)]")
+example("mixedModel2", "mixedModel2(Y ~ SG + VP + V10 + EP, No, data = petrol)", "fit")
+example(
+    "mscale",
+    "set.seed(1); u <- rnorm(100); c(sd(u), mscale(u))",
+    "[samples.clean.std(), mscale(samples.clean)]",
+)
 example(
     "qresiduals",
     """
@@ -71,19 +77,19 @@ example(
     qresiduals(fit)
     unname(c(qr, qresiduals(fit)))
     """,
-    "np.r_[qr, qresiduals(glm_nb('Days ~ Age', quine))]",
+    "np.r_[scores.skewed, qresiduals(fits['size estimated'])]",
 )
 example(
     "remlscore",
     WELDING + "    remlscore(welding$Strength, X, Z)",
-    "out.mu = out.mu.to_numpy()\nout",
+    f"remlscore(welding.Strength.to_numpy(), {BY_LETTER})",
     # One covariance is 0, which R and we print as different noise near 1e-18.
     ignore=("(printed)",),
 )
 example(
     "remlscoregamma",
     WELDING + "    remlscoregamma(welding$Strength, X, Z)",
-    "out.mu = out.mu.to_numpy()\nout",
+    f"remlscoregamma(welding.Strength.to_numpy(), {BY_LETTER})",
     tolerance=Tolerance(
         rtol=1e-8, reason="dispersions near 1e-6: shuffling the rows moves R's own fit by 2e-9"
     ),
@@ -95,7 +101,7 @@ example(
     d <- residuals(glm(y ~ x, family = Gamma(link = "log")))^2
     coef(summary(glm(d ~ x, family = Digamma(link = "log")), dispersion = 2))
     """,
-    "coef(summary(out_dig, dispersion=2))",
+    "coef(trend)",
 )
 example("logmdigamma", "logmdigamma(1e15)", "logmdigamma(1e15)")
 example(
@@ -105,7 +111,8 @@ example(
     c(capture.output(glm(y ~ x, family = tweedie(var.power = 1, link.power = 1))),
       capture.output(glm(y ~ x, family = tweedie(var.power = 3, link.power = 0))))
     """,
-    """first = glm("y ~ x", family=tweedie(var_power=1, link_power=1))
+    """x, y = series.x, series.y
+first = glm("y ~ x", family=tweedie(var_power=1, link_power=1))
 second = glm("y ~ x", family=tweedie(var_power=3, link_power=0))
 f"{first}\\n{second}".splitlines()""",
 )

@@ -1,21 +1,23 @@
 """Double generalized linear models: blood clotting times"""
 
+# Reproduces the figures of R's help page ?dglm::dglm.
 from pystatmod import *
 
+# Clotting time falls as the concentration of plasma, u, rises. Does its spread change too?
+# Fit two rival models of the dispersion, with one model of the mean.
 clotting = data("clotting")
+constant = dglm("lot1 ~ log(u)", "~1", data=clotting, family=Gamma)
+varying = update(constant, dformula="~u")
+spread = varying.dispersion_fit
 
-# A constant dispersion. This is the gamma glm, but with the dispersion by maximum likelihood.
-out = dglm("lot1 ~ log(u)", "~1", data=clotting, family=Gamma)
-summary(out)
+# Compare their last lines: one more parameter lowers -2 log likelihood by about 10.
+summary(constant)
+summary(varying)
 
-# Let the dispersion change with the concentration of plasma.
-out2 = dglm("lot1 ~ log(u)", "~u", data=clotting, family=Gamma)
-summary(out2)
-anova(out2)
+# The same gain as a likelihood-ratio test, in the row of the dispersion model.
+anova(varying)
 
-# Each submodel is a glm in its own right.
-summary_glm(out2)
-summary(out2.dispersion_fit)
-
-# Check the dispersion model by its residuals.
-plot(fitted(out2.dispersion_fit), residuals(out2.dispersion_fit))
+# A double glm is a pair of glms, and whatever takes a glm takes either of them.
+plot(fitted(spread), residuals(spread), xlab="Fitted dispersion", ylab="Deviance residual")
+summary_glm(varying)
+summary(spread)

@@ -1,37 +1,34 @@
 """Mean and variance of the unit deviance, simulated and exact"""
 
+# Reproduces the figures of R's help page ?statmod::expectedDeviance.
 import numpy as np
 import pandas as pd
 
 from pystatmod import *
 
+# A chi-square on one degree of freedom has mean 1. For rare events the deviance falls far short.
+chances = np.linspace(0.001, 0.11, 200)
+in_ten_trials = expectedDeviance(chances, "binomial", binom_size=10)
+plot(chances, in_ten_trials.mean, type="l", ylab="Expected deviance")
+
+# The exact moments for four distributions.
+exact = {
+    "Poisson": expectedDeviance(3, "poisson"),
+    "binomial": expectedDeviance(0.01, "binomial", binom_size=10),
+    "gamma": expectedDeviance(10, "Gamma", gamma_shape=5),
+    "negbin": expectedDeviance(10, "negative.binomial", nbinom_size=5),
+}
+pd.DataFrame({name: dict(moments) for name, moments in exact.items()})
+
+# Simulation comes close to them.
 set_seed(1)
-nsim = 10_000
-
-# Poisson
-y = rpois(nsim, 3)
-d = poisson().dev_resids(y, np.full(nsim, 3), 1)
-pd.Series({"mean": d.mean(), "variance": d.var(ddof=1)})
-pd.Series(dict(expectedDeviance(3, "poisson")))
-
-# Binomial
-y = rbinom(nsim, size=10, prob=0.01)
-d = binomial().dev_resids(y / 10, np.full(nsim, 0.01), 10)
-pd.Series({"mean": d.mean(), "variance": d.var(ddof=1)})
-pd.Series(dict(expectedDeviance(0.01, "binomial", binom_size=10)))
-
-# Gamma
-y = 2 * rgamma(nsim, shape=5)
-d = Gamma().dev_resids(y, np.full(nsim, 10), 5)
-pd.Series({"mean": d.mean(), "variance": d.var(ddof=1)})
-pd.Series(dict(expectedDeviance(10, "Gamma", gamma_shape=5)))
-
-# Negative binomial
-y = rnbinom(nsim, size=5, mu=10)
-d = negative_binomial(theta=5).dev_resids(y, np.full(nsim, 10), 1)
-pd.Series({"mean": d.mean(), "variance": d.var(ddof=1)})
-pd.Series(dict(expectedDeviance(10, "negative.binomial", nbinom_size=5)))
-
-# For rare events the binomial deviance is far smaller than a chi-square
-p = np.linspace(0.001, 0.11, 200)
-plot(p, expectedDeviance(p, "binomial", binom_size=10).mean, type="l", ylab="Expected deviance")
+n = 10_000
+deviances = pd.DataFrame(
+    {
+        "Poisson": poisson().dev_resids(rpois(n, 3), np.full(n, 3), 1),
+        "binomial": binomial().dev_resids(rbinom(n, 10, 0.01) / 10, np.full(n, 0.01), 10),
+        "gamma": Gamma().dev_resids(rgamma(n, 5, scale=2), np.full(n, 10), 5),
+        "negbin": negative_binomial(5).dev_resids(rnbinom(n, 5, mu=10), np.full(n, 10), 1),
+    }
+)
+deviances.agg(["mean", "var"])

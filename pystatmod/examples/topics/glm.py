@@ -1,46 +1,43 @@
-"""Generalized linear models: counts, an offset, clotting times and a terms object"""
+"""Generalized linear models: clotting times, an offset, counts and a terms object"""
 
-import math
-
+# Reproduces the figures of R's help page ?stats::glm.
 import pandas as pd
 
 from pystatmod import *
 
-# A randomised controlled trial, from Dobson (1990), page 93.
-counts = pd.Series([18, 17, 15, 20, 10, 20, 25, 13, 12], index=range(1, 10))
-outcome = gl(3, 1, 9)
-treatment = gl(3, 3)
-print_(pd.DataFrame({"treatment": treatment, "outcome": outcome, "counts": counts}))
-glm_D93 = glm("counts ~ outcome + treatment", family=poisson())
-anova(glm_D93)
-summary(glm_D93)
-
-# Four ways to the same AIC.
-A0 = AIC(glm_D93)
-A0
-ll = logLik(glm_D93)
-ll
-A1 = -2 * ll + 2 * ll.df
-A2 = glm_D93.family.aic(counts, mu=fitted(glm_D93), wt=1) + 2 * len(coef(glm_D93))
-all(math.isclose(A0, other) for other in (A1, A2, glm_D93.aic))
-
-# An offset, from Venables and Ripley (2002), page 189.
-anorexia = data("anorexia")
-anorex_1 = glm("Postwt ~ Prewt + Treat + offset(Prewt)", family=gaussian, data=anorexia)
-summary(anorex_1)
-
-# Gamma responses, from McCullagh and Nelder (1989), pages 300 to 302.
+# Gamma responses: two lots of clotting agent, from McCullagh and Nelder (1989), pages 300 to 302.
 clotting = data("clotting")
-summary(glm("lot1 ~ log(u)", data=clotting, family=Gamma))
-summary(glm("lot2 ~ log(u)", data=clotting, family=Gamma))
+first_lot = glm("lot1 ~ log(u)", Gamma, clotting)
+second_lot = update(first_lot, "lot2 ~ .")
+summary(first_lot)
+summary(second_lot)
 
-# An aliased column has no coefficient, or is an error if you prefer.
-fS = glm("lot2 ~ log(u) + log(u^2)", data=clotting, family=Gamma)
-fS
+# log(u^2) is twice log(u), so it gets no coefficient. singular_ok=False makes that an error.
+update(second_lot, ". ~ . + log(u^2)")
 try:
-    update(fS, singular_ok=False)
+    update(second_lot, ". ~ . + log(u^2)", singular_ok=False)
 except StatModError as error:
     print(error)
+
+# An offset turns a model of weight after treatment into one of weight gained. The data are from
+# Venables and Ripley (2002), page 189.
+anorexia = data("anorexia")
+summary(glm("Postwt ~ Prewt + Treat + offset(Prewt)", gaussian, anorexia))
+
+# Independence in a table of treatments by outcomes, from Dobson (1990), page 93.
+table = [[18, 17, 15], [20, 10, 20], [25, 13, 12]]
+trial = pd.DataFrame(
+    [(str(i), str(j), count) for i, row in enumerate(table, 1) for j, count in enumerate(row, 1)],
+    columns=["treatment", "outcome", "counts"],
+    index=range(1, 10),
+)
+independence = glm("counts ~ outcome + treatment", poisson, trial)
+summary(independence)
+anova(independence)
+
+# The AIC is -2 log likelihood, plus 2 for each of the five coefficients.
+logLik(independence)
+AIC(independence)
 
 # Preferences between two detergents, from Ries and Smith (1963). A terms object can keep each
 # interaction where it is written, and not after all the main effects.

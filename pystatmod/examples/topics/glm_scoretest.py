@@ -1,17 +1,15 @@
-"""Pearson's test of independence as a score test."""
+"""Pearson's test of independence as a score test"""
 
-import numpy as np
+# Reproduces the figures of R's help page ?statmod::glm.scoretest.
+import pandas as pd
 
 from pystatmod import *
 
-y = np.array([20, 40, 40, 30])
-table = y.reshape(2, 2)
-expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
-((table - expected) ** 2 / expected).sum()
+# Fit independence to a 2 by 2 table. Its squared Pearson residuals add up to Pearson's statistic.
+cells = pd.DataFrame({"row": list("abab"), "column": list("AABB"), "count": [20, 40, 40, 30]})
+independence = glm("count ~ row + column", poisson, cells)
+pearson = (residuals(independence, type="pearson") ** 2).sum()
 
-# The same statistic comes from testing the interaction in a Poisson model.
-a = gl(2, 1, 4)
-b = gl(2, 2, 4)
-fit = glm("y ~ a + b", family=poisson)
-z = glm_scoretest(fit, [0, 0, 0, 1])
-z**2
+# The score test for giving one cell a parameter of its own is the same test, with a sign.
+z = glm_scoretest(independence, (cells.row == "b") & (cells.column == "B"))
+pd.Series({"z": z, "z squared": z**2, "Pearson": pearson})

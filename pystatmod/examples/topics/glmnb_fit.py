@@ -1,11 +1,16 @@
-"""Negative binomial regression with a known dispersion, step by step."""
+"""Negative binomial regression with a known dispersion, step by step"""
 
+# Reproduces the figures of R's help page ?statmod::glmnb.fit.
 import numpy as np
+import pandas as pd
 
 from pystatmod import *
 
+# Counts whose mean equals the dose, with a dispersion of 1 / size.
+dose, size = np.arange(1, 11), 5
 set_seed(1)
-y = rnbinom(10, mu=np.arange(1, 11), size=5)
-X = np.column_stack([np.ones(10), np.arange(1, 11)])
-fit = glmnb_fit(X, y, dispersion=0.2, trace=True)
-fit.coefficients
+counts = rnbinom(len(dose), size, mu=dose)
+
+# The link is the logarithm, so a line in the dose only approximates those means.
+fit = glmnb_fit(np.vander(dose, 2, increasing=True), counts, dispersion=1 / size, trace=True)
+pd.DataFrame({"dose": dose, "count": counts, "fitted": fit.fitted_values})

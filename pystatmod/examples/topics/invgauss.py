@@ -1,13 +1,19 @@
 """The inverse Gaussian distribution"""
 
+# Reproduces the figures of R's help page ?statmod::invgauss.
+import pandas as pd
+
 from pystatmod import *
 
-set_seed(1)
-q = rinvgauss(10, mean=1, dispersion=0.5)
-# The distribution function turns the draws into uniform ones
-pinvgauss(q, mean=1, dispersion=0.5)
+# 1 - 1e-20 rounds to 1, so ask for so extreme a quantile by its upper tail or by its logarithm.
+skewed = {"mean": 1.5, "dispersion": 0.7}
+extreme = [qinvgauss(1e-20, **skewed, lower_tail=False), qinvgauss(-1e-20, **skewed, log_p=True)]
+extreme
 
-# A quantile far out in the right tail
-qinvgauss(1e-20, mean=1.5, dispersion=0.7, lower_tail=False)
-# The same one, from the log of its left tail
-qinvgauss(-1e-20, mean=1.5, dispersion=0.7, log_p=True)
+# The distribution function finds the way back with all its digits.
+pinvgauss(extreme, **skewed, lower_tail=False)
+
+# Random draws, with the density and the probability at each.
+set_seed(1)
+draws = pd.DataFrame({"x": rinvgauss(10, shape=2)})
+draws.assign(density=dinvgauss(draws.x, shape=2), probability=pinvgauss(draws.x, shape=2))
