@@ -2,29 +2,31 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from pystatmod.rbase.arguments import as_number, recycle_to
-from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.arguments import as_count, recycle_to
+from pystatmod.rbase.conditions import warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rng.compiling import runner
 from pystatmod.rng.twister import Source, Twister
+
+# What a stream's methods give: an array, unless there is just one draw.
+Draws: TypeAlias = Vector | Any
+Counts: TypeAlias = NDArray[np.int64] | Any
 
 # Compiled code does not see Ctrl-C, so it is given this many draws at a time.
 _BLOCK = 1 << 18
 
 
-def draw_count(n: ArrayLike, name: str = "n") -> int:
+def draw_count(n: VectorLike, name: str = "n") -> int:
     """How many values ``n`` asks for: itself, or its length if it is a vector."""
-    if type(n) is not int and n is not None and np.size(n) != 1:
-        return int(np.size(n))
-    count = as_number(n, name)
-    if not 0 <= count <= 2**52:
-        raise StatModError(f"{name} must be a number of draws, from 0 to 2^52: found {count:g}")
-    return int(count)
+    if type(n) is not int and n is not None and (length := np.asarray(n).size) != 1:
+        return length
+    return as_count(n, name, most=2**52)
 
 
 def spread(count: int, parameter: Vector) -> Vector:
@@ -97,11 +99,11 @@ def _warn_if_missing(values: Vector) -> Vector:
     return values
 
 
-def as_draws(values: NDArray[Any]) -> Any:
+def as_draws(values: NDArray[Any]) -> NDArray[Any] | Any:
     """The draws as users get them: a single one is a Python number."""
     return values.item() if len(values) == 1 else values
 
 
-def as_counts(values: Vector) -> Any:
+def as_counts(values: Vector) -> Counts:
     """The draws as integers, unless one is missing or too large to be exact."""
     return as_draws(values.astype(np.int64) if (values < 2.0**53).all() else values)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pystatmod.rbase.arguments import as_number, as_vector, refuse
+from pystatmod.rbase.arguments import as_count, as_vector, refuse
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.samplers.equal_chances import Integers
 
@@ -18,13 +18,10 @@ _LARGEST_COUNT = 4.5e15
 
 def whole_count(value: object, name: str) -> int:
     """A population or sample size, rounded down."""
-    count = as_number(value, name)
-    if not 0 <= count <= _LARGEST_COUNT:
-        raise StatModError(f"{name} must be between 0 and {_LARGEST_COUNT:g}: found {count:g}")
-    return int(count)
+    return as_count(value, name, most=_LARGEST_COUNT)
 
 
-def probabilities(prob: ArrayLike, n: int, needed: int) -> Vector:
+def probabilities(prob: VectorLike, n: int, needed: int) -> Vector:
     """``prob`` scaled to sum to 1, with at least ``needed`` positive values."""
     weights = as_vector(prob, "prob")
     if len(weights) != n:

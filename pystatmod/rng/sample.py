@@ -1,20 +1,63 @@
 """R's ``sample`` and ``sample.int``."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal, TypeVar, overload
 
-from numpy.typing import ArrayLike
+import pandas as pd
+from numpy.typing import NDArray
 
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rng.samplers.equal_chances import Integers
 from pystatmod.rng.stream import RRandom, resolve_rng
 
+Item = TypeVar("Item")
+Sampled = TypeVar("Sampled", "pd.Series[Any]", pd.DataFrame, "pd.Categorical[Any]")
 
+
+@overload
+def sample(
+    x: Sampled,
+    size: int | None = ...,
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Sampled: ...
+@overload
+def sample(
+    x: int,
+    size: Literal[1],
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> int: ...
+@overload
+def sample(
+    x: Sequence[Item],
+    size: Literal[1],
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Item: ...
+@overload
+def sample(
+    x: Any,
+    size: int | None = ...,
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> NDArray[Any]: ...
 def sample(
     x: Any,
     size: int | None = None,
     replace: bool = False,
-    prob: ArrayLike | None = None,
+    prob: VectorLike | None = None,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> NDArray[Any] | Any:
     """A random sample or permutation: R's ``sample``.
 
     Parameters
@@ -44,15 +87,35 @@ def sample(
     return resolve_rng(rng).sample(x, size, replace, prob)
 
 
+@overload
+def sample_int(  # type: ignore[overload-overlap]
+    n: int,
+    size: Literal[1],
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    useHash: bool | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> int: ...
+@overload
+def sample_int(
+    n: int,
+    size: int | None = ...,
+    replace: bool = ...,
+    prob: VectorLike | None = ...,
+    useHash: bool | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Integers: ...
 def sample_int(
     n: int,
     size: int | None = None,
     replace: bool = False,
-    prob: ArrayLike | None = None,
+    prob: VectorLike | None = None,
     useHash: bool | None = None,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> int | Integers:
     """A random sample of the values 1, ..., n: R's ``sample.int``.
 
     Parameters

@@ -8,15 +8,25 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.storage.pickling import Stored
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng import population
-from pystatmod.rng.filling import as_counts, as_draws, draw_count, draw_each, draw_scaled, spread
+from pystatmod.rng.filling import (
+    Counts,
+    Draws,
+    as_counts,
+    as_draws,
+    draw_count,
+    draw_each,
+    draw_scaled,
+    spread,
+)
 from pystatmod.rng.samplers import binomial, continuous, equal_chances, poisson, unequal_chances
 from pystatmod.rng.samplers.normal import standard_normals
 from pystatmod.rng.twister import Twister
@@ -33,7 +43,7 @@ def _as_seed(seed: float | None) -> int | None:
     return int(number)
 
 
-def _parameter(value: ArrayLike, name: str, count: int) -> Vector:
+def _parameter(value: VectorLike, name: str, count: int) -> Vector:
     """A parameter that broadcasts against ``count`` draws."""
     vector = as_vector(value, name)
     return vector if len(vector) == 1 else spread(count, vector)
@@ -109,7 +119,7 @@ class RRandom(Stored):
 
     @checked(same_rows=("min", "max"))
     @quiet_floats
-    def runif(self, n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Any:
+    def runif(self, n: VectorLike, min: VectorLike = 0, max: VectorLike = 1) -> Draws:
         """Uniform variates."""
         count = draw_count(n)
         low, high = _parameter(min, "min", count), _parameter(max, "max", count)
@@ -119,7 +129,7 @@ class RRandom(Stored):
 
     @checked(same_rows=("mean", "sd"))
     @quiet_floats
-    def rnorm(self, n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Any:
+    def rnorm(self, n: VectorLike, mean: VectorLike = 0, sd: VectorLike = 1) -> Draws:
         """Normal variates."""
         count = draw_count(n)
         centre, scale = _parameter(mean, "mean", count), _parameter(sd, "sd", count)
@@ -129,7 +139,7 @@ class RRandom(Stored):
             return as_draws(draw_scaled(standard, count, centre, scale, valid))
 
     @quiet_floats
-    def rexp(self, n: ArrayLike, rate: ArrayLike = 1) -> Any:
+    def rexp(self, n: VectorLike, rate: VectorLike = 1) -> Draws:
         """Exponential variates."""
         scale = 1 / as_vector(rate, "rate")
         return as_draws(draw_each(self.twister, continuous.exponential, draw_count(n), scale))
@@ -138,11 +148,11 @@ class RRandom(Stored):
     @quiet_floats
     def rgamma(
         self,
-        n: ArrayLike,
-        shape: ArrayLike,
-        rate: ArrayLike | None = None,
-        scale: ArrayLike | None = None,
-    ) -> Any:
+        n: VectorLike,
+        shape: VectorLike,
+        rate: VectorLike | None = None,
+        scale: VectorLike | None = None,
+    ) -> Draws:
         """Gamma variates."""
         rates = as_vector(1 if rate is None else rate, "rate")
         scales = 1 / rates if scale is None else as_vector(scale, "scale")
@@ -155,7 +165,7 @@ class RRandom(Stored):
         return as_draws(draw_each(self.twister, continuous.gamma, draw_count(n), shapes, scales))
 
     @checked(same_rows=("df", "ncp"))
-    def rchisq(self, n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None) -> Any:
+    def rchisq(self, n: VectorLike, df: VectorLike, ncp: VectorLike | None = None) -> Draws:
         """Chi-square variates."""
         parameters = [as_vector(df, "df")] + ([] if ncp is None else [as_vector(ncp, "ncp")])
         variate = continuous.chi_square if ncp is None else poisson.noncentral_chi_square
@@ -164,8 +174,8 @@ class RRandom(Stored):
     @checked(same_rows=("shape1", "shape2", "ncp"))
     @quiet_floats
     def rbeta(
-        self, n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: ArrayLike | None = None
-    ) -> Any:
+        self, n: VectorLike, shape1: VectorLike, shape2: VectorLike, ncp: VectorLike | None = None
+    ) -> Draws:
         """Beta variates."""
         first, second = as_vector(shape1, "shape1"), as_vector(shape2, "shape2")
         if ncp is None:
@@ -174,7 +184,7 @@ class RRandom(Stored):
             part = np.atleast_1d(self.rchisq(n, 2 * first, ncp))
             return as_draws(part / (part + self.rchisq(n, 2 * second)))
 
-    def rpois(self, n: ArrayLike, lambda_: ArrayLike) -> Any:
+    def rpois(self, n: VectorLike, lambda_: VectorLike) -> Counts:
         """Poisson variates."""
         means = as_vector(lambda_, "lambda_")
         if len(means) == 1 and 0 < means[0] < poisson.INVERSION_BELOW:
@@ -184,7 +194,9 @@ class RRandom(Stored):
 
     @checked(same_rows=("size", "prob"))
     @quiet_floats
-    def rbinom(self, n: ArrayLike, size: ArrayLike, prob: ArrayLike, *, compat: bool = True) -> Any:
+    def rbinom(
+        self, n: VectorLike, size: VectorLike, prob: VectorLike, *, compat: bool = True
+    ) -> Counts:
         """Binomial variates."""
         sizes, probs = as_vector(size, "size"), as_vector(prob, "prob")
         return as_counts(binomial.binomials(self.twister, draw_count(n), sizes, probs, compat))
@@ -192,11 +204,11 @@ class RRandom(Stored):
     @checked(same_rows=("size", "prob", "mu"))
     def rnbinom(
         self,
-        n: ArrayLike,
-        size: ArrayLike,
-        prob: ArrayLike | None = None,
-        mu: ArrayLike | None = None,
-    ) -> Any:
+        n: VectorLike,
+        size: VectorLike,
+        prob: VectorLike | None = None,
+        mu: VectorLike | None = None,
+    ) -> Counts:
         """Negative binomial variates."""
         if prob is not None and mu is not None:
             raise StatModError("'prob' and 'mu' both specified: give one of them")
@@ -212,8 +224,8 @@ class RRandom(Stored):
 
     @checked()
     def sample(
-        self, x: Any, size: int | None = None, replace: bool = False, prob: ArrayLike | None = None
-    ) -> Any:
+        self, x: Any, size: int | None = None, replace: bool = False, prob: VectorLike | None = None
+    ) -> NDArray[Any] | Any:
         """A sample of the items of ``x``, or of 1, ..., x if it is one number."""
         if isinstance(x, pd.Series) and isinstance(prob, pd.Series):
             check_same_rows({"x": x.index, "prob": prob.index})
@@ -229,16 +241,16 @@ class RRandom(Stored):
         n: int,
         size: int | None = None,
         replace: bool = False,
-        prob: ArrayLike | None = None,
+        prob: VectorLike | None = None,
         useHash: bool | None = None,
-    ) -> Any:
+    ) -> Counts:
         """A sample of 1, ..., n."""
         count = population.whole_count(n, "n")
         return as_draws(self._positions(count, size, replace, prob, useHash) + 1)
 
     @quiet_floats
     def _positions(
-        self, n: int, size: int | None, replace: bool, prob: ArrayLike | None, redraw: bool | None
+        self, n: int, size: int | None, replace: bool, prob: VectorLike | None, redraw: bool | None
     ) -> equal_chances.Integers:
         size = n if size is None else population.whole_count(size, "size")
         if size and not n:

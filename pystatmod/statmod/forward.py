@@ -1,13 +1,12 @@
 """Forward selection of covariates for least squares."""
 
-from typing import Any
-
 import numpy as np
 from scipy.linalg import blas
 
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.solvers.least_squares import LM_TOLERANCE
@@ -16,14 +15,18 @@ from pystatmod.statmod.matrix_input import (
     finite_vector,
 )
 
-# A vector that has lost all but this share of its length is rounding noise.
+# A residual shorter than this share of the original vector is rounding noise.
 _NOISE = 1e-13
 
 
 @checked(same_rows=("y", "x", "xkept"))
 @quiet_floats
 def forward(
-    y: Any, x: Any, xkept: Any = None, intercept: bool = True, nvar: int | None = None
+    y: VectorLike,
+    x: MatrixLike,
+    xkept: MatrixLike | None = None,
+    intercept: bool = True,
+    nvar: int | None = None,
 ) -> Positions:
     """Order covariates by forward selection in a linear regression (R's ``forward``).
 
@@ -64,7 +67,7 @@ def forward(
     if min(rows, count, candidates.shape[1]) < 1:
         return np.empty(0, dtype=np.intp)
 
-    selection = _Selection(response, np.hstack([kept, candidates]))
+    selection = _ForwardPath(response, np.hstack([kept, candidates]))
     rank = sum(selection.enter(column) for column in range(kept.shape[1]))
     steps = int(min(count, candidates.shape[1], rows - rank))
     order = np.empty(steps, dtype=np.intp)
@@ -74,8 +77,8 @@ def forward(
     return order - kept.shape[1]
 
 
-class _Selection:
-    """The response and the columns, each freed of the columns that have entered the model."""
+class _ForwardPath:
+    """The response and the columns, as residuals from the columns already in the model."""
 
     def __init__(self, response: Vector, columns: Matrix) -> None:
         self.residuals = response / (np.linalg.norm(response) or 1.0)
@@ -84,7 +87,7 @@ class _Selection:
         self.waiting = np.ones(columns.shape[1], dtype=bool)
 
     def _lengths(self) -> Vector:
-        squares: Vector = np.einsum("ij,ij->j", self.columns, self.columns)
+        squares: Vector = np.vecdot(self.columns.T, self.columns.T)
         return np.sqrt(squares)
 
     def best_column(self) -> int:

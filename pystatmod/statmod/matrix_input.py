@@ -9,9 +9,9 @@ from pystatmod.rbase.arguments import as_matrix, as_vector, refuse
 from pystatmod.rbase.checking import require_aligned
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import format_number
-from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
-from pystatmod.solvers.least_squares import Solution
+from pystatmod.solvers.least_squares import Solution, with_missing
 from pystatmod.stats.generalized.result import GlmFit
 
 
@@ -40,15 +40,6 @@ def check_columns(matrix: Matrix, name: str) -> None:
         raise StatModError(f"More columns than rows in {name}: found {columns} and {rows}")
 
 
-def one_each(vector: Vector, name: str, count: int, unit: str) -> Vector:
-    """``vector`` with ``count`` elements; a single number stands for all of them."""
-    if len(vector) not in (1, count):
-        raise StatModError(
-            f"{name} must have one value for each {unit}: found {len(vector)} for {count}"
-        )
-    return np.broadcast_to(vector, count)
-
-
 def starting_coefficients(coef_start: Any, columns: int) -> Vector:
     """The user's starting values, one for each column of X."""
     start = finite_vector(coef_start, "coef_start")
@@ -61,9 +52,9 @@ def starting_coefficients(coef_start: Any, columns: int) -> Vector:
 
 def fitted_rows(values: Vector, given: Any, name: str, fit: GlmFit) -> Vector:
     """The ``values`` read from ``given``, without any rows that the fit dropped as incomplete."""
-    labels, kept = fit._state.labels, np.arange(len(values))
+    labels, kept = fit.glm_state.labels, np.arange(len(values))
     omitted = labels.frame and labels.frame.omitted
-    if omitted and len(values) == len(fit._state.mu) + len(omitted.positions):
+    if omitted and len(values) == len(fit.glm_state.mu) + len(omitted.positions):
         kept = np.delete(kept, omitted.positions)
         values = values[kept]
     if isinstance(given, pd.Series | pd.DataFrame) and labels.index is not None:
@@ -79,15 +70,6 @@ def named_coefficients(
     return pd.Series(values, index=name_index(labels), copy=False)
 
 
-def with_gaps(values: Vector, kept: Positions, size: int) -> Vector:
-    """Put values for the ``kept`` columns in their places, with nan for the aliased ones."""
-    if len(kept) == size:
-        return values
-    full = np.full((size,) * values.ndim, np.nan)
-    full[np.ix_(*[kept] * values.ndim)] = values
-    return full
-
-
 def cat(*items: str | float | Vector) -> None:
     """Print words and numbers on one line, as R's ``cat(..., "\\n")`` does."""
     words = [
@@ -100,7 +82,7 @@ def cat(*items: str | float | Vector) -> None:
 def standard_errors(solution: Solution) -> Vector:
     """The standard errors at a dispersion of 1, with nan for aliased columns."""
     errors = np.sqrt(solution.unscaled_covariance().diagonal())
-    return with_gaps(errors, solution.kept, len(solution.pivot))
+    return with_missing(errors, solution.kept, len(solution.pivot))
 
 
 def rows_like(values: Vector, y: Any) -> "Vector | pd.Series[float]":

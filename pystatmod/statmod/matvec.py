@@ -7,11 +7,12 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_matrix, as_vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix
 
 
 @quiet_floats
-def matvec(M: Any, v: Any) -> Matrix | pd.DataFrame:
+def matvec(M: MatrixLike, v: VectorLike) -> Matrix | pd.DataFrame:
     """Multiply each column of a matrix by one element of a vector (R's ``matvec``).
 
     Parameters
@@ -39,7 +40,7 @@ def matvec(M: Any, v: Any) -> Matrix | pd.DataFrame:
 
 @checked(same_rows=("v", "M"))
 @quiet_floats
-def vecmat(v: Any, M: Any) -> Matrix | pd.DataFrame:
+def vecmat(v: VectorLike, M: MatrixLike) -> Matrix | pd.DataFrame:
     """Multiply each row of a matrix by one element of a vector (R's ``vecmat``).
 
     Parameters

@@ -1,27 +1,27 @@
 """A robust estimate of scale."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
 
 # Hampel's psi rises up to the first knot, is level up to the second and is zero from the third.
 _LEVEL, _DESCENT, _CUTOFF = 1.5, 3.5, 8.0
 # Half the largest loss, so that just under half of the data may be outliers.
 _TARGET_LOSS = 3.75
-# These two make the estimate and its starting value consistent for normal data.
+# Scale factors that make the estimate and its starting value consistent for normal data.
 _TUNING, _NORMAL_QUARTILE = 0.212, 0.6744898
 _MAX_STEPS = 200
 
 
 @checked()
 @quiet_floats
-def mscale(u: Any, na_rm: bool = False) -> float:
+def mscale(u: VectorLike, na_rm: bool = False) -> float:
     """Estimate the scale of residuals with a 50% breakdown point (R's ``mscale``).
 
     This is the M-estimate with Hampel's redescending function. The values are not centred.

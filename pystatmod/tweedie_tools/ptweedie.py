@@ -1,20 +1,21 @@
 """The Tweedie distribution function."""
 
 import math
-from typing import Any
+from typing import cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from pystatmod.distributions.elementwise import Labelled
 from pystatmod.distributions.tails.tweedie import tweedie_log_tails
 from pystatmod.distributions.tails.tweedie_window import cut_as_in_r
 from pystatmod.rbase.arguments import as_number, as_vector, recycle_to, refuse, shaped_like
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import Numbers, VectorLike
 from pystatmod.rbase.values.arrays import Vector
 
 
-def _parameter(value: ArrayLike | None, name: str, count: int) -> Vector:
+def _parameter(value: VectorLike | None, name: str, count: int) -> Vector:
     if value is None:
         raise StatModError(f"{name} must be given")
     vector = as_vector(value, name)
@@ -39,17 +40,47 @@ def _index(xi: float | None, power: float | None) -> float:
     return index
 
 
+@overload
+def ptweedie(
+    q: float,
+    xi: float | None = ...,
+    mu: float | None = ...,
+    phi: float | None = ...,
+    power: float | None = ...,
+    *,
+    compat: bool = ...,
+) -> float: ...
+@overload
+def ptweedie(
+    q: Labelled,
+    xi: float | None = ...,
+    mu: VectorLike | None = ...,
+    phi: VectorLike | None = ...,
+    power: float | None = ...,
+    *,
+    compat: bool = ...,
+) -> Labelled: ...
+@overload
+def ptweedie(
+    q: VectorLike,
+    xi: float | None = ...,
+    mu: VectorLike | None = ...,
+    phi: VectorLike | None = ...,
+    power: float | None = ...,
+    *,
+    compat: bool = ...,
+) -> Vector: ...
 @checked(same_rows=("q", "mu", "phi"))
 @quiet_floats
 def ptweedie(
-    q: ArrayLike,
+    q: VectorLike,
     xi: float | None = None,
-    mu: ArrayLike | None = None,
-    phi: ArrayLike | None = None,
+    mu: VectorLike | None = None,
+    phi: VectorLike | None = None,
     power: float | None = None,
     *,
     compat: bool = True,
-) -> Any:
+) -> Numbers:
     """Distribution function of the Tweedie family: ``ptweedie`` of R's tweedie package.
 
     Parameters
@@ -83,4 +114,4 @@ def ptweedie(
         y = y * dispersion
     tails = tweedie_log_tails(y, mean, dispersion, index)
     lower, _ = cut_as_in_r(tails, y, mean, dispersion, index) if compat else tails
-    return shaped_like(np.exp(lower), q)
+    return cast(Numbers, shaped_like(np.exp(lower), q))

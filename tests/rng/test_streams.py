@@ -177,3 +177,11 @@ def test_batched_permutations_are_successive_samples(rounding):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(StatModError, match=message):
         call()
+
+
+@pytest.mark.parametrize("n", [2, 17, 256])
+def test_shuffles_by_table_pick_what_the_general_sampler_picks(n):
+    first, second = RRandom(1), RRandom(1)
+    expected = equal_chances.below_each(first.twister, np.tile(np.arange(n, 0, -1), 9), False)
+    assert equal_chances._short_shuffle_picks(second.twister, n, 9).tolist() == expected.tolist()
+    assert first.runif(1) == second.runif(1)

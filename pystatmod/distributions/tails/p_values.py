@@ -8,7 +8,7 @@ from scipy import special
 from pystatmod.rbase.values.arrays import Vector
 
 
-def chi_square_tail(statistics: Vector, df: Vector) -> Vector:
+def chi_square_tail(statistics: Vector | float, df: Vector | float) -> Vector:
     return np.where(df > 0, special.chdtrc(df, statistics), np.nan)
 
 

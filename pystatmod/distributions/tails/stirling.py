@@ -15,16 +15,18 @@ from pystatmod.rbase.values.arrays import Vector
 LOG_2PI = math.log(2 * math.pi)
 
 _SERIES_FROM = 20.0
+# Up to this many values, a loop in Python is quicker than eight NumPy calls.
+_FEW_VALUES = 24
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66)
 _LGAMMA_SERIES = tuple(b / (2 * k * (2 * k - 1)) for k, b in enumerate(_BERNOULLI, 1))
 _DIGAMMA_SERIES = tuple(b / (2 * k) for k, b in enumerate(_BERNOULLI, 1))
 
 
 def _polynomial(coefficients: tuple[float, ...], t: Vector) -> Vector:
-    total = coefficients[-1] * t
-    for coefficient in coefficients[-2:0:-1]:
-        total = (total + coefficient) * t
-    return total + coefficients[0]
+    c0, c1, c2, c3, c4 = coefficients
+    if t.ndim == 1 and len(t) <= _FEW_VALUES:
+        return np.array([(((c4 * v + c3) * v + c2) * v + c1) * v + c0 for v in t.tolist()])
+    return (((c4 * t + c3) * t + c2) * t + c1) * t + c0
 
 
 def _piecewise(

@@ -45,7 +45,7 @@ def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: b
         terms = log_gamma_tail(x[owner], count * shape, upper) - count_normaliser(count)
         terms -= count_divergence(count, rate[owner], first[owner] - rate[owner] + advance)
         sums[batch] = np.logaddexp.reduceat(terms, starts)
-    # Terms this far out overflow, and their logs are as good as minus infinity.
+    # Terms this far out overflow, so their logs are taken as minus infinity.
     sums = np.where(peak * (1 + shape) > 1e300, -np.inf, sums + np.log(stride))
     return sums if upper else np.logaddexp(sums, -rate)
 

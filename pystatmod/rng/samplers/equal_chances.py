@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pystatmod.rbase.values.arrays import Vector
-from pystatmod.rng.compiling import runner
+from pystatmod.rng.compiling import compiled_if_worthwhile, runner
 from pystatmod.rng.twister import Twister
 
 Integers: TypeAlias = NDArray[np.int64]
 
 _LARGEST_INTEGER = 2**31 - 1
+_BYTE_VALUES = 256
 # A step of the loops here takes this share of the time of a draw from a rejection sampler.
 _STEP_COST = 0.1
 
@@ -110,9 +111,35 @@ def distinct_by_redrawing(twister: Twister, n: int, size: int, rounding: bool) -
     return np.fromiter(seen, dtype=np.int64, count=size)
 
 
+def _short_shuffle_picks(twister: Twister, n: int, count: int) -> Integers:
+    """What ``below_each`` gives for ``count`` runs of the limits n, ..., 1, quick without numba.
+
+    Only a candidate's low byte matters, so a table gives the step of the shuffle that follows it.
+    """
+    limits = np.arange(n, 0, -1)
+    masks = (np.int64(1) << _bits_for(limits)) - 1
+    fits = (np.arange(_BYTE_VALUES) & masks[:, None]) < limits[:, None]
+    next_step = [row.tobytes() for row in ((np.arange(n)[:, None] + fits) % n).astype(np.uint8)]
+    picks = np.empty(n * count, dtype=np.int64)
+    filled = 0
+    while filled < len(picks):
+        candidates = _candidates(twister, len(picks) - filled, 1).astype(np.uint8)
+        step = filled % n
+        walk = bytes([step]) + bytes([step := next_step[step][c] for c in candidates.tobytes()])
+        steps = np.frombuffer(walk, dtype=np.uint8)
+        accepted = np.flatnonzero(steps[1:] != steps[:-1])
+        picks[filled : filled + len(accepted)] = candidates[accepted]
+        filled += len(accepted)
+    return (picks.reshape(count, n) & masks).ravel()
+
+
 def permutations(twister: Twister, n: int, count: int, rounding: bool) -> Integers:
     """``count`` successive shuffles of ``n`` positions, one to a column."""
-    picks = below_each(twister, np.tile(np.arange(n, 0, -1), count), rounding)
+    by_table = 1 < n <= _BYTE_VALUES and not rounding
+    if by_table and not compiled_if_worthwhile(_accept, _STEP_COST * n * count):
+        picks = _short_shuffle_picks(twister, n, count)
+    else:
+        picks = below_each(twister, np.tile(np.arange(n, 0, -1), count), rounding)
     places = picks.reshape(count, n).T * count + np.arange(count)
     pools = np.repeat(np.arange(n), count)
     shuffles = np.empty((n, count), dtype=np.int64)

@@ -1,20 +1,38 @@
 """Beta random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rbeta(
-    n: ArrayLike,
-    shape1: ArrayLike,
-    shape2: ArrayLike,
-    ncp: ArrayLike | None = None,
+    n: Literal[1],
+    shape1: VectorLike,
+    shape2: VectorLike,
+    ncp: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> float: ...
+@overload
+def rbeta(
+    n: VectorLike,
+    shape1: VectorLike,
+    shape2: VectorLike,
+    ncp: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Vector: ...
+def rbeta(
+    n: VectorLike,
+    shape1: VectorLike,
+    shape2: VectorLike,
+    ncp: VectorLike | None = None,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> float | Vector:
     """Beta variates: R's ``rbeta``.
 
     Parameters

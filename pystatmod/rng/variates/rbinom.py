@@ -1,20 +1,38 @@
 """Binomial random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rng.samplers.equal_chances import Integers
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rbinom(
-    n: ArrayLike,
-    size: ArrayLike,
-    prob: ArrayLike,
+    n: Literal[1],
+    size: VectorLike,
+    prob: VectorLike,
+    *,
+    compat: bool = ...,
+    rng: RRandom | None = ...,
+) -> int: ...
+@overload
+def rbinom(
+    n: VectorLike,
+    size: VectorLike,
+    prob: VectorLike,
+    *,
+    compat: bool = ...,
+    rng: RRandom | None = ...,
+) -> Integers: ...
+def rbinom(
+    n: VectorLike,
+    size: VectorLike,
+    prob: VectorLike,
     *,
     compat: bool = True,
     rng: RRandom | None = None,
-) -> Any:
+) -> int | Integers:
     """Binomial variates: R's ``rbinom``.
 
     Parameters

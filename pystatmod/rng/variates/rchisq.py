@@ -1,15 +1,23 @@
 """Chi-square random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rchisq(
-    n: ArrayLike, df: ArrayLike, ncp: ArrayLike | None = None, *, rng: RRandom | None = None
-) -> Any:
+    n: Literal[1], df: VectorLike, ncp: VectorLike | None = ..., *, rng: RRandom | None = ...
+) -> float: ...
+@overload
+def rchisq(
+    n: VectorLike, df: VectorLike, ncp: VectorLike | None = ..., *, rng: RRandom | None = ...
+) -> Vector: ...
+def rchisq(
+    n: VectorLike, df: VectorLike, ncp: VectorLike | None = None, *, rng: RRandom | None = None
+) -> float | Vector:
     """Chi-square variates: R's ``rchisq``.
 
     Parameters

@@ -1,13 +1,17 @@
 """Exponential random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
-def rexp(n: ArrayLike, rate: ArrayLike = 1, *, rng: RRandom | None = None) -> Any:
+@overload
+def rexp(n: Literal[1], rate: VectorLike = ..., *, rng: RRandom | None = ...) -> float: ...
+@overload
+def rexp(n: VectorLike, rate: VectorLike = ..., *, rng: RRandom | None = ...) -> Vector: ...
+def rexp(n: VectorLike, rate: VectorLike = 1, *, rng: RRandom | None = None) -> float | Vector:
     """Exponential variates: R's ``rexp``.
 
     Parameters

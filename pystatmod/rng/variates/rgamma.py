@@ -1,20 +1,38 @@
 """Gamma random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rgamma(
-    n: ArrayLike,
-    shape: ArrayLike,
-    rate: ArrayLike | None = None,
-    scale: ArrayLike | None = None,
+    n: Literal[1],
+    shape: VectorLike,
+    rate: VectorLike | None = ...,
+    scale: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> float: ...
+@overload
+def rgamma(
+    n: VectorLike,
+    shape: VectorLike,
+    rate: VectorLike | None = ...,
+    scale: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Vector: ...
+def rgamma(
+    n: VectorLike,
+    shape: VectorLike,
+    rate: VectorLike | None = None,
+    scale: VectorLike | None = None,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> float | Vector:
     """Gamma variates: R's ``rgamma``.
 
     Parameters

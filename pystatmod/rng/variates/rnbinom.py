@@ -1,20 +1,38 @@
 """Negative binomial random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rng.samplers.equal_chances import Integers
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rnbinom(
-    n: ArrayLike,
-    size: ArrayLike,
-    prob: ArrayLike | None = None,
-    mu: ArrayLike | None = None,
+    n: Literal[1],
+    size: VectorLike,
+    prob: VectorLike | None = ...,
+    mu: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> int: ...
+@overload
+def rnbinom(
+    n: VectorLike,
+    size: VectorLike,
+    prob: VectorLike | None = ...,
+    mu: VectorLike | None = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Integers: ...
+def rnbinom(
+    n: VectorLike,
+    size: VectorLike,
+    prob: VectorLike | None = None,
+    mu: VectorLike | None = None,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> int | Integers:
     """Negative binomial variates: R's ``rnbinom``.
 
     Parameters

@@ -1,15 +1,23 @@
 """Normal random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def rnorm(
-    n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1, *, rng: RRandom | None = None
-) -> Any:
+    n: Literal[1], mean: VectorLike = ..., sd: VectorLike = ..., *, rng: RRandom | None = ...
+) -> float: ...
+@overload
+def rnorm(
+    n: VectorLike, mean: VectorLike = ..., sd: VectorLike = ..., *, rng: RRandom | None = ...
+) -> Vector: ...
+def rnorm(
+    n: VectorLike, mean: VectorLike = 0, sd: VectorLike = 1, *, rng: RRandom | None = None
+) -> float | Vector:
     """Normal variates: R's ``rnorm``.
 
     Parameters

@@ -1,13 +1,17 @@
 """Poisson random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rng.samplers.equal_chances import Integers
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
-def rpois(n: ArrayLike, lambda_: ArrayLike, *, rng: RRandom | None = None) -> Any:
+@overload
+def rpois(n: Literal[1], lambda_: VectorLike, *, rng: RRandom | None = ...) -> int: ...
+@overload
+def rpois(n: VectorLike, lambda_: VectorLike, *, rng: RRandom | None = ...) -> Integers: ...
+def rpois(n: VectorLike, lambda_: VectorLike, *, rng: RRandom | None = None) -> int | Integers:
     """Poisson variates: R's ``rpois``.
 
     Parameters

@@ -1,15 +1,23 @@
 """Uniform random variates."""
 
-from typing import Any
+from typing import Literal, overload
 
-from numpy.typing import ArrayLike
-
+from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
 
+@overload
 def runif(
-    n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1, *, rng: RRandom | None = None
-) -> Any:
+    n: Literal[1], min: VectorLike = ..., max: VectorLike = ..., *, rng: RRandom | None = ...
+) -> float: ...
+@overload
+def runif(
+    n: VectorLike, min: VectorLike = ..., max: VectorLike = ..., *, rng: RRandom | None = ...
+) -> Vector: ...
+def runif(
+    n: VectorLike, min: VectorLike = 0, max: VectorLike = 1, *, rng: RRandom | None = None
+) -> float | Vector:
     """Uniform variates: R's ``runif``.
 
     Parameters

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.families.family import kernel_of
 from pystatmod.families.standard import binomial
 from pystatmod.rbase.conditions import gathered_warnings
@@ -29,7 +30,7 @@ def difference_test(assay: Assay, fits: list[SingleHitFit]) -> "pd.Series[float]
     common = fit_single_hit(assay, observed=False, confidence=0.95)
     statistic, df = max(common.deviance - sum(fit.deviance for fit in fits), 0), len(fits) - 1
     return pd.Series(
-        np.array([statistic, special.chdtrc(df, statistic), df]), name_index(_DIFFERENCE_LABELS)
+        np.array([statistic, chi_square_tail(statistic, df), df]), name_index(_DIFFERENCE_LABELS)
     )
 
 

@@ -14,7 +14,7 @@ State = TypeVar("State")
 
 TOO_MUCH_DAMPING = "Too much damping - convergence tolerance not achievable"
 
-# A first try may seem to raise the deviance by this much, since that is rounding and not a rise.
+# A rise in deviance up to this is rounding error, and is accepted on a step's first try.
 _ROUNDING = 1e-12
 
 

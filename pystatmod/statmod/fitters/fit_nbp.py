@@ -1,21 +1,20 @@
 """Negative binomial fits to a table of counts, with one dispersion from Pearson's statistic."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arguments import as_matrix, as_number, refuse
+from pystatmod.rbase.arguments import as_matrix, as_number, one_each, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_list, show_matrix
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.statmod.matrix_input import cat, finite_vector, one_each
+from pystatmod.statmod.matrix_input import cat, finite_vector
 
-# Enough for any start, and to take the mean of a group of zeros below 1e-18.
+# Enough to converge from any start, and to bring an all-zero group's mean below 1e-18.
 _NEWTON_STEPS = 60
 
 
@@ -36,9 +35,9 @@ class NBPFit(RList):
 @checked()
 @quiet_floats
 def fitNBP(
-    y: Any,
-    group: Any = None,
-    lib_size: Any = None,
+    y: MatrixLike,
+    group: VectorLike | None = None,
+    lib_size: VectorLike | None = None,
     tol: float = 1e-5,
     maxit: int = 40,
     verbose: bool = False,
@@ -96,7 +95,7 @@ def fitNBP(
         )
 
     model = _RateModel(
-        counts, one_each(sizes, "lib_size", libraries, "library"), groups.codes, len(levels)
+        counts, one_each(sizes, "lib_size", libraries, "libraries"), groups.codes, len(levels)
     )
     dispersion = _alternate(model, as_number(tol, "tol"), as_number(maxit, "maxit"), verbose)
     if dispersion is None:

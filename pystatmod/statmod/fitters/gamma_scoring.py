@@ -14,7 +14,7 @@ from pystatmod.statmod.matrix_input import cat
 _VARIANCE_FLOOR = 1e-3
 # R takes responses, means and deviances per unit of mean below this for zero.
 _NEGLIGIBLE = 1e-15
-# Fitted values that differ by less than this share are the same for a user.
+# A relative difference in fitted values below this is of no practical importance.
 _SAME_FIT = 1e-4
 
 

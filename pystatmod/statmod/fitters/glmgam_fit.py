@@ -1,7 +1,6 @@
 """Gamma regression with the identity link."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,16 +8,16 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.least_squares import weighted_least_squares, with_missing
 from pystatmod.statmod.fitters.gamma_scoring import GammaProblem, fit_gamma
 from pystatmod.statmod.matrix_input import (
     check_columns,
     finite_matrix,
     finite_vector,
     starting_coefficients,
-    with_gaps,
 )
 
 
@@ -34,9 +33,9 @@ class GlmGamFit(RList):
 @checked(same_rows=("X", "y"))
 @quiet_floats
 def glmgam_fit(
-    X: Any,
-    y: Any,
-    coef_start: Any = None,
+    X: MatrixLike,
+    y: VectorLike,
+    coef_start: VectorLike | None = None,
     tol: float = 1e-6,
     maxit: int = 50,
     trace: bool = False,
@@ -97,7 +96,7 @@ def glmgam_fit(
         refuse(_impossible(x @ start, response), x @ start, rule)
     problem = GammaProblem(np.asfortranarray(x if len(kept) == columns else x[:, kept]), response)
     fit = fit_gamma(problem, start, as_number(tol, "tol"), as_number(maxit, "maxit"), trace, compat)
-    coefficients, names = with_gaps(fit.state.coefficients, kept, columns), column_names(X)
+    coefficients, names = with_missing(fit.state.coefficients, kept, columns), column_names(X)
     return GlmGamFit(
         {
             "coefficients": pd.Series(coefficients, index=names) if names else coefficients,

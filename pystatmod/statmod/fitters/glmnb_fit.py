@@ -1,12 +1,19 @@
 """Negative binomial regression with the log link and a known dispersion."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.rbase.arguments import as_number, column_names, match_arg, recycle_to, refuse
+from pystatmod.rbase.arguments import (
+    as_number,
+    column_names,
+    match_arg,
+    one_each,
+    recycle_to,
+    refuse,
+)
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
@@ -15,9 +22,10 @@ from pystatmod.rbase.conditions import (
     quiet_floats,
     warn,
 )
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.least_squares import weighted_least_squares, with_missing
 from pystatmod.statmod.fitters.damping import TOO_MUCH_DAMPING
 from pystatmod.statmod.fitters.negbin_scoring import NegbinProblem, NegbinState, fit_negbin
 from pystatmod.statmod.matrix_input import (
@@ -25,9 +33,7 @@ from pystatmod.statmod.matrix_input import (
     finite_matrix,
     finite_vector,
     named_coefficients,
-    one_each,
     starting_coefficients,
-    with_gaps,
 )
 
 _FAILURES = {"lambdabig": TOO_MUCH_DAMPING, "maxit": "Max iterations exceeded"}
@@ -46,13 +52,13 @@ class GlmNbFit(RList):
 @checked(same_rows=("X", "y", "dispersion", "weights", "offset"))
 @quiet_floats
 def glmnb_fit(
-    X: Any,
-    y: Any,
-    dispersion: Any,
-    weights: Any = None,
-    offset: Any = 0,
-    coef_start: Any = None,
-    start_method: str = "mean",
+    X: MatrixLike,
+    y: VectorLike,
+    dispersion: VectorLike,
+    weights: VectorLike | None = None,
+    offset: VectorLike = 0,
+    coef_start: VectorLike | None = None,
+    start_method: Literal["mean", "log(y)"] = "mean",
     tol: float = 1e-6,
     maxit: int = 50,
     trace: bool = False,
@@ -129,7 +135,7 @@ def glmnb_fit(
             f"{state.deviance:.6g}: compat=False uses the exact deviance",
             RDefectWarning,
         )
-    state = replace(state, coefficients=with_gaps(state.coefficients, kept, x.shape[1]))
+    state = replace(state, coefficients=with_missing(state.coefficients, kept, x.shape[1]))
     return _result(state, names, iterations, convergence)
 
 
@@ -145,7 +151,7 @@ def _checked_problem(X: Any, y: Any, dispersion: Any, weights: Any, offset: Any)
     refuse(phi < 0, phi, "dispersion values must be non-negative")
     prior = finite_vector(1 if weights is None else weights, "weights")
     refuse(prior <= 0, prior, "All weights must be positive")
-    prior = one_each(prior, "weights", rows, "count")
+    prior = one_each(prior, "weights", rows, "counts")
     return NegbinProblem(
         np.asfortranarray(x), counts, phi, prior, _recycled(offset, "offset", rows)
     )

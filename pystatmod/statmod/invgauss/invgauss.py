@@ -6,15 +6,16 @@ the result has the shape and labels of the first.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Literal, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from pystatmod.distributions.elementwise import Labelled
 from pystatmod.distributions.tails.invgauss import direct_tail, locate, log_density
 from pystatmod.rbase.arguments import as_number, as_vector, recycle, shaped_like
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, quiet_floats, warn
+from pystatmod.rbase.input_kinds import Numbers, VectorLike
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rng.filling import as_draws, draw_count
 from pystatmod.rng.samplers.inverse_gaussian import inverse_gaussians
@@ -27,7 +28,7 @@ _DEFAULT_MAXIT, _DEFAULT_TOL = 200, 1e-14
 
 
 def _parameters(
-    mean: ArrayLike, shape: ArrayLike | None, dispersion: ArrayLike
+    mean: VectorLike, shape: VectorLike | None, dispersion: VectorLike
 ) -> tuple[Vector, Vector]:
     phi = as_vector(dispersion, "dispersion") if shape is None else 1 / as_vector(shape, "shape")
     return as_vector(mean, "mean"), phi
@@ -76,15 +77,35 @@ def _limit_log_density(x: Vector, mu: Vector, phi: Vector) -> Vector:
     return _by_side(x, mu, phi, -np.inf, np.inf, -np.inf)
 
 
+@overload
+def dinvgauss(
+    x: float, mean: float = ..., shape: float | None = ..., dispersion: float = ..., log: bool = ...
+) -> float: ...
+@overload
+def dinvgauss(
+    x: Labelled,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    log: bool = ...,
+) -> Labelled: ...
+@overload
+def dinvgauss(
+    x: VectorLike,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    log: bool = ...,
+) -> Vector: ...
 @checked(same_rows=("x", "mean", "shape", "dispersion"))
 @quiet_floats
 def dinvgauss(
-    x: ArrayLike,
-    mean: ArrayLike = 1,
-    shape: ArrayLike | None = None,
-    dispersion: ArrayLike = 1,
+    x: VectorLike,
+    mean: VectorLike = 1,
+    shape: VectorLike | None = None,
+    dispersion: VectorLike = 1,
     log: bool = False,
-) -> Any:
+) -> Numbers:
     """Density of the inverse Gaussian distribution: statmod's ``dinvgauss``.
 
     Parameters
@@ -105,19 +126,46 @@ def dinvgauss(
     """
     arguments = recycle(as_vector(x, "x"), *_parameters(mean, shape, dispersion))
     logs = _evaluate(log_density, _limit_log_density, _is_regular, arguments)
-    return shaped_like(logs if log else np.exp(logs, out=logs), x)
+    return cast(Numbers, shaped_like(logs if log else np.exp(logs, out=logs), x))
 
 
+@overload
+def pinvgauss(
+    q: float,
+    mean: float = ...,
+    shape: float | None = ...,
+    dispersion: float = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+) -> float: ...
+@overload
+def pinvgauss(
+    q: Labelled,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+) -> Labelled: ...
+@overload
+def pinvgauss(
+    q: VectorLike,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+) -> Vector: ...
 @checked(same_rows=("q", "mean", "shape", "dispersion"))
 @quiet_floats
 def pinvgauss(
-    q: ArrayLike,
-    mean: ArrayLike = 1,
-    shape: ArrayLike | None = None,
-    dispersion: ArrayLike = 1,
+    q: VectorLike,
+    mean: VectorLike = 1,
+    shape: VectorLike | None = None,
+    dispersion: VectorLike = 1,
     lower_tail: bool = True,
     log_p: bool = False,
-) -> Any:
+) -> Numbers:
     """Distribution function of the inverse Gaussian: statmod's ``pinvgauss``.
 
     Both tails keep nearly full precision, however small they are.
@@ -154,7 +202,7 @@ def pinvgauss(
     if any((parameter < 0).any() for parameter in parameters):
         warn("NaNs produced: mean and dispersion must not be negative")
     arguments = recycle(as_vector(q, "q"), *parameters)
-    return shaped_like(_evaluate(regular, limit, _is_regular, arguments), q)
+    return cast(Numbers, shaped_like(_evaluate(regular, limit, _is_regular, arguments), q))
 
 
 def _has_inner_quantile(logs: Vector, mu: Vector, phi: Vector) -> Mask:
@@ -177,19 +225,55 @@ def _step_from_mode(
     exact[where[taken]] = x[taken]
 
 
+@overload
+def qinvgauss(
+    p: float,
+    mean: float = ...,
+    shape: float | None = ...,
+    dispersion: float = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+    maxit: int = ...,
+    tol: float = ...,
+    trace: bool = ...,
+) -> float: ...
+@overload
+def qinvgauss(
+    p: Labelled,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+    maxit: int = ...,
+    tol: float = ...,
+    trace: bool = ...,
+) -> Labelled: ...
+@overload
+def qinvgauss(
+    p: VectorLike,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    lower_tail: bool = ...,
+    log_p: bool = ...,
+    maxit: int = ...,
+    tol: float = ...,
+    trace: bool = ...,
+) -> Vector: ...
 @checked(same_rows=("p", "mean", "shape", "dispersion"))
 @quiet_floats
 def qinvgauss(
-    p: ArrayLike,
-    mean: ArrayLike = 1,
-    shape: ArrayLike | None = None,
-    dispersion: ArrayLike = 1,
+    p: VectorLike,
+    mean: VectorLike = 1,
+    shape: VectorLike | None = None,
+    dispersion: VectorLike = 1,
     lower_tail: bool = True,
     log_p: bool = False,
     maxit: int = _DEFAULT_MAXIT,
     tol: float = _DEFAULT_TOL,
     trace: bool = False,
-) -> Any:
+) -> Numbers:
     """Quantiles of the inverse Gaussian: statmod's ``qinvgauss``.
 
     They keep nearly full precision in both tails, for any parameters.
@@ -228,19 +312,37 @@ def qinvgauss(
     values = _evaluate(regular, limit, _has_inner_quantile, arguments)
     if len(values) and (trace or most_steps < _DEFAULT_MAXIT or tolerance > _DEFAULT_TOL):
         _step_from_mode(values, arguments, upper, most_steps, tolerance, trace)
-    return shaped_like(values, p)
+    return cast(Numbers, shaped_like(values, p))
 
 
+@overload
+def rinvgauss(
+    n: Literal[1],
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> float: ...
+@overload
+def rinvgauss(
+    n: VectorLike,
+    mean: VectorLike = ...,
+    shape: VectorLike | None = ...,
+    dispersion: VectorLike = ...,
+    *,
+    rng: RRandom | None = ...,
+) -> Vector: ...
 @checked(same_rows=("mean", "shape", "dispersion"))
 @quiet_floats
 def rinvgauss(
-    n: ArrayLike,
-    mean: ArrayLike = 1,
-    shape: ArrayLike | None = None,
-    dispersion: ArrayLike = 1,
+    n: VectorLike,
+    mean: VectorLike = 1,
+    shape: VectorLike | None = None,
+    dispersion: VectorLike = 1,
     *,
     rng: RRandom | None = None,
-) -> Any:
+) -> float | Vector:
     """Inverse Gaussian variates: statmod's ``rinvgauss``.
 
     The method is that of Michael, Schucany and Haas (1976).

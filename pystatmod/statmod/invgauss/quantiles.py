@@ -20,7 +20,7 @@ from pystatmod.rbase.values.quantile import sample_quantiles
 _LOG_2 = math.log(2)
 _SMALLEST = 5e-324
 _MOST_STEPS = 60
-# Halley's method cubes the error, so a step from this close is the last.
+# Halley's method cubes the error, so no step is needed after one this small.
 _LAST_MISS = 1e-5
 
 
@@ -33,7 +33,7 @@ def _outer_bound(log_tail: Vector, upper: Mask, mean: Vector, dispersion: Vector
     # The upper tail is also at most erf(h), which is below 2 h / sqrt(pi).
     smaller = np.fmax(root_ch * (root_ch / larger), 0.5 * ROOT_PI * np.exp(log_tail))
     root = math.sqrt(0.5) / np.sqrt(dispersion) / np.where(upper, smaller, larger)
-    # When the whole distribution is a few roundings wide, rounding must not cross it.
+    # Allow for rounding, which matters when the distribution spans only a few floats.
     margin = 1 + 8 * EPSILON * (2.0 * upper - 1.0)
     return np.clip(root * root * margin, _SMALLEST, LARGEST)
 

@@ -9,6 +9,7 @@ until all but a few are zero, so the work that remains does not grow with the da
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import khatri_rao
 
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Positions, Vector
 from pystatmod.solvers.householder import triangle_of
@@ -84,7 +85,7 @@ def _fold_ties(rows: Matrix, sizes: Vector) -> list[RotatedRows]:
 def _fold_equal(rows: Matrix, size: float, dimension: int) -> RotatedRows:
     """Fold rows of one size that lie in a space of this dimension."""
     if len(rows) > rows.shape[1]:
-        rows = triangle_of(np.asfortranarray(rows))
+        rows = triangle_of(rows)
     if len(rows) > dimension:
         lengths = np.linalg.norm(rows, axis=0)
         directions = np.linalg.svd(rows / np.maximum(lengths, 1e-300), full_matrices=False)[0]
@@ -109,7 +110,7 @@ def _fold_band(rows: Matrix, sizes: Vector) -> list[RotatedRows]:
         return _fold_ties(rows, sizes)
     centred = (2 * sizes - sizes[0] - sizes[-1]) / (sizes[-1] - sizes[0])
     polynomials = np.polynomial.chebyshev.chebvander(centred, terms - 1)
-    basis = np.linalg.qr((polynomials[:, :, None] * rows[:, None, :]).reshape(len(rows), -1))[0]
+    basis = np.linalg.qr(khatri_rao(polynomials.T, rows.T).T)[0]
     nodes, rotation = np.linalg.eigh((basis.T * sizes) @ basis)
     counts = np.repeat([1.0, -1.0], [len(sizes), len(nodes)])
     folded = rotation.T @ (basis.T @ rows)

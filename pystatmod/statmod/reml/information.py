@@ -7,8 +7,8 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.solvers.least_squares import Solution
 
-# Rows are taken in runs of about this many numbers, which stay in the processor's cache.
-_RUN_SIZE = 32_768
+# Rows are taken in blocks of about this many numbers, which stay in the processor's cache.
+_BLOCK = 32_768
 
 
 def hat_terms(x: Matrix, weights: Vector, fit: Solution, z: Matrix) -> tuple[Vector, Matrix]:
@@ -22,7 +22,7 @@ def hat_terms(x: Matrix, weights: Vector, fit: Solution, z: Matrix) -> tuple[Vec
     inverse[:, fit.kept] = fit.inverse_factor().T
     leverages = np.empty(rows)
     moments = np.zeros((z.shape[1], columns, columns))
-    length = max(256, _RUN_SIZE // columns)
+    length = max(256, _BLOCK // columns)
     for first in range(0, rows, length):
         run = slice(first, first + length)
         basis = inverse @ x[run].T
@@ -36,7 +36,7 @@ def hat_terms(x: Matrix, weights: Vector, fit: Solution, z: Matrix) -> tuple[Vec
 def invert_information(information: Matrix, z: Matrix) -> Matrix:
     """The covariance of the coefficients of ``z``, if the residuals carry information on all."""
     factor, failed = lapack.dpotrf(information)
-    scale = np.einsum("ij,ij->j", z, z)
+    scale = np.vecdot(z.T, z.T)
     if failed or not np.all(factor.diagonal() ** 2 > 16 * EPSILON * scale):
         raise StatModError(
             "the dispersion model cannot be estimated: a column of Z affects only observations "

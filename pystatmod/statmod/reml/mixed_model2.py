@@ -9,10 +9,12 @@ import pandas as pd
 from pystatmod.formulas.design.design import build_design
 from pystatmod.formulas.frame.frame import build_frames
 from pystatmod.formulas.terms.formula import as_formula
+from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.rbase.arguments import as_number, column_names, refuse
+from pystatmod.rbase.arguments import as_number, column_names, one_each, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.labels import named_vector
 from pystatmod.rbase.values.rlist import RList
@@ -21,7 +23,6 @@ from pystatmod.statmod.matrix_input import (
     finite_matrix,
     finite_vector,
     named_coefficients,
-    one_each,
     standard_errors,
 )
 from pystatmod.statmod.reml.block_rotation import RotatedRows, rotate_blocks, rotate_general
@@ -44,12 +45,12 @@ class MixedModelFit(RList):
 @checked()
 @quiet_floats
 def mixedModel2(
-    formula: Any,
-    random: Any,
-    weights: Any = None,
+    formula: FormulaLike,
+    random: VectorLike,
+    weights: VectorLike | None = None,
     only_varcomp: bool = False,
-    data: Any = None,
-    subset: Any = None,
+    data: TableLike | None = None,
+    subset: VectorLike | None = None,
     contrasts: Mapping[str, Any] | None = None,
     tol: float = 1e-6,
     maxit: int = 50,
@@ -129,10 +130,10 @@ def mixedModel2(
 @checked(same_rows=("y", "X", "Z", "w"))
 @quiet_floats
 def mixedModel2Fit(
-    y: Any,
-    X: Any,
-    Z: Any,
-    w: Any = None,
+    y: VectorLike,
+    X: MatrixLike,
+    Z: MatrixLike,
+    w: VectorLike | None = None,
     only_varcomp: bool = False,
     tol: float = 1e-6,
     maxit: int = 50,
@@ -202,7 +203,7 @@ def _weighted_table(
     table[:, :-1], table[:, -1] = x, y
     if weights is None:
         return table, None, slice(None)
-    prior = one_each(finite_vector(weights, name), name, len(y), "row")
+    prior = one_each(finite_vector(weights, name), name, len(y))
     refuse(prior < 0, prior, f"{name} must not be negative")
     if not prior.any():
         raise StatModError(f"{name} must not all be zero")

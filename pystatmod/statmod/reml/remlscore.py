@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,10 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_number, column_names
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.solvers.least_squares import Solution, weighted_least_squares
+from pystatmod.solvers.least_squares import Solution, weighted_least_squares, with_missing
 from pystatmod.statmod.fitters.damping import TOO_MUCH_DAMPING, Damping
 from pystatmod.statmod.matrix_input import (
     cat,
@@ -21,13 +21,12 @@ from pystatmod.statmod.matrix_input import (
     finite_vector,
     named_coefficients,
     rows_like,
-    with_gaps,
 )
 from pystatmod.statmod.reml.information import hat_terms, invert_information
 
 # Minus the mean logarithm of a squared standard normal variate, to R's three digits.
 _LOG_SQUARE_BIAS = 1.27
-# A fit whose deviance is this far above another's has gone astray, and not merely stopped early.
+# A deviance this far above the best one means a failed fit, not just an early stop.
 _ASTRAY = 0.1
 
 
@@ -50,7 +49,12 @@ class RemlScoreFit(RList):
 @checked(same_rows=("y", "X", "Z"))
 @quiet_floats
 def remlscore(
-    y: Any, X: Any, Z: Any, trace: bool = False, tol: float = 1e-5, maxit: int = 40
+    y: VectorLike,
+    X: MatrixLike,
+    Z: MatrixLike,
+    trace: bool = False,
+    tol: float = 1e-5,
+    maxit: int = 40,
 ) -> RemlScoreFit:
     """Fit a mean ``X beta`` and a variance ``exp(Z gamma)`` by REML (R's ``remlscore``).
 
@@ -104,12 +108,12 @@ def remlscore(
 
     state = path.state
     cov_beta = state.mean_fit.unscaled_covariance()
-    cov_gamma = with_gaps(invert_information(path.information, model.z), kept, z.shape[1])
+    cov_gamma = with_missing(invert_information(path.information, model.z), kept, z.shape[1])
     return RemlScoreFit(
         {
             "beta": named_coefficients(state.mean_fit.coefficients, column_names(X)),
             "se.beta": np.sqrt(cov_beta.diagonal()),
-            "gamma": with_gaps(state.gamma, kept, z.shape[1])[:, None],
+            "gamma": with_missing(state.gamma, kept, z.shape[1])[:, None],
             "se.gam": np.sqrt(cov_gamma.diagonal()),
             "mu": rows_like(state.mu, y),
             "phi": 1 / state.weights,

@@ -1,7 +1,6 @@
 """Approximate REML for gamma regression with a model for the dispersion."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,11 +17,12 @@ from pystatmod.families.standard import Gamma
 from pystatmod.rbase.arguments import as_number, column_names, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings, evaluate, irls
-from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.least_squares import weighted_least_squares, with_missing
 from pystatmod.statmod.matrix_input import (
     cat,
     check_columns,
@@ -31,7 +31,6 @@ from pystatmod.statmod.matrix_input import (
     named_coefficients,
     rows_like,
     standard_errors,
-    with_gaps,
 )
 from pystatmod.statmod.reml.information import hat_terms, invert_information
 
@@ -52,11 +51,11 @@ class RemlScoreGammaFit(RList):
 @checked(same_rows=("y", "X", "Z"))
 @quiet_floats
 def remlscoregamma(
-    y: Any,
-    X: Any,
-    Z: Any,
-    mlink: Any = "log",
-    dlink: Any = "log",
+    y: VectorLike,
+    X: MatrixLike,
+    Z: MatrixLike,
+    mlink: str | float | Link = "log",
+    dlink: str | float | Link = "log",
     trace: bool = False,
     tol: float = 1e-5,
     maxit: int = 40,
@@ -118,8 +117,8 @@ def remlscoregamma(
         {
             "beta": named_coefficients(solution.with_missing(), column_names(X), "X"),
             "se.beta": standard_errors(solution),
-            "gamma": with_gaps(state.gamma, kept, z.shape[1])[:, None],
-            "se.gam": with_gaps(np.sqrt(covariance.diagonal()), kept, z.shape[1]),
+            "gamma": with_missing(state.gamma, kept, z.shape[1])[:, None],
+            "se.gam": with_missing(np.sqrt(covariance.diagonal()), kept, z.shape[1]),
             "mu": rows_like(state.mu, y),
             "phi": state.phi,
             "deviance": model.deviance(state),
@@ -191,7 +190,7 @@ class _DoubleGammaProblem:
         shape, step = 1 / state.phi, state.mean_fit.step
         slopes = (self.z.T * (self.dlink.mu_eta(self.dlink.linkfun(state.phi)) * shape)).T
         leverages, hat_squares = hat_terms(self.x, step.weights, step.solution, slopes)
-        # A unit deviance loses the part that the fitted mean, of shape shape / leverage, takes up.
+        # A fitted mean is about gamma with shape / leverage: subtract its deviance's moments.
         share = np.maximum(leverages, 1e-100)
         means = 2 * (log_minus_digamma(shape) - log_minus_digamma(shape / share))
         spread = trigamma_minus_inverse(shape) - trigamma_minus_inverse(shape / share) / share

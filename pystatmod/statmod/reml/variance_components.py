@@ -70,7 +70,7 @@ def estimate_variances(
     slope = contrasts.average(centred * contrasts.mean_squares) / contrasts.average(centred**2)
     start = np.array([mean_square - slope * mean_load, slope])
     df = contrasts.counts.sum()
-    # With two contrasts, or only one that feels the blocks, the line fits the squares exactly.
+    # The fit is exact with two contrasts, or if only one depends on the block variance.
     if df <= 2 or contrasts.counts[contrasts.loads > 0].sum() <= 1 or mean_square == 0:
         return start
     if (contrasts.design @ start).min() < 0:

@@ -1,14 +1,14 @@
 """The mean and variance of the scaled unit deviance."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_vector, match_arg, refuse, shaped_like
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.statmod.residuals.deviance_moments import (
@@ -18,9 +18,12 @@ from pystatmod.statmod.residuals.deviance_moments import (
     deviance_moments,
 )
 
-_FAMILIES = ("binomial", "gaussian", "Gamma", "inverse.gaussian", "poisson", "negative.binomial")
+DevianceFamily: TypeAlias = Literal[
+    "binomial", "gaussian", "Gamma", "inverse.gaussian", "poisson", "negative.binomial"
+]
+
 _ALIASES = {"Poisson": "poisson", "gamma": "Gamma"}
-# Sizes and shapes this large are as good as infinite, and means this small as good as zero.
+# Larger sizes and shapes are treated as infinite, and smaller means as zero.
 _VAST, _NEGLIGIBLE = 1e30, 1e-290
 
 
@@ -31,7 +34,7 @@ class DevianceMoments(RList):
     variance: Any
 
 
-def _positive(value: ArrayLike | None, name: str, count: int) -> Vector:
+def _positive(value: VectorLike | None, name: str, count: int) -> Vector:
     if value is None:
         raise StatModError(f"this family needs {name}")
     vector = as_vector(value, name)
@@ -63,11 +66,11 @@ def _count_moments(counts: CountDistribution, mu: Vector, size: Vector) -> Matri
 @checked(same_rows=("mu", "binom_size", "nbinom_size", "gamma_shape"))
 @quiet_floats
 def expectedDeviance(
-    mu: ArrayLike,
-    family: str = "binomial",
-    binom_size: ArrayLike | None = None,
-    nbinom_size: ArrayLike | None = None,
-    gamma_shape: ArrayLike | None = None,
+    mu: VectorLike,
+    family: DevianceFamily | Literal["Poisson", "gamma"] = "binomial",
+    binom_size: VectorLike | None = None,
+    nbinom_size: VectorLike | None = None,
+    gamma_shape: VectorLike | None = None,
 ) -> DevianceMoments:
     """Mean and variance of the scaled unit deviance: statmod's ``expectedDeviance``.
 
@@ -99,21 +102,21 @@ def expectedDeviance(
     if not count:
         return DevianceMoments(mean=shaped_like(means, mu), variance=shaped_like(means, mu))
     spelt = _ALIASES.get(family, family) if isinstance(family, str) else family
-    family = match_arg(spelt, _FAMILIES, "family")
-    if family not in ("gaussian", "Gamma"):
+    chosen = match_arg(spelt, get_args(DevianceFamily), "family")
+    if chosen not in ("gaussian", "Gamma"):
         refuse(np.isnan(means), means, "NAs not allowed in mu")
-        refuse(means < 0, means, f"{family} mu must be non-negative")
-    if family == "binomial":
+        refuse(means < 0, means, f"{chosen} mu must be non-negative")
+    if chosen == "binomial":
         trials = np.floor(_positive(binom_size, "binom_size", count))
         refuse(trials < 1, trials, "binom_size must be >= 1")
         refuse(means > 1, means, "binomial mu must be between 0 and 1")
         moments = _count_moments(BINOMIAL, trials * np.minimum(means, 1 - means), trials)
-    elif family == "poisson":
+    elif chosen == "poisson":
         moments = _count_moments(NEGATIVE_BINOMIAL, means, np.array([_VAST]))
-    elif family == "negative.binomial":
+    elif chosen == "negative.binomial":
         sizes = _positive(nbinom_size, "nbinom_size", count)
         moments = _count_moments(NEGATIVE_BINOMIAL, means, sizes)
-    elif family == "Gamma":
+    elif chosen == "Gamma":
         moments = _gamma_moments(_positive(gamma_shape, "gamma_shape", count)) * np.ones(count)
     else:
         moments = np.outer([1.0, 2.0], np.ones(count))

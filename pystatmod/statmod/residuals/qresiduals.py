@@ -3,25 +3,32 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.distributions.tails.invgauss import invgauss_log_tails
-from pystatmod.rbase.arguments import as_vector, refuse
+from pystatmod.rbase.arguments import as_vector, one_each, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
-from pystatmod.statmod.matrix_input import fitted_rows, one_each
+from pystatmod.statmod.matrix_input import fitted_rows
 from pystatmod.statmod.residuals import quantile_scores as scores
 from pystatmod.stats.generalized.residuals_glm import bare_residuals
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import pearson_dispersion
+from pystatmod.stats.linear_fit import check_glm
 
 
 @checked()
 @quiet_floats
 def qresiduals(
-    glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
-) -> Any:
+    glm_obj: GlmFit,
+    dispersion: VectorLike | None = None,
+    *,
+    compat: bool = True,
+    rng: RRandom | None = None,
+) -> "pd.Series[float]":
     """Residuals that are standard normal if the model is right (R's ``qresiduals``).
 
     Each is the normal quantile of the response's fitted distribution function (Dunn and Smyth,
@@ -71,7 +78,7 @@ qresid = qresiduals
 
 
 @quiet_floats
-def qres_binom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+def qres_binom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> "pd.Series[float]":
     """``qresiduals`` for binomial responses (R's ``qres.binom``).
 
     Examples
@@ -84,7 +91,7 @@ def qres_binom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
 
 
 @quiet_floats
-def qres_pois(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+def qres_pois(glm_obj: GlmFit, *, rng: RRandom | None = None) -> "pd.Series[float]":
     """``qresiduals`` for Poisson responses (R's ``qres.pois``). Prior weights play no part.
 
     Examples
@@ -97,7 +104,7 @@ def qres_pois(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
 
 
 @quiet_floats
-def qres_nbinom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
+def qres_nbinom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> "pd.Series[float]":
     """``qresiduals`` for negative binomial responses (R's ``qres.nbinom``).
 
     Examples
@@ -113,7 +120,7 @@ def qres_nbinom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> Any:
 
 
 @quiet_floats
-def qres_gamma(glm_obj: GlmFit, dispersion: Any = None) -> Any:
+def qres_gamma(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.Series[float]":
     """``qresiduals`` for gamma responses (R's ``qres.gamma``).
 
     Examples
@@ -128,7 +135,9 @@ def qres_gamma(glm_obj: GlmFit, dispersion: Any = None) -> Any:
 
 @checked()
 @quiet_floats
-def qres_invgauss(glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True) -> Any:
+def qres_invgauss(
+    glm_obj: GlmFit, dispersion: VectorLike | None = None, *, compat: bool = True
+) -> "pd.Series[float]":
     """``qresiduals`` for inverse Gaussian responses (R's ``qres.invgauss``).
 
     R leaves prior weights out of the distribution, and its default dispersion divides by
@@ -157,8 +166,12 @@ def qres_invgauss(glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = Tru
 @checked()
 @quiet_floats
 def qres_tweedie(
-    glm_obj: GlmFit, dispersion: Any = None, *, compat: bool = True, rng: RRandom | None = None
-) -> Any:
+    glm_obj: GlmFit,
+    dispersion: VectorLike | None = None,
+    *,
+    compat: bool = True,
+    rng: RRandom | None = None,
+) -> "pd.Series[float]":
     """``qresiduals`` for a ``tweedie`` family (R's ``qres.tweedie``).
 
     Only exact zeros are randomized, and only for a variance power between 1 and 2. There R
@@ -181,7 +194,7 @@ def qres_tweedie(
 
 
 @quiet_floats
-def qres_default(glm_obj: GlmFit, dispersion: Any = None) -> Any:
+def qres_default(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.Series[float]":
     """Deviance residuals over the root of the dispersion, for any family (R's ``qres.default``).
 
     Examples
@@ -206,13 +219,15 @@ class _Observations(NamedTuple):
 
 def _observations(fit: GlmFit) -> _Observations:
     check_glm(fit, "glm_obj")
-    return _Observations(fit._state.problem.y, fit._state.mu, np.asarray(fit["prior.weights"]))
+    return _Observations(
+        fit.glm_state.problem.y, fit.glm_state.mu, np.asarray(fit["prior.weights"])
+    )
 
 
 def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
     given = fitted_rows(as_vector(dispersion, "dispersion"), dispersion, "dispersion", fit)
     refuse(~((given > 0) & (given < np.inf)), given, "dispersion must be positive and finite")
-    return one_each(given, "dispersion", len(fit._state.mu), "observation")
+    return one_each(given, "dispersion", len(fit.glm_state.mu), "observations")
 
 
 def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
@@ -228,6 +243,7 @@ def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
     return np.full(len(y), estimate)
 
 
-def _labelled(residuals: Vector, fit: GlmFit) -> Any:
-    labels = fit._state.labels
-    return labels.padded(labels.by_row(residuals))
+def _labelled(residuals: Vector, fit: GlmFit) -> "pd.Series[float]":
+    labels = fit.glm_state.labels
+    labelled: pd.Series[float] = labels.padded(labels.by_row(residuals))
+    return labelled

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from pystatmod.rbase.arguments import as_floats, as_matrix, as_number, match_arg, refuse
+from pystatmod.rbase.arguments import as_count, as_floats, as_matrix, as_number, match_arg, refuse
 from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
@@ -20,8 +20,8 @@ from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.rng.samplers.equal_chances import permutations
 from pystatmod.rng.stream import RRandom, resolve_rng
-from pystatmod.statmod.significance.mean_t import mean_t_statistics, meanT
-from pystatmod.stats.inference.p_adjust import METHODS, p_adjust
+from pystatmod.statmod.significance.mean_t import meanT, relabelled_mean_t
+from pystatmod.stats.inference.p_adjust import METHODS, Adjustment, p_adjust
 
 Statistic: TypeAlias = Callable[[Matrix, Matrix], float]
 
@@ -97,10 +97,11 @@ def _statistic(fun: Statistic, y: Matrix, in_first: Mask) -> float:
 
 
 def _permuted_statistics(
-    fun: Statistic, y: Matrix, in_first: Mask, nsim: int, stream: RRandom
+    fun: Statistic, y: Matrix, in_first: Mask, observed: float, nsim: int, stream: RRandom
 ) -> Iterator[Vector]:
     """The statistic after each shuffle of the labels, in batches."""
-    if fun is not meanT:  # it may draw from the stream itself, so shuffles cannot be drawn ahead
+    # A user's statistic may draw from the stream, so its shuffles cannot be drawn in advance.
+    if fun is not meanT:
         for _ in progress(range(nsim), "permutations"):
             yield np.array([_statistic(fun, y, in_first[stream.sample_int(len(y)) - 1])])
         return
@@ -108,17 +109,14 @@ def _permuted_statistics(
     for done in progress(range(0, nsim, batch), "permutations"):
         count = min(batch, nsim - done)
         with stream.twister.lock:
-            labels = in_first[permutations(stream.twister, len(y), count, stream.rounding).T]
-        rows = (side.nonzero()[1].reshape(count, -1).T for side in (labels, ~labels))
-        yield mean_t_statistics(*(y.take(chosen, axis=0) for chosen in rows))
+            shuffles = permutations(stream.twister, len(y), count, stream.rounding)
+        yield relabelled_mean_t(y, in_first[shuffles], observed)
 
 
 def _permutation_test(
     codes: Positions, y: Matrix, nsim: int, fun: Statistic, n0: float, stream: RRandom
 ) -> GrowthComparison:
-    count, offset = as_number(nsim, "nsim"), as_number(n0, "n0")
-    if not 1 <= count < np.inf:
-        raise StatModError(f"nsim must be at least 1: found {count:g}")
+    count, offset = as_count(nsim, "nsim", least=1), as_number(n0, "n0")
     if not callable(fun):
         raise StatModError(f"fun must be a function of two matrices: found {fun!r}")
     in_first = codes == codes[0]
@@ -129,7 +127,7 @@ def _permutation_test(
             "each group has two values, and not all are equal"
         )
     as_big, undefined = 0.0, 0
-    for statistics in _permuted_statistics(fun, y, in_first, int(count), stream):
+    for statistics in _permuted_statistics(fun, y, in_first, observed, count, stream):
         sizes = np.abs(statistics)
         as_big += int((sizes > abs(observed)).sum()) + 0.5 * int((sizes == abs(observed)).sum())
         undefined += int(np.isnan(sizes).sum())
@@ -141,8 +139,8 @@ def _permutation_test(
 
 @quiet_floats
 def compareTwoGrowthCurves(
-    group: Any,
-    y: ArrayLike,
+    group: VectorLike,
+    y: MatrixLike,
     nsim: int = 100,
     fun: Statistic = meanT,
     n0: float = 0.5,
@@ -188,14 +186,14 @@ def compareTwoGrowthCurves(
 @checked()
 @quiet_floats
 def compareGrowthCurves(
-    group: Any,
-    y: ArrayLike,
-    levels: Any = None,
+    group: VectorLike,
+    y: MatrixLike,
+    levels: VectorLike | None = None,
     nsim: int = 100,
     fun: Statistic = meanT,
-    times: Any = None,
+    times: VectorLike | None = None,
     verbose: bool = True,
-    adjust: str = "holm",
+    adjust: Adjustment = "holm",
     n0: float = 0.5,
     *,
     rng: RRandom | None = None,
@@ -232,7 +230,7 @@ def compareGrowthCurves(
     3   trt1   trt2 -3.010099 0.004975124  0.01492537
     """
     curves, stream = Curves(group, y, times), resolve_rng(rng)
-    method = match_arg(adjust, METHODS, "adjust")
+    match_arg(adjust, METHODS, "adjust")  # fail before the permutations, not after
     rows = []
     for first, second in itertools.combinations(curves.levels(levels, fewest_curves=2), 2):
         if first == second or not {first, second} <= set(curves.names):
@@ -248,5 +246,5 @@ def compareGrowthCurves(
         rows.append((first, second, test.stat, test.p_value, np.nan))
     columns = ["Group1", "Group2", "Stat", "P.Value", "adj.P.Value"]
     table = RTable(rows, columns=columns, index=pd.RangeIndex(1, len(rows) + 1))
-    table["adj.P.Value"] = p_adjust([row[3] for row in rows], method)
+    table["adj.P.Value"] = p_adjust([row[3] for row in rows], adjust)
     return table

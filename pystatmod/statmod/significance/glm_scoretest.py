@@ -7,15 +7,19 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import as_matrix, as_number, column_names, refuse
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.values.arrays import Matrix
+from pystatmod.rbase.input_kinds import MatrixLike
+from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.statmod.matrix_input import fitted_rows
-from pystatmod.stats.generalized.result import GlmFit, check_glm
+from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
+from pystatmod.stats.linear_fit import check_glm
 
 
 @quiet_floats
-def glm_scoretest(fit: GlmFit, x2: Any, dispersion: float | None = None) -> Any:
+def glm_scoretest(
+    fit: GlmFit, x2: MatrixLike, dispersion: float | None = None
+) -> "float | Vector | pd.Series[float]":
     """Test covariates one at a time for entry to a fitted glm (R's ``glm.scoretest``).
 
     Parameters
@@ -40,7 +44,7 @@ def glm_scoretest(fit: GlmFit, x2: Any, dispersion: float | None = None) -> Any:
     7.37
     """
     check_glm(fit, "fit")
-    state = fit._state
+    state = fit.glm_state
     covariates = _rows_of_the_fit(x2, fit)
     used = slice(None) if state.used.all() else state.used
     roots = np.sqrt(state.weights[used])
@@ -73,7 +77,7 @@ def glm_scoretest(fit: GlmFit, x2: Any, dispersion: float | None = None) -> Any:
 
 
 def _rows_of_the_fit(x2: Any, fit: GlmFit) -> Matrix:
-    covariates, rows = fitted_rows(as_matrix(x2, "x2"), x2, "x2", fit), len(fit._state.mu)
+    covariates, rows = fitted_rows(as_matrix(x2, "x2"), x2, "x2", fit), len(fit.glm_state.mu)
     if len(covariates) != rows:
         raise StatModError(
             f"x2 must have a row for each of {rows} observations: found {len(covariates)}"

@@ -1,13 +1,14 @@
 """Hommel's (1988) procedure for multiple tests."""
 
 import bisect
-from typing import Any
+from typing import cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from pystatmod.distributions.elementwise import Labelled
 from pystatmod.rbase.arguments import as_number, as_vector, shaped_like
-from pystatmod.rbase.values.arrays import EPSILON, Vector
+from pystatmod.rbase.input_kinds import Numbers, VectorLike
+from pystatmod.rbase.values.arrays import EPSILON, Mask, Vector
 
 
 def _simes_accepts(rising: Vector, size: int, alpha: float) -> bool:
@@ -28,7 +29,13 @@ def _largest_accepted(rising: Vector, alpha: float) -> int:
     return size
 
 
-def hommel_test(p: ArrayLike, alpha: float = 0.05) -> Any:
+@overload
+def hommel_test(p: float, alpha: float = ...) -> bool: ...
+@overload
+def hommel_test(p: Labelled, alpha: float = ...) -> Labelled: ...
+@overload
+def hommel_test(p: VectorLike, alpha: float = ...) -> Mask: ...
+def hommel_test(p: VectorLike, alpha: float = 0.05) -> "Numbers | Mask":
     """Which hypotheses survive Hommel's procedure: statmod's ``hommel.test``.
 
     Parameters
@@ -53,4 +60,4 @@ def hommel_test(p: ArrayLike, alpha: float = 0.05) -> Any:
     missing = np.isnan(values)
     size = _largest_accepted(np.sort(values[~missing]), level)
     kept = values >= (level / size if size else np.inf)
-    return shaped_like(np.where(missing, np.nan, kept) if missing.any() else kept, p)
+    return cast(Numbers, shaped_like(np.where(missing, np.nan, kept) if missing.any() else kept, p))

@@ -1,17 +1,20 @@
 """P-values for permutations drawn with replacement (Phipson and Smyth, 2010)."""
 
 import math
-from typing import Any
+from typing import Literal, TypeAlias, cast, get_args, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
-from pystatmod.rbase.arguments import as_number, as_vector, match_arg, refuse, shaped_like
+from pystatmod.distributions.elementwise import Labelled
+from pystatmod.rbase.arguments import as_count, as_number, as_vector, match_arg, refuse, shaped_like
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.input_kinds import Numbers, VectorLike
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Vector
+
+PermpMethod: TypeAlias = Literal["auto", "exact", "approximate"]
 
 _MOST_FOR_AUTO_EXACT = 10_000
 _MOST_FOR_EXACT = 1e9
@@ -59,17 +62,47 @@ def _arrangements(n1: float | None, n2: float | None, twosided: bool) -> float:
     return total / 2 if twosided and first == second else total
 
 
+@overload
+def permp(
+    x: float,
+    nperm: int,
+    n1: int | None = ...,
+    n2: int | None = ...,
+    total_nperm: float | None = ...,
+    method: PermpMethod = ...,
+    twosided: bool = ...,
+) -> float: ...
+@overload
+def permp(
+    x: Labelled,
+    nperm: int,
+    n1: int | None = ...,
+    n2: int | None = ...,
+    total_nperm: float | None = ...,
+    method: PermpMethod = ...,
+    twosided: bool = ...,
+) -> Labelled: ...
+@overload
+def permp(
+    x: VectorLike,
+    nperm: int,
+    n1: int | None = ...,
+    n2: int | None = ...,
+    total_nperm: float | None = ...,
+    method: PermpMethod = ...,
+    twosided: bool = ...,
+) -> Vector: ...
 @checked()
 @quiet_floats
 def permp(
-    x: ArrayLike,
+    x: VectorLike,
     nperm: int,
     n1: int | None = None,
     n2: int | None = None,
     total_nperm: float | None = None,
-    method: str = "auto",
+    method: PermpMethod = "auto",
     twosided: bool = True,
-) -> Any:
+) -> Numbers:
     """P-values from randomly drawn permutations: statmod's ``permp``.
 
     Parameters
@@ -93,9 +126,7 @@ def permp(
     >>> permp([0, 1, 2], nperm=99, n1=6, n2=6)
     array([0.00895637, 0.01891781, 0.02891772])
     """
-    values, drawn = as_vector(x, "x"), as_number(nperm, "nperm")
-    if drawn % 1 != 0 or drawn < 0:
-        raise StatModError(f"nperm must be a whole number that is not negative: found {drawn:g}")
+    values, drawn = as_vector(x, "x"), as_count(nperm, "nperm", whole=True)
     refuse(values < 0, values, "negative x values are not allowed")
     refuse(values > drawn, values, f"x cannot exceed nperm, which is {drawn:g}")
     if total_nperm is None:
@@ -104,10 +135,10 @@ def permp(
         total = as_number(total_nperm, "total_nperm")
     if total < 1:
         raise StatModError(f"total_nperm must be at least 1: found {total:g}")
-    method = match_arg(method, ["auto", "exact", "approximate"], "method")
+    chosen = match_arg(method, get_args(PermpMethod), "method")
     counts = np.floor(values + 1e-7)
-    if method == "approximate" or (method == "auto" and total > _MOST_FOR_AUTO_EXACT):
-        return shaped_like(_approximate(values, counts, drawn, total), x)
+    if chosen == "approximate" or (chosen == "auto" and total > _MOST_FOR_AUTO_EXACT):
+        return cast(Numbers, shaped_like(_approximate(values, counts, drawn, total), x))
     if total > _MOST_FOR_EXACT:
         raise StatModError(
             f'method="exact" can sum up to {_MOST_FOR_EXACT:g} arrangements: found {total:g}'
@@ -116,4 +147,4 @@ def permp(
     exact = np.where(np.isnan(distinct), np.nan, 1.0)
     for i in progress(np.flatnonzero(distinct < drawn), "permp"):
         exact[i] = _exact(distinct[i], drawn, total)
-    return shaped_like(exact[places], x)
+    return cast(Numbers, shaped_like(exact[places], x))

@@ -1,9 +1,11 @@
 """The power of Fisher's exact test for two proportions, by simulation."""
 
+from typing import Literal
+
 import numpy as np
 from scipy.special import gammaln
 
-from pystatmod.rbase.arguments import as_number, match_arg
+from pystatmod.rbase.arguments import as_count, as_number, match_arg
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Vector
@@ -39,13 +41,6 @@ def _proportion(value: float, name: str) -> float:
     return number
 
 
-def _whole(value: float, name: str, least: int) -> int:
-    number = as_number(value, name)
-    if number < least or number % 1 != 0:
-        raise StatModError(f"{name} must be a whole number from {least} up: found {number:g}")
-    return int(number)
-
-
 def power_fisher_test(
     p1: float,
     p2: float,
@@ -53,7 +48,7 @@ def power_fisher_test(
     n2: int,
     alpha: float = 0.05,
     nsim: int = 100,
-    alternative: str = "two.sided",
+    alternative: Literal["two.sided", "less", "greater"] = "two.sided",
     *,
     rng: RRandom | None = None,
 ) -> float:
@@ -85,9 +80,10 @@ def power_fisher_test(
     0.75
     """
     proportions = _proportion(p1, "p1"), _proportion(p2, "p2")
-    size1, size2, count = _whole(n1, "n1", 0), _whole(n2, "n2", 0), _whole(nsim, "nsim", 1)
+    size1, size2 = as_count(n1, "n1", whole=True), as_count(n2, "n2", whole=True)
+    count = as_count(nsim, "nsim", least=1, whole=True)
     level = as_number(alpha, "alpha") * (1 - _ROUNDING)
-    alternative = match_arg(alternative, ["two.sided", "less", "greater"], "alternative")
+    side = match_arg(alternative, ["two.sided", "less", "greater"], "alternative")
     stream = resolve_rng(rng)
     with stream.twister.lock:
         first = np.atleast_1d(stream.rbinom(count, size1, proportions[0]))
@@ -96,6 +92,6 @@ def power_fisher_test(
     significant = 0
     for total in progress(np.unique(totals), "power_fisher_test"):
         support = np.arange(max(total - size2, 0), min(total, size1) + 1)
-        p = _p_values(ways1[support] + ways2[total - support], alternative)
+        p = _p_values(ways1[support] + ways2[total - support], side)
         significant += int(np.count_nonzero(p[first[totals == total] - support[0]] < level))
     return significant / count

@@ -1,15 +1,16 @@
 """Binomial tests that compare the counts of each tag in two libraries."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import special
 
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Mask, Vector
 
 Counts: TypeAlias = NDArray[np.int64]
@@ -19,7 +20,7 @@ _MOST_FOR_EXACT = 10_000
 TIE_TOLERANCE = 1e-7
 
 
-def _counts(value: ArrayLike, name: str) -> Vector:
+def _counts(value: VectorLike, name: str) -> Vector:
     counts = np.rint(as_vector(value, name))
     refuse(np.isnan(counts), counts, f"missing values not allowed in {name}")
     refuse((counts < 0) | (counts == np.inf), counts, f"{name} must be non-negative and finite")
@@ -72,9 +73,17 @@ def _yates_chi_square(x: Vector, y: Vector, n1: float, n2: float) -> Vector:
     return special.erfc(np.sqrt(statistic / 2))
 
 
+@overload
+def sage_test(x: float, y: float, n1: float | None = ..., n2: float | None = ...) -> float: ...
+@overload
+def sage_test(
+    x: VectorLike, y: VectorLike, n1: float | None = ..., n2: float | None = ...
+) -> Vector: ...
 @checked(same_rows=("x", "y"))
 @quiet_floats
-def sage_test(x: ArrayLike, y: ArrayLike, n1: float | None = None, n2: float | None = None) -> Any:
+def sage_test(
+    x: VectorLike, y: VectorLike, n1: float | None = None, n2: float | None = None
+) -> float | Vector:
     """Two-sided binomial tests of each tag in two libraries: statmod's ``sage.test``.
 
     Given ``x + y``, each ``x`` is binomial with probability ``n1 / (n1 + n2)`` if its tag is
@@ -115,4 +124,4 @@ def sage_test(x: ArrayLike, y: ArrayLike, n1: float | None = None, n2: float | N
         distinct, places = np.unique(pairs, return_inverse=True)
         totals, counts = np.divmod(distinct, _MOST_FOR_EXACT + 1)
         p[~large] = _two_sided_binomial(counts, totals, size1, size2)[places]
-    return p if np.ndim(x) else p.item()
+    return p if np.asarray(x).ndim else p.item()

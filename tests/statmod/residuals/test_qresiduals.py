@@ -92,7 +92,7 @@ def test_bad_arguments_are_named():
     for call, phrase in [
         (lambda: qresid([1, 2]), "glm_obj must be a fitted glm"),
         (lambda: qresid(fit, -1), "dispersion must be positive"),
-        (lambda: qresid(fit, [1, 2]), "one value for each observation"),
+        (lambda: qresid(fit, [1, 2]), "a value for each of 50 observations"),
         (lambda: qres_nbinom(fit), "no theta"),
         (lambda: qres_tweedie(fit), "no variance power"),
         (lambda: glm_scoretest(fit, [1, 2]), "a row for each of 50"),

@@ -61,3 +61,20 @@ def test_times_by_position_name_or_truth_value(times):
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(StatModError, match=message):
         compare(**options)
+
+
+@pytest.mark.parametrize("curves", [5, 16, 33, 256, 257])
+@pytest.mark.parametrize("kind", ["ties", "gaps", "constant time", "far from 0", "two values"])
+def test_batched_shuffles_count_what_single_ones_count(curves, kind):
+    noise = np.random.default_rng(curves).normal(size=(curves, 3))
+    y = {
+        "ties": noise[:, :1].round(1),
+        "gaps": np.column_stack([noise[:, 0], np.where(noise[:, 1:] > 0, np.nan, noise[:, 1:])]),
+        "constant time": noise * [0, 1, 1] + 0.1,
+        "far from 0": noise.round(1) + 1e13,
+        "two values": (np.arange(curves)[:, None] % 3 == 0) * 0.1,
+    }[kind]
+    group, batched, single = np.arange(curves) % 2, RRandom(1), RRandom(1)
+    expected = compareTwoGrowthCurves(group, y, 60, lambda a, b: meanT(a, b), rng=single)
+    assert compareTwoGrowthCurves(group, y, 60, rng=batched).p_value == expected.p_value
+    assert batched.runif(1) == single.runif(1)
