@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from r_reference.calls import Code, both
+from r_reference.independent.likelihoods import likelihood_of
+from r_reference.independent.models import Glm
 
 FAMILIES = {
     "real": ["gaussian", 'gaussian("identity")', "quasi()", "tweedie(var.power = 0)"],
@@ -49,6 +51,7 @@ TERMS = [
     "x1", "x2", "g", "h", "b", "o", "x1:x2", "g * x1", "g:h", "g * h", "I(x1^2)", "poly(t, 2)",
     "log(t)", "twin", "g/x2", "scale(t)",
 ]  # fmt: skip
+OFFSET = "offset(log(e))"
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,21 @@ class Problem:
     @property
     def formula(self) -> str:
         return f"{self.response} ~ {' + '.join(self.terms) or '1'}"
+
+    def rows_with_weight(self, rows: pd.Index) -> pd.Index:
+        return rows[self.table.w[rows] > 0] if "weights" in self.arguments else rows
+
+    def log_exposure(self, rows: pd.Index) -> np.ndarray:
+        return np.log(self.table.e[rows].to_numpy())
+
+    def model(self, rows: pd.Index, x: np.ndarray) -> Glm:
+        """The problem on these rows and this design, for the judges that do without R."""
+        table = self.table.loc[rows]
+        trials = table.m.to_numpy(float) if "m" in table else np.ones(len(rows))
+        weights = trials * (table.w.to_numpy() if "weights" in self.arguments else 1)
+        offset = self.log_exposure(rows) * (OFFSET in self.terms)
+        y = table.y.to_numpy(float) / trials
+        return Glm(likelihood_of(self.family.r), y, weights, x, offset)
 
 
 def pick(rng: np.random.Generator, choices: list) -> object:
@@ -126,7 +144,7 @@ def random_problem(rng: np.random.Generator, rows: tuple[int, int] = (8, 60)) ->
     elif rng.random() < 0.1:
         table["x2"] += 2000
     if rng.random() < 0.15:
-        terms.append("offset(log(e))")
+        terms.append(OFFSET)
     if terms and rng.random() < 0.1:
         terms.append("0")
     arguments: dict[str, object] = {}

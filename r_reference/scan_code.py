@@ -34,6 +34,13 @@ out$lrt_p_value <- frame_of(function(row)
 NOT_IN_R = ("status", "(printed)")
 
 
+def null_models(formula, dformula, nulls):
+    """The two formulas of the null model of each likelihood-ratio test."""
+    if not nulls:
+        return {}
+    return {"mean": (nulls[0], dformula), "dispersion": (formula, nulls[1]), "both": nulls}
+
+
 def r_loop(data, columns, formula, dformula, arguments="", nulls=None, subset="TRUE"):
     """R code that fits each column of the data frame ``columns`` as ``v``.
 
@@ -47,7 +54,7 @@ def r_loop(data, columns, formula, dformula, arguments="", nulls=None, subset="T
 
     tests = ""
     if nulls:
-        pairs = {"mean": (nulls[0], dformula), "dispersion": (formula, nulls[1]), "both": nulls}
+        pairs = null_models(formula, dformula, nulls)
         fits = ", ".join(f"{name} = {call(*pair)}" for name, pair in pairs.items())
         tests = (
             f"  nulls <- list({fits})\n"

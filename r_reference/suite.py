@@ -10,7 +10,7 @@ import re
 import sys
 import textwrap
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,8 @@ from pystatmod.crosscheck.report import Report, Row, Tolerance
 from pystatmod.crosscheck.session import Answer, run_r
 from pystatmod.crosscheck.snapshots import restore, snapshot
 from r_reference import cases, datasets
+from r_reference.judging.reflections import with_our_signs
+from r_reference.judging.verdicts import Finding, Verdict
 
 GOLDEN = Path(__file__).parent / "golden"
 
@@ -36,12 +38,20 @@ ITERATIVE = Tolerance(rtol=1e-9)
 
 @dataclass(frozen=True)
 class Outcome:
-    """What pystatmod did with a case."""
+    """What pystatmod did with a case. ``printout`` stands in for the value's own text."""
 
     value: Any
     output: str
     warnings: list[warnings.WarningMessage]
     error: Exception | None
+    variables: Mapping[str, Any] = field(default_factory=dict)
+    printout: str | None = None
+
+    def printed(self) -> str | None:
+        """The text of a result that prints as R's does."""
+        if self.printout is None and hasattr(type(self.value), "to_text"):
+            return str(self.value)
+        return self.printout
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,7 @@ class Case:
         components. A looser tolerance gives its ``reason``, and ``ignore`` needs a comment.
     explained
         Components on which a documented difference from R may show, with that difference.
-        ``(error)$R`` allows R to fail alone, and ``(error)`` either side. For random cases.
+        ``(error)`` allows R to fail alone. For random cases, which then count as unchecked.
     warns
         Phrases of warnings that pystatmod must give although R is silent.
     may_warn
@@ -66,6 +76,13 @@ class Case:
         A phrase of pystatmod's error, in a golden case on which both sides must fail.
     packages
         R packages that the code needs without naming one of their functions.
+    shuffle, shuffles
+        The table among ``variables`` whose rows can take any order without changing the problem,
+        and how many orders to try. Without one, no difference counts as rounding noise. R must
+        label what it gives for each row, or give it in a fixed order.
+
+    Where R can fail or break down, a subclass brings another judge: see ``faults``, ``detours``
+    and ``check``.
     """
 
     name: str
@@ -81,6 +98,8 @@ class Case:
     may_warn: tuple[str, ...] = ()
     fails: str | None = None
     packages: tuple[str, ...] = ()
+    shuffle: str = ""
+    shuffles: int = 30
 
     @property
     def path(self) -> Path:
@@ -106,12 +125,15 @@ class Case:
 
     def ask_r(self) -> Record:
         """Run the R side in live R."""
+        answer = self.ask_r_for(self.r, printed=not self.comparer.ignores("(printed)"))
+        return Record(self.r, "", replace(answer, value=self.comparer.pruned(answer.value)))
+
+    def ask_r_for(self, code: str, printed: bool = False) -> Answer:
+        """Run any R code on this case's data."""
         _print_in_utf8()
         variables = {name: datasets.recorded(name) for name in self.dataset_names}
         variables |= {name: snapshot(value) for name, value in self.variables.items()}
-        printed = not self.comparer.ignores("(printed)")
-        answer = run_r(self.r, variables, packages=self.packages, printed=printed)
-        return Record(self.r, "", replace(answer, value=self.comparer.pruned(answer.value)))
+        return run_r(code, variables, packages=self.packages, printed=printed)
 
     def run_python(self) -> Outcome:
         namespace = {name: getattr(pystatmod, name) for name in pystatmod.__all__}
@@ -131,24 +153,41 @@ class Case:
                 value = eval(compile(ast.Expression(last.value), self.name, "eval"), namespace)
             except pystatmod.StatModError as raised:
                 error = raised
-        return Outcome(value, output.getvalue(), caught, error)
+        return Outcome(value, output.getvalue(), caught, error, namespace)
 
     def judge(self, outcome: Outcome, answer: Answer) -> Report:
         comparer = self.comparer
         if outcome.error is not None:
             expected = answer.error is not None and (self.fails or "") in str(outcome.error)
             problem = f"pystatmod failed: {outcome.error}; R's error: {answer.error}"
-            return comparer.report([Row("(error)$pystatmod", None, "" if expected else problem)])
-        rows = comparer.compare(outcome.value, answer).rows
+            return Report([Row("(error)$pystatmod", None, "" if expected else problem)])
+        value = with_our_signs(outcome.value, answer.value)
+        rows = comparer.compare(outcome.value, replace(answer, value=value, printed=None)).rows
         if answer.error is None:
+            if answer.printed is not None and (printed := outcome.printed()) is not None:
+                rows += comparer.text_rows("(printed)", printed, answer.printed)
             if outcome.output or answer.output:
                 ours = outcome.output.removesuffix("\n")
                 rows += comparer.text_rows("(output)", ours, "\n".join(answer.output))
             if not comparer.ignores("(warnings)"):
-                rows += [Row("(warnings)", None, text) for text in self._unmatched(outcome, answer)]
+                unmatched = self.unmatched_warnings(outcome, answer)
+                rows += [Row("(warnings)", None, text) for text in unmatched]
         return comparer.report(rows)
 
-    def _unmatched(self, outcome: Outcome, answer: Answer) -> list[str]:
+    def faults(self, outcome: Outcome, answer: Answer) -> dict[str, str]:
+        """The documented faults that R's own result shows, by where. Asked only on a mismatch."""
+        return {}
+
+    def detours(self) -> Iterator[tuple[Verdict, "Case"]]:
+        """Other ways to get R's number if it fails or is at fault, each with its verdict."""
+        yield from ()
+
+    def check(self, outcome: Outcome, answer: Answer, faults: dict[str, str]) -> Finding:
+        """The verdict without R, which has failed or is at fault."""
+        is_documented = self.judge(outcome, answer).ok
+        return Finding(Verdict.UNCHECKED if is_documented else Verdict.UNEXPLAINED)
+
+    def unmatched_warnings(self, outcome: Outcome, answer: Answer) -> list[str]:
         """Each warning of R's must be a phrase in one of ours, and ours need such a phrase."""
         ours = [_squeeze(str(caught.message)) for caught in outcome.warnings]
         required = [_squeeze(phrase) for phrase in (*answer.warnings, *self.warns)]

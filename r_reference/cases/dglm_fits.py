@@ -7,8 +7,6 @@ from r_reference.suite import CLOSED_FORM, case
 
 DEFECT = {"warns": ("compat=False",)}
 RUNS_OUT = {"warns": ("did not converge",)}  # R reaches maxit too, in silence
-# Where a balanced design puts an exact zero on the diagonal, rounding picks the reflection's sign.
-SIGNS = ("dispersion.fit$effects", "dispersion.fit$qr$qr")
 # R's anova fails in a throwaway glm of a reduced model, so there is nothing to record.
 NO_ANOVA = ("summary",)
 
@@ -77,7 +75,6 @@ fit(
     "~Treat",
     None,
     "anorexia",
-    ignore=SIGNS,
     options=RUNS_OUT,
 )
 fit(
@@ -167,7 +164,7 @@ fit(
     None,
     "chickwts",
     contrasts={"feed": "contr.sum"},
-    ignore=(*SIGNS, "(warnings)"),
+    ignore=("(warnings)",),
 )
 fit(
     "aliased",

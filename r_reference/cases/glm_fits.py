@@ -6,8 +6,6 @@ from r_reference.suite import case
 
 # The table is compared once, below. In an aliased column the reflection is of rounding error.
 ALIASED = ("qr$qr", "qr$qraux")
-# Where a balanced design puts an exact zero on the diagonal, rounding picks the reflection's sign.
-SIGNS = ("effects", "R", *ALIASED)
 RESIDUALS = {
     "deviance.resid": Tolerance(
         atol=1e-11, reason="a small residual is the root of a difference that cancels, in R too"
@@ -82,7 +80,6 @@ fit(
     None,
     "ToothGrowth",
     subset='dose > 0.5 & supp == "VC"',
-    ignore=SIGNS,
 )
 fit("offset_term", "Claims ~ Age + offset(log(Holders))", "poisson", "Insurance")
 fit(

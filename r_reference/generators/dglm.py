@@ -1,39 +1,155 @@
 """Random double glms, with their summaries and anovas."""
 
-from r_reference.calls import Code, call
-from r_reference.dglm_in_r import NOT_IN_BOTH, QUIETLY, SURVIVE_NULL_DEVIANCE
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from pystatmod import model_matrix
+from r_reference.calls import Code, after, call
+from r_reference.dglm_in_r import NO_OPTIMUM, NOT_IN_BOTH, QUIETLY, RAN_OUT, DoubleGlmCase
 from r_reference.generators.glm import ROW_ORDER_DEPENDENT
-from r_reference.problems import pick, random_problem
-from r_reference.suite import Case
+from r_reference.independent.likelihoods import link_of
+from r_reference.independent.models import DoubleGlm, estimated
+from r_reference.judging.leaves import node_at
+from r_reference.judging.verdicts import Finding, Verdict
+from r_reference.problems import OFFSET, Problem, pick, random_problem
 
 CASES = 2000
 
 DISPERSION_TERMS = ["1", "x2", "x2", "x1", "b", "h", "x1 + x2", "b * x2", "log(t)", "x1 + twin"]
+FIT = Code("fit", "fit")
 
-# Where R's answer is one that pystatmod repairs, R is made to fail.
-_R_SIDE = (
-    QUIETLY
-    + SURVIVE_NULL_DEVIANCE
-    + """
-refit <- function(code) withCallingHandlers(quietly(code), warning = function(w)
-  if (grepl("attempt to continue", conditionMessage(w))) stop(conditionMessage(w)))
-fit <- refit(%s)
-if (min(fitted(fit$dispersion.fit)) < 1e-14 * max(1, fitted(fit$dispersion.fit)) &&
-    min(abs(fit$y - fitted(fit))) < 1e-9 * max(abs(fit$y)) ||
-    any(fitted(fit$dispersion.fit) == .Machine$double.eps)) stop("dispersions fall to zero")
-if (!fit$family$validmu(fitted(fit))) stop("impossible means")
-if (is.na(fit$dispersion.fit$null.deviance)) stop("a unit deviance of zero")
-if (!identical(rownames(fit$model), rownames(fit$dispersion.fit$model))) stop("misaligned rows")
-empty_mean <- fit$rank == 0 || %s && !attr(fit$terms, "intercept")
-if (fit$method == "reml" && empty_mean) stop("leverages of 1 in an empty mean model")
-refit(%s)
+
+def _in_both_submodels(names):
+    return (*names, *(f"dispersion.*${name}" for name in names))
+
+
+IGNORED = (*NOT_IN_BOTH, *_in_both_submodels(ROW_ORDER_DEPENDENT))
+# We keep the rows of zero weight in these, and R has been told to drop them.
+_BY_ROW = _in_both_submodels(
+    ("residuals", "fitted.values", "weights", "linear.predictors", "prior.weights", "y", "model",
+     "x", "z", "deviance.resid")
+)  # fmt: skip
+_DROP_ROWS = """options(na.action = function(frame)
+  na.omit(frame[!rownames(frame) %%in%% c(%s), , drop = FALSE]))
 """
+# R's anova cannot write the null formula of a submodel that is an offset alone.
+_ANOVA_FROM_FITS = """anova <- function(fit) {
+  value <- sapply(list(%s), function(one) one$m2loglik)
+  df <- c(fit$rank - attr(fit$terms, "intercept"), fit$dispersion.fit$rank - 1)
+  tested <- function(x) list(Chisq = x, P = ifelse(df > 0, 1 - pchisq(x, df), NA))
+  data.frame(DF = df, Seq = tested(value[4:3] - value[c(3, 1)]),
+             Adj = tested(value[2:3] - value[1]), row.names = c("Mean model", "Dispersion model"))
+}
+"""
+_ZERO_DEVIANCE = dict.fromkeys(
+    ("dispersion.*$*deviance*", "dispersion.fit$residuals", "(printed)"),
+    "a unit deviance of exactly zero leaves R no deviance of the dispersion model",
 )
-IGNORED = (
-    *NOT_IN_BOTH,
-    *ROW_ORDER_DEPENDENT,
-    *(f"dispersion.fit${name}" for name in ROW_ORDER_DEPENDENT),
-)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DglmCase(DoubleGlmCase):
+    problem: Problem
+    dformula: str
+    dlink: str
+    reml: bool
+
+    def judge(self, outcome, answer):
+        parts = ("dispersion.fit", "dispersion.summary")
+        nulls = [node_at(answer.value, (part, "null.deviance")) for part in parts]
+        if not self.explained and any(node and node["values"] == [None] for node in nulls):
+            return replace(self, explained=_ZERO_DEVIANCE).judge(outcome, answer)
+        return super().judge(outcome, answer)
+
+    def faults(self, outcome, answer):
+        # Where R only runs out of iterations, we give its numbers.
+        found = super().faults(outcome, answer)
+        return {name: fault for name, fault in found.items() if fault != RAN_OUT}
+
+    def detours(self):
+        table, case = self.variables["d"], self
+        words = re.findall(r"\w+", f"{self.problem.formula} {self.dformula}")
+        unweighted = (table.w == 0) & ("weights" in self.problem.arguments)
+        unusable = table[table.columns.intersection(words)].isna().any(axis=1) | unweighted
+        if unusable.any():
+            code = _DROP_ROWS % ", ".join(map(str, table.index[unusable]))
+            case = self.preceded_by(code, ignore=self.ignore + _BY_ROW * bool(unweighted.any()))
+            yield Verdict.REPHRASED, case
+        terms = (self.problem.terms, self.dformula[1:].split(" + "))
+        if any({*some} - {"0", "1"} == {OFFSET} for some in terms) and len(self.fits) > 1:
+            code = _ANOVA_FROM_FITS % ", ".join(self.fits.values())
+            case = case.preceded_by(code, ignore=(*case.ignore, "(printed)"))
+            yield Verdict.REPHRASED, case
+        yield from DoubleGlmCase.detours(case)
+
+    def check(self, outcome, answer, faults):
+        said = " ".join([str(outcome.error), *(str(one.message) for one in outcome.warnings)])
+        try:
+            flaw = f"we fail: {outcome.error}" if outcome.error else self._flaw(outcome, faults)
+        except ValueError as error:
+            flaw = str(error)
+        if not flaw:
+            return Finding(Verdict.VERIFIED)
+        admitted = any(phrase in said for phrase in NO_OPTIMUM)
+        return Finding(Verdict.WARNED if admitted else Verdict.UNEXPLAINED, flaw)
+
+    def _flaw(self, outcome, faults):
+        fit, shown = outcome.variables["fit"], outcome.value
+        parts = (fit, fit["dispersion.fit"])
+        rows = self.problem.rows_with_weight(fit["y"].index)
+        (x, beta), (z, gamma) = (
+            estimated(model_matrix(part).loc[rows], part["coefficients"]) for part in parts
+        )
+        offset = self.problem.log_exposure(rows) * (OFFSET in self.dformula)
+        model = DoubleGlm(self.problem.model(rows, x), link_of(self.dlink), z, offset, self.reml)
+        # If only a reduced model is at fault, the fit is R's and the tests alone are exact.
+        is_exact = "full" in faults or "Adj.Chisq" not in shown
+        if is_exact and (flaw := model.flaw(beta, gamma, fit["m2loglik"])):
+            return flaw
+        if "Adj.Chisq" in shown:
+            pairs = self._tests(model, beta, gamma, shown)
+        elif "dispersion.summary" in shown:
+            errors = model.given(gamma).standard_errors(beta) * np.sqrt(shown["dispersion"])
+            tables = (shown["coefficients"], shown["dispersion.summary"]["coefficients"])
+            pairs = {
+                "estimates": (np.concatenate([t.iloc[:, 0] for t in tables]), np.r_[beta, gamma]),
+                "standard errors": (tables[0].iloc[:, 1], errors),
+                "m2loglik": (shown["m2loglik"], fit["m2loglik"]),
+            }
+        else:
+            fitted = (shown["fitted.values"], shown["dispersion.fit"]["fitted.values"])
+            pairs = {
+                "means": (fitted[0].loc[rows], model.mean.means(beta)),
+                "dispersions": (fitted[1].loc[rows], model.dispersions(gamma)),
+            }
+        slack = 1e-4 * ("Adj.Chisq" in shown)
+        for name, (ours, right) in pairs.items():
+            if not np.allclose(ours, right, rtol=1e-5, atol=slack, equal_nan=True):
+                return f"{name}: {np.asarray(ours)}, where the likelihood gives {right}"
+        return ""
+
+    def _tests(self, model, beta, gamma, table):
+        """The anova's columns, beside those from the reduced models' own optima."""
+        ones = np.ones((len(model.z), 1))
+        null_mean = replace(model.mean, x=ones[:, : "0" not in self.problem.terms])
+        reduced = (
+            replace(model, mean=null_mean, z=ones),
+            replace(model, z=ones),
+            replace(model, mean=null_mean),
+        )
+        neither, mean, dispersion = (one.lowest(model, beta, gamma) for one in reduced)
+        full = model.lowest(model, beta, gamma)
+        df = np.array([len(beta) - null_mean.x.shape[1], len(gamma) - 1])
+        pairs = {"DF": (table["DF"], df)}
+        for name, of_mean in (("Seq", neither - mean), ("Adj", dispersion - full)):
+            ours = table[f"{name}.Chisq"]
+            pairs[f"{name}.Chisq"] = (ours, np.array([of_mean, mean - full]))
+            tails = np.where(df > 0, special.chdtrc(df, np.maximum(ours, 0)), np.nan)
+            pairs[f"{name}.P"] = (table[f"{name}.P"], tails)
+        return pairs
 
 
 def generate(rng):
@@ -41,7 +157,7 @@ def generate(rng):
     options = dict(problem.arguments)
     dformula = f"~{pick(rng, DISPERSION_TERMS)}"
     if rng.random() < 0.1:
-        dformula += " + offset(log(e))"
+        dformula += f" + {OFFSET}"
     if rng.random() < 0.3:
         options["method"] = pick(rng, ["reml", "REML", "r"])
     if rng.random() < 0.15:
@@ -53,25 +169,36 @@ def generate(rng):
         )
     # R warns that a contrast is absent from the other submodel.
     options.pop("contrasts", None)
-    fit = call(
-        "dglm",
-        formula=problem.formula,
-        dformula=dformula,
-        family=problem.family,
-        data="d",
-        **options,
-    )
-    result = Code("fit", "fit")
-    view = pick(rng, [result, result, call("summary", result), call("anova", result)])
+
+    def fit_of(mean, dispersion):
+        model = {"formula": mean, "dformula": dispersion, "family": problem.family}
+        return call("dglm", **model, data="d", **options)
+
+    fit = fit_of(problem.formula, dformula)
+    view = pick(rng, [FIT, FIT, call("summary", FIT), call("anova", FIT)])
+    fits = {"full": fit.r}
+    if view.r.startswith("anova"):
+        kept = [term for term in problem.terms if term in ("0", OFFSET)]
+        mean, dispersion = replace(problem, terms=kept).formula, "~1"
+        dispersion += f" + {OFFSET}" * (OFFSET in dformula)
+        fits["null mean"] = fit_of(mean, dformula).r
+        fits["null dispersion"] = fit_of(problem.formula, dispersion).r
+        fits["both null"] = fit_of(mean, dispersion).r
     table = problem.table
     if rng.random() < 0.8:
         table = table.dropna().query("w > 0")
-    return Case(
+    code = after(Code(f"quietly({view.r})", view.py), fit=Code(f"quietly({fit.r})", fit.py))
+    return DglmCase(
         "dglm",
-        _R_SIDE % (fit.r, str(view.r == "anova(fit)").upper(), view.r),
-        f"fit = {fit.py}\n{view.py}",
+        QUIETLY + code.r,
+        code.py,
         variables={"d": table},
+        shuffle="d",
         ignore=IGNORED,
-        explained={"(error)$R": "R fails or breaks down on valid input"},
         may_warn=("compat=False", "did not converge"),
+        fits=fits,
+        problem=problem,
+        dformula=dformula,
+        dlink=options.get("dlink", "log"),
+        reml="method" in options,
     )

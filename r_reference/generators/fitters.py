@@ -37,7 +37,8 @@ _OWN_WARNINGS = (
 
 def _case(r, py, table, **options):
     variables = {"d": pd.DataFrame({"id": np.arange(len(table["y"])), **table})}
-    return Case("random", _R_SETUP + r, py, variables=variables, may_warn=_OWN_WARNINGS, **options)
+    options |= {"variables": variables, "shuffle": "d", "may_warn": _OWN_WARNINGS}
+    return Case("random", _R_SETUP + r, py, **options)
 
 
 def _options(rng, **choices):

@@ -1,16 +1,15 @@
 """Random location-scale additive models."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from r_reference.cases.gam_digest import (
-    ESTIMATED,
-    ESTIMATED_PARTS,
-    MISCOMPUTED,
-    PY_PRELUDE,
-    R_PRELUDE,
-    calls,
-)
+from pystatmod.crosscheck.report import Tolerance
+from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
+from r_reference.calls import named
+from r_reference.cases.gam_digest import MISCOMPUTED, PY_PRELUDE, R_PRELUDE, SHOWN_ROWS, calls
+from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.suite import Case
 
 CASES = 200
@@ -54,13 +53,52 @@ PAIRED = [
     "s({0}, k=6) + te({0}, {1}, k=4)",
     "s({0}, k=6) + s({1}, k=6) + s({0}, {1}, k=12)",
 ]
-OPTIONS = [
-    ("select = TRUE", "select=True"),
-    ("gamma = 1.4", "gamma=1.4"),
-    ("subset = u > 0.6", 'subset="u > 0.6"'),
-    ("na.action = na.exclude", "na_action=na_exclude"),
-    ("weights = u", 'weights="u"'),
-]
+OPTIONS = {
+    "select": True,
+    "gamma": 1.4,
+    "subset": "u > 0.6",
+    "na_action": "na.exclude",
+    "weights": "u",
+}
+
+_TOLERANCE = Tolerance(rtol=1e-6, floor=0.1)
+_TOLERANCES = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
+_NOT_CONVERGED = "no convergence"
+
+# mgcv runs as shipped. Up to 1.9-3 its gammals has the intercept of the scale less b, which is
+# added afterwards. The rows that are shown are the same after a shuffle.
+_R_SIDE = (
+    R_PRELUDE.removeprefix(CURRENT_GAMMALS_R)
+    + """
+fit <- NULL
+out <- digest(fit <- %s)
+if (is.list(out) && fit$family$family == "gammals") {
+  link <- fit$family$linfo[[2]]
+  out$estimates["(Intercept).1"] <- out$estimates["(Intercept).1"] + link$linkinv(50) - 50
+}
+ids <- as.integer(rownames(fit$model))
+if (is.list(out) && is.unsorted(ids)) {
+  fit$na.action <- NULL
+  rows <- head(order(ids), %d)
+  out$fitted <- fit$fitted.values[rows, ]
+  out$se <- unname(predict(fit, se.fit = TRUE)$se.fit[rows, ])
+}
+out"""
+)
+
+
+class GamCase(Case):
+    def ask_r(self):
+        record = super().ask_r()
+        value = record.answer.value
+        if value is None or value.get("values") != [_NOT_CONVERGED]:
+            return record
+        return replace(record, answer=replace(record.answer, value=None, error=_NOT_CONVERGED))
+
+    def check(self, outcome, answer, faults):
+        if answer.error != _NOT_CONVERGED or outcome.error is not None:
+            return Finding(Verdict.UNEXPLAINED)
+        return Finding(Verdict.WARNED if outcome.value == _NOT_CONVERGED else Verdict.UNCHECKED)
 
 
 def _table(rng: np.random.Generator) -> pd.DataFrame:
@@ -105,7 +143,7 @@ def _right_side(rng: np.random.Generator, most: int) -> str:
 
 def _explained(call: str) -> dict[str, str]:
     explained = {}
-    if "na_exclude" in call:
+    if "na.exclude" in call:
         explained["deviances"] = "under na.exclude mgcv's deviance is NA"
     if "select" in call and "k=12)" in call:
         explained["tests$p"] = "select gives a nested smooth a penalty made of rounding error"
@@ -113,21 +151,23 @@ def _explained(call: str) -> dict[str, str]:
 
 
 def generate(rng: np.random.Generator) -> Case:
-    chosen = [option for option in OPTIONS if rng.random() < 0.12]
+    chosen = named(**{name: value for name, value in OPTIONS.items() if rng.random() < 0.12})
     r, py = calls(
         f"y ~ {_right_side(rng, 3)}",
         f"~ {_right_side(rng, 2)}",
         str(rng.choice(FAMILIES)),
-        r_options=", ".join(r for r, _ in chosen),
-        py_options=", ".join(py for _, py in chosen),
+        r_options=chosen.r,
+        py_options=chosen.py,
     )
-    return Case(
+    return GamCase(
         "gam",
-        f"{R_PRELUDE}digest({r})",
+        _R_SIDE % (r, SHOWN_ROWS),
         f"{PY_PRELUDE}digest({py})",
         variables={"d": _table(rng)},
-        tolerance=ESTIMATED,
-        tolerances=ESTIMATED_PARTS,
+        shuffle="d",
+        shuffles=6,
+        tolerance=_TOLERANCE,
+        tolerances=_TOLERANCES,
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained=_explained(py),

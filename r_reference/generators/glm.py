@@ -31,5 +31,6 @@ def generate(rng):
         code.r,
         code.py,
         variables={"d": problem.table},
+        shuffle="d",
         ignore=(*ROW_ORDER_DEPENDENT, "data"),
     )

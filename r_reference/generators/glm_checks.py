@@ -28,7 +28,6 @@ def _table(rng):
     rows = int(rng.choice([20, 50, 150]))
     table = pd.DataFrame(
         {
-            "id": np.arange(rows),
             "x": rng.normal(size=rows),
             "z": rng.uniform(size=rows),
             "g": rng.permutation(np.resize(["a", "B", "c"], rows)),
@@ -52,6 +51,7 @@ def _negative_binomial(rng):
         f"summary(glm.nb({formula}, d, w{extra.replace('_', '.')}))",
         f"summary(glm_nb('{formula}', d, 'w'{extra}))",
         variables={"d": table},
+        shuffle="d",
         packages=("MASS",),
         may_warn=("calculate the null deviance did not converge",),
         # R pads a summary that has no th.warn with an empty component that has no name.
@@ -66,10 +66,9 @@ def _checks(rng):
     dispersion = rng.choice(["", ", 0.5"])
     # A shuffle would give the rows other draws, and so excuse any difference.
     randomized = family in ("poisson", "binomial", "negative.binomial(2.5)")
-    unshuffle = "d <- d[order(d$id), ]; " if randomized else ""
     return Case(
         "random",
-        f"{unshuffle}fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
+        f"fit <- glm({formula}, {family}, d, w); set.seed(1)\n"
         f"list(setNames(pmin(qresid(fit{dispersion}), {_RELIABLE}), rownames(d)), runif(1), "
         f"glm.scoretest(fit, cbind(d$z, d$x^2){dispersion}))",
         f"fit = glm('{formula}', {in_python(family)}, d, 'w'); set_seed(1)\n"
@@ -77,6 +76,7 @@ def _checks(rng):
         f"glm_scoretest(fit, np.c_[d.z, d.x**2]{dispersion})]",
         variables={"d": table},
         may_warn=("leave the prior weights out",),
+        shuffle="" if randomized else "d",
         packages=("tweedie",),
     )
 

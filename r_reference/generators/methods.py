@@ -1,13 +1,18 @@
 """Random uses of the methods of a glm, a negative binomial fit and a double glm."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pystatmod.crosscheck.report import Report, Row
+from pystatmod.crosscheck.snapshots import numbers, restore
 from r_reference.calls import Code, after, call, component, quoted
 from r_reference.dglm_in_r import QUIETLY
-from r_reference.problems import TERMS, pick, random_problem
+from r_reference.independent.likelihoods import likelihood_of
+from r_reference.independent.models import estimated
+from r_reference.independent.profile_limits import is_limit
+from r_reference.judging.verdicts import Finding, Verdict
+from r_reference.problems import TERMS, Problem, pick, random_problem
 from r_reference.suite import Case
 
 CASES = 2000
@@ -27,6 +32,12 @@ REPAIRED = {
 }
 
 
+_R_FIT = """fit <- %s; x <- model.matrix(fit)
+list(x = x, beta = coef(fit), theta = fit$theta, dispersion = summary(fit)$dispersion,
+     offset = setNames(numeric(nrow(x)) + if (is.null(fit$offset)) 0 else fit$offset, rownames(x)))
+"""
+
+
 class MethodCase(Case):
     def judge(self, outcome, answer):
         for phrase, reason in REPAIRED.items():
@@ -37,13 +48,72 @@ class MethodCase(Case):
         if method.startswith("predict") and "longer object length" in warned:
             reason = "R misaligns the offsets of new data when it drops rows"
             explained = dict.fromkeys(["(value)", "*fit", "(printed)", "(warnings)"], reason)
-        if method.startswith("confint") and "did not converge" in warned:
-            reason = "a refit that runs away in R is made again by a safer iteration"
-            explained = dict.fromkeys(["(value)", "(warnings)"], reason)
         # This comes from the logarithms of a step that R then halves, while it makes the fit.
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
         allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))
         return Case.judge(allowing, outcome, replace(answer, warnings=warnings))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConfintCase(MethodCase):
+    """Only a limit of R's that the likelihood refutes may differ, and then ours must pass."""
+
+    problem: Problem
+    fit: Code
+    level: float
+
+    def faults(self, outcome, answer):
+        if answer.error is not None or outcome.error is not None:
+            return {}
+        theirs = numbers(answer.value)
+        refuted = self._refuted(theirs, self._differing(outcome, theirs))
+        return {f"limit {i}": "the profile likelihood refutes it" for i in refuted}
+
+    def check(self, outcome, answer, faults):
+        if outcome.error is not None:
+            return Finding(Verdict.UNEXPLAINED)
+        ours = np.ravel(outcome.value, order="F")
+        if answer.error is not None:
+            doubted = range(len(ours))
+        elif len(doubted := self._differing(outcome, numbers(answer.value))) > len(faults):
+            return Finding(Verdict.UNEXPLAINED, "a sound limit of R's differs from ours")
+        if not (refuted := self._refuted(ours, doubted)):
+            return Finding(Verdict.VERIFIED)
+        if np.isnan(ours[refuted]).all() and outcome.warnings:
+            return Finding(Verdict.WARNED)
+        return Finding(Verdict.UNEXPLAINED, f"the likelihood refutes limits {refuted} of {ours}")
+
+    def _differing(self, outcome, theirs):
+        ours = np.ravel(outcome.value, order="F")
+        if ours.shape != theirs.shape:
+            return []
+        return np.flatnonzero(~np.isclose(ours, theirs, rtol=1e-7, atol=0, equal_nan=True))
+
+    def _refuted(self, limits, positions):
+        """Those of these positions, down the table's two columns, that hold no profile limit."""
+        fit = restore(self.ask_r_for(_R_FIT % self.fit.r).value) if len(positions) else None
+        if fit is None:
+            return list(positions)
+        rows = self.problem.rows_with_weight(fit["x"].index)
+        x, beta = estimated(fit["x"].loc[rows], fit["beta"])
+        family = likelihood_of(f"negative.binomial({fit['theta'][0]})") if fit["theta"] else None
+        model = self.problem.model(rows, x)
+        model = replace(
+            model,
+            family=family or model.family,
+            weights=model.weights / fit["dispersion"],
+            offset=fit["offset"].loc[rows].to_numpy(),
+        )
+        has_estimate = fit["beta"].notna().to_numpy()
+        tails = ((1 - self.level) / 2, (1 + self.level) / 2)
+
+        def is_right(position):
+            side, row = divmod(position, len(has_estimate))
+            if not has_estimate[row]:
+                return np.isnan(limits[position])
+            return is_limit(model, beta, has_estimate[:row].sum(), tails[side], limits[position])
+
+        return [int(position) for position in positions if not is_right(position)]
 
 
 def _sometimes(rng, value, share=0.25):
@@ -131,7 +201,8 @@ def _update(rng, problem):
 
 
 def _confint(rng, problem):
-    return call("confint", FIT, level=_sometimes(rng, pick(rng, [0.9, 0.99]))), {}
+    level = _sometimes(rng, pick(rng, [0.9, 0.99]))
+    return call("confint", FIT, level=level), {"level": level or 0.95}
 
 
 def _influence(rng, problem):
@@ -152,7 +223,8 @@ def _simulate(rng, problem):
     code = call("simulate", FIT, nsim=int(rng.integers(1, 3)), seed=int(rng.integers(1000)))
     if problem.response.startswith("cbind"):
         code = Code(f"unname({code.r}$sim_1)", f'{code.py}["sim_1"].to_numpy()')
-    return code, {}
+    # A shuffle would give the rows other draws.
+    return code, {"shuffle": ""}
 
 
 METHODS = [
@@ -218,9 +290,12 @@ def generate(rng):
         problem, fit = _glm(rng, method)
     code, allowances = method(rng, problem)
     new = problem.table.iloc[np.sort(rng.permutation(len(problem.table))[2:])]
-    return MethodCase(
+    kind = MethodCase
+    if method is _confint:
+        kind, allowances = ConfintCase, allowances | {"problem": problem, "fit": fit}
+    return kind(
         "methods",
         *after(code, fit=fit),
         variables={"d": problem.table, "new": new.assign(x1=new.x1 + 0.1)},
-        **allowances,
+        **{"shuffle": "d"} | allowances,
     )

@@ -188,6 +188,5 @@ MAKERS = [
 def generate(rng):
     maker = MAKERS[rng.integers(len(MAKERS))]
     r, py, x = maker(rng, int(rng.choice([1, 2, 3, 4, 4, 5, 7, 7, 10])))
-    # A table goes inside a list: shuffling its rows would excuse any difference in its printout.
-    r, py = f"x <- given$x; {r}; NULL", f"x = given['x']\n{py}\nNone"
-    return Case(maker.__name__, r, py, variables={"given": {"x": x}}, tolerance=EXACT)
+    r, py = f"{r}; NULL", f"{py}\nNone"
+    return Case(maker.__name__, r, py, variables={"x": x}, tolerance=EXACT)

@@ -1,13 +1,18 @@
 """Random scans: families, places of the scanned variable, missing values and awkward columns."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from r_reference.dglm_in_r import SURVIVE_NULL_DEVIANCE
-from r_reference.scan_code import NOT_IN_R, python_call, r_loop
-from r_reference.suite import Case
+from pystatmod import model_matrix
+from pystatmod.crosscheck.report import Report
+from r_reference.calls import Code, call, named, quoted
+from r_reference.dglm_in_r import FAILED, QUIETLY, DoubleGlmCase
+from r_reference.independent.likelihoods import likelihood_of, link_of
+from r_reference.independent.models import DoubleGlm, Glm, estimated, full_rank
+from r_reference.judging.verdicts import Finding, Verdict
+from r_reference.scan_code import NOT_IN_R, null_models, python_call, r_loop
 
 CASES = 300
 
@@ -15,8 +20,107 @@ _FAMILIES = ("gaussian", "gaussian", "Gamma", 'Gamma("log")', "poisson", 'gaussi
 _COVARIATES = ("1", "x", "x + g", "year + g", "x * g", "log(year) + x + I(x^2)")
 _TERMS = ("v", "v", "v", "factor(v)", "v + v:x", "I(v > 0)", "v + I(v^2)", "log(v + 1)")
 _ARGUMENTS = {"weights": "w", "subset": "year > 1960"}
-# With these statuses the scan gives nan, or the exact fit, where R's loop gives numbers or fails.
-_DEPARTURES = "not converged|R breaks down"
+_COLUMNS = ("m0", "m1", "m2", "m3")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanCase(DoubleGlmCase):
+    """Where R's own fit of a column is at fault, each column is judged by itself."""
+
+    formulas: tuple[str, str]
+    nulls: tuple[str, str] | None
+    arguments: dict[str, str]
+
+    def check(self, outcome, answer, faults):
+        if outcome.error is not None:
+            return Finding(Verdict.UNEXPLAINED)
+        findings = [self._check_column(outcome.value, name, faults) for name in _COLUMNS]
+        for verdict in (Verdict.UNEXPLAINED, Verdict.WARNED, Verdict.VERIFIED):
+            for name, finding in zip(_COLUMNS, findings, strict=True):
+                if finding.verdict is verdict:
+                    return Finding(verdict, f"{name}: {finding.evidence}")
+        return Finding(Verdict.UNEXPLAINED)
+
+    def _check_column(self, scan, name, faults):
+        own = faults.get(f"{name} full")
+        in_any_model = any(model.startswith(name) for model in faults)
+        if not own:
+            failures = self._against_r(scan, name, None if in_any_model else self.nulls)
+            if failures or not in_any_model:
+                verdict = Verdict.UNEXPLAINED if failures else Verdict.AGREE
+                return Finding(verdict, str(Report(failures)))
+        numbers = scan["m2loglik"][name] if own else scan["lrt_chisq"].loc[name].to_numpy()
+        if np.isnan(numbers).all() and scan["status"][name] != "ok":
+            return Finding(Verdict.REFUSED if own == FAILED else Verdict.WARNED)
+        try:
+            flaw = self._flaw(scan, name, is_exact=bool(own))
+        except ValueError as error:
+            flaw = str(error)
+        return Finding(Verdict.UNEXPLAINED if flaw else Verdict.VERIFIED, flaw)
+
+    def _against_r(self, scan, name, nulls):
+        loop = _loop(f'd["{name}"]', self.formulas, nulls, self.arguments)
+        answer = self.ask_r_for(self.prelude + loop)
+        ours = {}
+        for key, node in (answer.value or {"components": {}})["components"].items():
+            ours[key] = scan[key].loc[[name]]
+            if "components" in node:
+                absent = [c for c in ours[key] if c not in node["components"]]
+                ours[key] = ours[key].drop(columns=[c for c in absent if ours[key][c].isna().all()])
+        return self.comparer.compare(ours, answer).failures
+
+    def _flaw(self, scan, name, is_exact):
+        """What the likelihood has against the column's estimates, if exact, and its tests."""
+        table = self.variables["d"].assign(v=self.variables["d"][name])
+        table = table.dropna(subset="v")
+        rows = table.query(self.arguments.get("subset", "year > 0")).index
+        response = table[self.formulas[0].split()[0]][rows].to_numpy()
+        weights = table.w[rows].to_numpy() ** ("weights" in self.arguments)
+        family, zeros = likelihood_of(self.arguments["family"]), np.zeros(len(rows))
+        reml = self.arguments["method"] == "reml"
+
+        def designs(pair):
+            return [model_matrix(formula, table).loc[rows] for formula in pair]
+
+        def model_on(x, z):
+            return DoubleGlm(
+                Glm(family, response, weights, x, zeros), link_of("log"), z, zeros, reml
+            )
+
+        coefficients = (scan[key].loc[name] for key in ("coefficients", "dispersion_coefficients"))
+        (x, beta), (z, gamma) = map(estimated, designs(self.formulas), coefficients)
+        model = model_on(x, z)
+        if is_exact and (flaw := model.flaw(beta, gamma, scan["m2loglik"][name])):
+            return flaw
+        full = model.lowest(model, beta, gamma)
+        for test, pair in null_models(*self.formulas, self.nulls).items():
+            null = model_on(*(full_rank(one.to_numpy()) for one in designs(pair)))
+            ours, right = scan["lrt_chisq"].loc[name, test], null.lowest(model, beta, gamma) - full
+            is_testable = null.mean.x.shape[1] + null.z.shape[1] < len(beta) + len(gamma)
+            if is_testable and not np.isclose(ours, right, atol=1e-4):
+                return f"the test of {test} is {ours}, where the likelihood gives {right}"
+        return ""
+
+
+def _loop(columns, formulas, nulls, arguments):
+    subset = arguments.get("subset", "TRUE")
+    loop = r_loop("d[1:5]", columns, *formulas, named(**arguments).r, nulls, subset)
+    return f"{QUIETLY}quietly({{{loop}}})"
+
+
+def _fits(formulas, nulls, arguments):
+    """R's call for each model of each column."""
+    pairs = {"full": formulas, **null_models(*formulas, nulls)}
+    return {
+        f"{name} {model}": call(
+            "dglm",
+            *map(quoted, pair),
+            data=Code(f"na.omit(cbind(d[1:5], v = d${name}))", ""),
+            **arguments,
+        ).r
+        for name in _COLUMNS
+        for model, pair in pairs.items()
+    }
 
 
 def _response(rng, family, mean):
@@ -49,9 +153,9 @@ def generate(rng):
     d["y"] = _response(rng, family, mean)
     covariates, dispersion = rng.choice(_COVARIATES), f"~ {rng.choice(_COVARIATES[:3])}"
     scans_response, nulls = rng.random() < 0.2, None
-    for j in range(4):
+    for name in _COLUMNS:
         column = _response(rng, family, mean) if scans_response else _marker(rng, rows)
-        d[f"m{j}"] = np.where(rng.random(rows) < rng.choice([0, 0.02, 0.2]), np.nan, column)
+        d[name] = np.where(rng.random(rows) < rng.choice([0, 0.02, 0.2]), np.nan, column)
     if scans_response:
         formulas = [f"v ~ {covariates}", dispersion]
     else:
@@ -59,20 +163,19 @@ def generate(rng):
         nulls = tuple(formulas) if rng.random() < 0.4 else None
         for part in ([0], [1], [0, 1], [0, 1])[rng.integers(4)]:
             formulas[part] += f" + {rng.choice(_TERMS)}"
-    given = f'family={family}, method="{rng.choice(["ml", "reml"])}"'
-    texts = {name: text for name, text in _ARGUMENTS.items() if rng.random() < 0.25}
-    r_given = given + "".join(f", {name}={text}" for name, text in texts.items())
-    python_given = given + "".join(f", {name}={text!r}" for name, text in texts.items())
-    loop = r_loop("d[1:5]", "d[6:9]", *formulas, r_given, nulls, texts.get("subset", "TRUE"))
-    case = Case(
+    arguments = {"family": family, "method": str(rng.choice(["ml", "reml"]))}
+    arguments |= {name: text for name, text in _ARGUMENTS.items() if rng.random() < 0.25}
+    return ScanCase(
         "scan",
-        SURVIVE_NULL_DEVIANCE + loop,
-        python_call("d", "d.iloc[:, 5:]", *formulas, python_given, nulls),
+        _loop("d[6:9]", formulas, nulls, arguments),
+        python_call("d", "d.iloc[:, 5:]", *formulas, named(**arguments).py, nulls),
         variables={"d": d},
+        shuffle="d",
+        shuffles=10,
         ignore=NOT_IN_R,
         may_warn=("see status",),
+        fits=_fits(formulas, nulls, arguments),
+        formulas=tuple(formulas),
+        nulls=nulls,
+        arguments=arguments,
     )
-    scan = case.run_python().value
-    if scan is not None and scan.status.str.contains(_DEPARTURES).any():
-        return replace(case, explained={"*": "a column on which R's iteration fails"})
-    return case

@@ -1,0 +1,1 @@
+"""Deciding what a comparison with R has shown."""
