@@ -2,6 +2,7 @@
 
 import argparse
 import collections
+import gc
 import importlib
 import multiprocessing
 import os
@@ -19,7 +20,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pystatmod.crosscheck.bridge import RNotAvailable
-from pystatmod.crosscheck.session import run_r
 from r_reference import generators
 from r_reference.judging.controls import verdicts_when_corrupted
 from r_reference.judging.judge import decide
@@ -66,9 +66,13 @@ def _run(job: Job) -> tuple[Job, Finding, float]:
     return job, finding, time.process_time() - start
 
 
-def _prepare_r() -> None:
-    """R would compile the helper functions of every case, only to call them once."""
-    run_r("compiler::enableJIT(0)")
+def _prepare_worker() -> None:
+    # Both languages would spend much of the run in collecting garbage from small heaps.
+    os.environ.update(R_NSIZE="6000k", R_VSIZE="256M")
+    gc.freeze()
+    gc.set_threshold(20_000)
+    # R would compile the helper functions of every case, only to call them once.
+    os.environ["R_ENABLE_JIT"] = "0"
 
 
 def _jobs(options: argparse.Namespace) -> list[Job]:
@@ -83,7 +87,7 @@ def _jobs(options: argparse.Namespace) -> list[Job]:
 def _results(jobs: list[Job], workers: int, seconds: float) -> Iterator[tuple[Job, Finding, float]]:
     deadline = time.monotonic() + seconds
     # An embedded R cannot be forked.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_r)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
         for result in pool.map(_run, jobs, chunksize=max(1, min(20, len(jobs) // (8 * workers)))):
             yield result

@@ -16,7 +16,7 @@ from r_reference.judging.leaves import node_at
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.problems import OFFSET, Problem, pick, random_problem
 
-CASES = 2000
+CASES = 2500
 
 DISPERSION_TERMS = ["1", "x2", "x2", "x1", "b", "h", "x1 + x2", "b * x2", "log(t)", "x1 + twin"]
 FIT = Code("fit", "fit")

@@ -6,7 +6,7 @@ import pandas as pd
 from r_reference.generators.printing import numbers
 from r_reference.suite import EXACT, Case
 
-CASES = 200
+CASES = 600
 
 ALPHABETS = [
     "aAbB",

@@ -11,7 +11,7 @@ from pystatmod.crosscheck.report import Tolerance
 from r_reference.calls import named
 from r_reference.suite import Case
 
-CASES = 2000
+CASES = 3500
 
 _R_SETUP = """
 columns <- function(prefix) as.matrix(d[startsWith(names(d), prefix)], rownames.force = FALSE)

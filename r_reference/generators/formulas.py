@@ -10,7 +10,7 @@ from r_reference import formula_code as code
 from r_reference.calls import Code
 from r_reference.suite import Case
 
-CASES = 3000
+CASES = 5000
 
 # Each {name} in a rule is replaced by one of that name's rules; the first list ends the descent.
 _GRAMMAR = {

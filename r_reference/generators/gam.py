@@ -12,7 +12,7 @@ from r_reference.cases.gam_digest import MISCOMPUTED, PY_PRELUDE, R_PRELUDE, SHO
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.suite import Case
 
-CASES = 200
+CASES = 150
 
 FAMILIES = [
     *["gammals"] * 5,

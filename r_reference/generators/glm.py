@@ -4,7 +4,7 @@ from r_reference.calls import call
 from r_reference.problems import pick, random_problem
 from r_reference.suite import Case
 
-CASES = 2500
+CASES = 4000
 
 # These follow the order of the rows, so a shuffle cannot vouch for them. Golden cases cover them.
 ROW_ORDER_DEPENDENT = ("effects", "R", "qr$qr", "qr$qraux")

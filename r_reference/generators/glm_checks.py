@@ -6,7 +6,7 @@ import pandas as pd
 from r_reference.calls import in_python
 from r_reference.suite import Case
 
-CASES = 1000
+CASES = 1500
 
 # R works in the lower tail, so its residuals have fewer than nine digits above this.
 _RELIABLE = 5.5

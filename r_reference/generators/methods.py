@@ -15,7 +15,7 @@ from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.problems import TERMS, Problem, pick, random_problem
 from r_reference.suite import Case
 
-CASES = 2000
+CASES = 3500
 
 FIT = Code("fit", "fit")
 TESTS = [None, "Chisq", "LRT", "F", "Rao"]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from r_reference.suite import EXACT, Case
 
-CASES = 600
+CASES = 2500
 
 WORDS = ["a", "dose", "(Intercept)", "x y", "café", "中文", 'say "hi"', "a\\b", "tab\t", "", "NA"]
 FORMATTING = "from pystatmod.rbase.printing.formatting import *\n"

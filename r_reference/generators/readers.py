@@ -3,7 +3,7 @@
 from pystatmod.formulas.syntax.spelling import r_name
 from r_reference.suite import Case, Tolerance
 
-CASES = 200
+CASES = 600
 
 NAMES = ["x", "x", "dose (mg)", "2nd", "a.b", "a_b", "if", "NA", "größe", "_u", ".5x", "x.1", "a-b"]
 WORDS = ["None", "null", "N/A", "a b", " pad ", "é", 'say "hi"', "x,y", "p;q", "it's", "#", "nan!"]

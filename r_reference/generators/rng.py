@@ -7,7 +7,7 @@ import numpy as np
 from r_reference.calls import in_python, random_call
 from r_reference.suite import DRAWS
 
-CASES = 1000
+CASES = 2500
 
 _ODD_VALUES = [0, 1, -1, 10, 0.5, np.inf, -np.inf, np.nan, 1e-300, 1e300]
 _SAMPLERS = {

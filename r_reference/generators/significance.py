@@ -10,7 +10,7 @@ from pystatmod.stats.inference.p_adjust import METHODS
 from r_reference.calls import random_call
 from r_reference.suite import CLOSED_FORM, EXACT
 
-CASES = 1200
+CASES = 2200
 
 
 def _p_values(rng):
