@@ -33,7 +33,7 @@ _ATTACH = """function(package) {
 
 # The code runs in the global environment, as in a script, because anova.dglm looks for its data
 # there. The user's variables, options and random stream are put back afterwards. A bare
-# C locale, as on most CI machines, sorts levels in English for the while.
+# C locale, as on most CI machines, sorts levels in English during the call.
 _RUN = """function(code, variables, want_printed) {
   global <- globalenv()
   saved <- as.list(global, all.names = TRUE)

@@ -102,7 +102,7 @@ class DglmFit(SubmodelFit):
     dispersion_fit: DispersionFit
     m2loglik: float
 
-    # Makes the problem that the mean solves while the dispersions are fixed.
+    # Computes the mean model's problem, with its weights divided by the fitted dispersions.
     _held: Lazy
     _recipe: Recipe
     _exact: bool

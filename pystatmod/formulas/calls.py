@@ -103,7 +103,7 @@ class ModelFit(Fit):
 
     call: Call
     _scope: Scope
-    # As it was made. The component can differ: glm_nb adds its estimate of theta.
+    # The call as the user made it. glm_nb adds its estimate of theta to the component.
     _given_call: Call
 
     def _attach_call(self, call: Call) -> None:

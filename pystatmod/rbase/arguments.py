@@ -6,9 +6,9 @@ from typing import Any, overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 
 
@@ -118,9 +118,11 @@ def as_count(
 
 
 @overload
-def one_each(value: ArrayLike, name: str, count: int, units: str = ...) -> Vector: ...
+def one_each(value: VectorLike, name: str, count: int, units: str = ...) -> Vector: ...
 @overload
-def one_each(value: ArrayLike | None, name: str, count: int, units: str = ...) -> Vector | None: ...
+def one_each(
+    value: VectorLike | None, name: str, count: int, units: str = ...
+) -> Vector | None: ...
 def one_each(value: Any, name: str, count: int, units: str = "rows") -> Vector | None:
     """A new vector with a number for each of ``count`` units. One number serves for all."""
     if value is None:

@@ -4,7 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from types import MethodType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from pystatmod.rbase.values.rlist import RList
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 # A component never hides these two methods.
 _ALWAYS_METHODS = ("summary", "predict")
@@ -42,6 +45,12 @@ def deviance_default(object: RList) -> Any:
     return _component(object, "deviance")
 
 
+def _placeholder(method: Callable[P, R]) -> Callable[P, R]:
+    """Mark a method that is only declared. A fit lacks the attribute unless its class has one."""
+    vars(method)["is_placeholder"] = True
+    return method
+
+
 class _YieldingMethod:
     """A method that gives way to a component of its name, as ``anova`` must after ``step``."""
 
@@ -55,7 +64,8 @@ class _YieldingMethod:
     def __get__(self, fit: "Fit | None", owner: type) -> Any:
         if fit is None:
             return self.function
-        if self.name not in _ALWAYS_METHODS and fit._keys_beginning(self.name):
+        is_hidden = self.name not in _ALWAYS_METHODS and fit._keys_beginning(self.name)
+        if is_hidden or hasattr(self.function, "is_placeholder"):
             return fit.__getattr__(self.name)
         return MethodType(self.checked_call, fit)
 
@@ -81,7 +91,7 @@ class Fit(RList):
         _let_components_win(cls)
 
     def _missing_attribute(self, name: str) -> Any:
-        if hasattr(type(self), f"get_{name}"):
+        if hasattr(type(self), f"get_{name}") and hasattr(self, f"get_{name}"):
             return getattr(self, f"get_{name}")
         return super()._missing_attribute(name)
 
@@ -108,57 +118,75 @@ class Fit(RList):
     def predict(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("predict", self)
 
+    @_placeholder
     def anova(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("anova", self)
 
+    @_placeholder
     def vcov(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("vcov", self)
 
+    @_placeholder
     def logLik(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("logLik", self)
 
+    @_placeholder
     def update(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("update", self)
 
+    @_placeholder
     def simulate(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("simulate", self)
 
+    @_placeholder
     def model_frame(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("model_frame", self)
 
+    @_placeholder
     def model_matrix(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("model_matrix", self)
 
+    @_placeholder
     def hatvalues(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("hatvalues", self)
 
+    @_placeholder
     def cooks_distance(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("cooks_distance", self)
 
+    @_placeholder
     def rstandard(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("rstandard", self)
 
+    @_placeholder
     def rstudent(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("rstudent", self)
 
+    @_placeholder
     def get_residuals(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("residuals", self)
 
+    @_placeholder
     def get_weights(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("weights", self)
 
+    @_placeholder
     def get_nobs(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("nobs", self)
 
+    @_placeholder
     def get_df_residual(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("df_residual", self)
 
+    @_placeholder
     def get_family(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("family", self)
 
+    @_placeholder
     def get_formula(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("formula", self)
 
+    @_placeholder
     def get_terms(self, *args: Any, **kwargs: Any) -> Any:
         raise no_method("terms", self)
 

@@ -1,4 +1,4 @@
-"""What the methods of a model with a linear predictor can rely on."""
+"""The base class of models with one linear predictor, and the interface that methods use."""
 
 from abc import abstractmethod
 from collections.abc import Mapping

@@ -55,9 +55,12 @@ def test_a_wrong_argument_names_the_generic_and_lists_the_right_ones(fit, name):
 
 
 def test_a_class_without_the_method_is_refused():
-    for call in (lambda: ps.terms(ADDITIVE), lambda: ps.predict(CARS), ADDITIVE.hatvalues):
+    for call in (lambda: ps.terms(ADDITIVE), lambda: ps.predict(CARS)):
         with pytest.raises(ps.StatModError, match="no applicable method"):
             call()
+    for name in ("terms", "hatvalues"):
+        with pytest.raises(AttributeError, match=f"no component '{name}'"):
+            getattr(ADDITIVE, name)
 
 
 def test_the_first_argument_has_the_name_that_r_gives_it():

@@ -18,7 +18,7 @@ from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import number_text
 from pystatmod.rbase.values.arrays import Mask, Positions, Vector
-from pystatmod.rbase.values.factor import collation_key
+from pystatmod.rbase.values.collation import collation_key
 
 Array: TypeAlias = NDArray[Any]
 

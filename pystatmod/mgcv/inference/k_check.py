@@ -71,7 +71,7 @@ def k_check(
             pairs = _neighbours(_rescaled(points, smooth, b._posterior.coefficients))
             observed = _roughness(residuals, *pairs)
             if points.shape[1] == 1:
-                # mgcv's shuffles stand for the residuals after sorting, not before.
+                # mgcv permutes the sorted residuals, so the same seed must do that here.
                 pairs = _neighbours(np.sort(points, axis=0))
             shuffled = [_roughness(stream.sample(residuals), *pairs) for _ in range(int(n_rep))]
             row[2:] = observed / np.mean(residuals**2), np.mean(np.less(shuffled, observed))
@@ -98,7 +98,7 @@ def _neighbours(points: Matrix) -> tuple[Positions, Positions]:
 
     rows = np.arange(len(points))[:, None]
     nearest = np.asarray(KDTree(points).query(points, _NEIGHBOURS + 1)[1])
-    # Among repeated points a row need not come first in its own list.
+    # If points repeat, a row's nearest neighbour can be listed before the row itself.
     self_last = np.argsort(nearest == rows, axis=1, kind="stable")
     return rows, np.take_along_axis(nearest, self_last[:, :_NEIGHBOURS], axis=1)
 

@@ -111,7 +111,7 @@ def _term_shares(
         centred = x[:, columns] - centres[columns]
         shares[place] = centred @ beta[columns]
         if with_errors and len(columns):
-            # A square root of this term's covariance that is no wider than the term.
+            # The QR triangle is a square root of the term's covariance, with few columns.
             whitened = centred @ triangle_of(whitener[columns].T).T
             variances[place] = np.einsum("ij,ij->i", whitened, whitened)
     return shares.T, variances.T, float(centres @ beta)

@@ -69,7 +69,7 @@ class Refitter:
             try:
                 return Refit(problem, solve_glm(problem, Guess(eta), self.mustart, self.settings))
             except StatModError:
-                # R gives up here when, for one, the fit itself needed starting values.
+                # R stops here, as when the fit needed starting values. Go downhill instead.
                 if not problem.x.shape[1]:
                     raise
         if eta is None:

@@ -14,7 +14,7 @@ from pystatmod.stats.generalized.residuals_glm import bare_residuals
 from pystatmod.stats.generalized.state import GlmState
 from pystatmod.stats.linear_fit import LinearFit
 
-# Above this, one minus a leverage needs the digits of the full QR.
+# Above this leverage, 1 - h is accurate only if h comes from the full QR.
 _HIGH_LEVERAGE = 0.9999
 _FULL_LEVERAGE = 1 - 10 * EPSILON
 

@@ -150,7 +150,7 @@ def additions(
 
 def _options(fit: LinearFit, scale: float, test: str, k: float, compat: bool) -> TermOptions:
     check_glm(fit)
-    # R has no numbers to keep for a submodel of a double glm, which has no glm's control.
+    # R cannot do this for a dglm's submodel (it has no control), so compat does not apply.
     return TermOptions.read(scale, test, k, compat and "control" in fit)
 
 
