@@ -189,6 +189,3 @@ def glm_fit(
     settings = settings_of(glm_control(**control_arguments(control, {}, "glm")), singular_ok)
     fit = fit_problem(family, problem, first, labels, guess, settings, intercept)
     return MatrixFit.from_state(fit._components, fit.glm_state)
-
-
-per_row = one_each

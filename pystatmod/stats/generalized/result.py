@@ -42,7 +42,6 @@ from pystatmod.stats.influence.influence import (
 )
 from pystatmod.stats.influence.influence_measures import influence_measures
 from pystatmod.stats.linear_fit import PRINT_DIGITS, LinearFit, missingness_note
-from pystatmod.stats.linear_fit import check_glm as check_glm
 from pystatmod.stats.selection.add1_drop1 import add1, drop1
 from pystatmod.stats.selection.extract_aic import extractAIC
 from pystatmod.stats.selection.step import Moves, step
