@@ -114,6 +114,7 @@ from pystatmod.rbase.conditions import (
 from pystatmod.rbase.fit import Fit as Fit
 from pystatmod.rbase.printing.print_ import print_
 from pystatmod.rbase.printing.print_coefmat import printCoefmat
+from pystatmod.rbase.r_version import set_r_version
 from pystatmod.rbase.storage.migrations import keep_former_modules as _keep_former_modules
 from pystatmod.rbase.storage.pickling import unpickle as unpickle
 from pystatmod.rbase.values.factor import as_factor, factor, gl, levels, ordered, relevel
@@ -209,7 +210,7 @@ from pystatmod.stats.selection.step import step
 from pystatmod.stats.selection.update import update_default
 from pystatmod.tweedie_tools.ptweedie import ptweedie
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AIC",
@@ -427,6 +428,7 @@ __all__ = [
     "sample",
     "sample_int",
     "scale",
+    "set_r_version",
     "set_seed",
     "simulate",
     "step",

@@ -18,7 +18,7 @@ PACKAGE = Path(pystatmod.__file__).parent
 LAYERS = [
     "rbase", "rng", "distributions", "formulas", "families", "solvers", "stats", "mass", "statmod",
     "tweedie_tools", "double_glm", "mgcv", "files", "plots", "generics", "datasets", "examples",
-    "crosscheck",
+    "crosscheck", "cli",
 ]  # fmt: skip
 # fit.plot() imports the generic when it is called.
 DOWNWARD_IMPORTS = {("rbase/fit.py", "pystatmod.generics.plot")}
@@ -43,6 +43,7 @@ HELP_PAGES = {
     "mixed_model2": "mixedModel2Fit randomizedBlock*",
     "model_frame": "model_frame_default",
     "model_matrix": "model_matrix_default",
+    "r_version": "set_r_version",
     "points": "lines",
     "qqnorm": "qqline",
     "qresiduals": "qres*",

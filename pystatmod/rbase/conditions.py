@@ -89,6 +89,19 @@ def warn(message: str, category: type[StatModWarning] = DataWarning) -> None:
     warnings.warn(message, category, stacklevel=depth + 1)
 
 
+def defect_notice(defect: str, function: str, problem: str, remedy: str) -> Notice:
+    """The warning that R is wrong for this call of ``function``.
+
+    ``defect`` is its heading on the manual's page of R's defects. ``problem`` says what is off,
+    and how far where that is known.
+    """
+    return f"{function}: {problem}; {remedy} [{defect}]", RDefectWarning
+
+
+def warn_defect(defect: str, function: str, problem: str, remedy: str) -> None:
+    warn(*defect_notice(defect, function, problem, remedy))
+
+
 def quiet_floats(function: Callable[P, R]) -> Callable[P, R]:
     """Let overflow and invalid operations yield inf and nan in silence, as they do in R."""
 
@@ -100,6 +113,18 @@ def quiet_floats(function: Callable[P, R]) -> Callable[P, R]:
     return quiet
 
 
+def _requirements(extra: str, module: str) -> str:
+    """An extra's own packages, which install the same wherever pystatmod came from."""
+    from importlib import metadata
+
+    try:
+        listed = [line.partition(";") for line in metadata.requires("pystatmod") or ()]
+    except metadata.PackageNotFoundError:
+        listed = []
+    wanted = [f'"{name.strip()}"' for name, _, marker in listed if f"'{extra}'" in marker]
+    return " ".join(wanted) or module.partition(".")[0]
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:
@@ -107,5 +132,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise ImportError(
             f"this needs {module.partition('.')[0]}, which comes with pystatmod's '{extra}' "
-            f'extra: run pip install ".[{extra}]" in the pystatmod checkout'
+            f"extra. To add it: pip install {_requirements(extra, module)}"
         ) from error
