@@ -76,7 +76,10 @@ class DglmCase(DoubleGlmCase):
         unusable = table[table.columns.intersection(words)].isna().any(axis=1) | unweighted
         if unusable.any():
             code = _DROP_ROWS % ", ".join(map(str, table.index[unusable]))
-            case = self.preceded_by(code, ignore=self.ignore + _BY_ROW * bool(unweighted.any()))
+            case = self.preceded_by(code)
+            if unweighted.any():
+                allowed = (*self.may_warn, "zero weight not used")
+                case = replace(case, ignore=self.ignore + _BY_ROW, may_warn=allowed)
             yield Verdict.REPHRASED, case
         terms = (self.problem.terms, self.dformula[1:].split(" + "))
         if any({*some} - {"0", "1"} == {OFFSET} for some in terms) and len(self.fits) > 1:

@@ -56,7 +56,7 @@ class MethodCase(Case):
 
 @dataclass(frozen=True, kw_only=True)
 class ConfintCase(MethodCase):
-    """Only a limit of R's that the likelihood refutes may differ, and then ours must pass."""
+    """A limit may differ if R's is refuted or rests on unfinished refits. Then ours must pass."""
 
     problem: Problem
     fit: Code
@@ -66,7 +66,10 @@ class ConfintCase(MethodCase):
         if answer.error is not None or outcome.error is not None:
             return {}
         theirs = numbers(answer.value)
-        refuted = self._refuted(theirs, self._differing(outcome, theirs))
+        differing = self._differing(outcome, theirs)
+        if any("did not converge" in text for text in answer.warnings):
+            return {f"limit {i}": "R's refits do not converge" for i in differing}
+        refuted = self._refuted(theirs, differing)
         return {f"limit {i}": "the profile likelihood refutes it" for i in refuted}
 
     def check(self, outcome, answer, faults):
@@ -202,7 +205,7 @@ def _update(rng, problem):
 
 def _confint(rng, problem):
     level = _sometimes(rng, pick(rng, [0.9, 0.99]))
-    return call("confint", FIT, level=level), {"level": level or 0.95}
+    return call("confint", FIT, level=level), {"level": level or 0.95, "shuffles": 5}
 
 
 def _influence(rng, problem):

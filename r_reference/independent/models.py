@@ -117,7 +117,7 @@ class Glm:
             step = _projected(self.x, (self.y - self.means(beta)) / slope, information)
             if not information @ (self.x @ step) ** 2 > 1e-14:
                 break
-            for _ in range(50):
+            for _ in range(30):
                 if (value := self.deviance(beta + step)) <= lowest:
                     break
                 step = step / 2

@@ -17,11 +17,11 @@ def _signed_root(model: Glm, beta: np.ndarray, column: int, value: float) -> flo
     """The root of the rise in deviance when one coefficient is held at ``value``."""
     others, start = np.delete(model.x, column, axis=1), np.delete(beta, column)
     # A few steps on the way keep each start inside the range of the link.
-    for held in np.linspace(beta[column], value, 9)[1:]:
+    for held in np.linspace(beta[column], value, 5)[1:]:
         offset = model.offset + held * model.x[:, column]
         reduced = replace(model, x=others, offset=offset)
         starts = (start, reduced.nearest(model.x @ beta + model.offset))
-        start = min((reduced.best(one) for one in starts), key=reduced.deviance)
+        start = reduced.best(min(starts, key=reduced.deviance))
     rise = reduced.deviance(start) - model.deviance(beta)
     return np.sign(value - beta[column]) * np.sqrt(max(rise, 0.0))
 

@@ -22,6 +22,8 @@ from r_reference.suite import Case, Outcome
 _SAME_ORDER = 10
 _NUMBER = re.compile(r"-?\d[\d.]*(?:e[-+]\d+)?")
 _WORD = re.compile(rf"{_NUMBER.pattern}|[^\s\d]+")
+_ROUNDING_ERROR = re.compile(r"-?[\d.]+e-(1[5-9]|[2-9]\d)")
+_EXACT_ZERO = re.compile(r"0(\.0*)?e\+00")
 # Positions are not sizes, so only an order of the rows that gives ours can vouch for them.
 _POSITIONS = ("pivot", "na.action")
 
@@ -106,9 +108,13 @@ class _Wording:
         self._gained |= words - self._theirs
         # A number that varies can take a value that no shuffle gave.
         unseen = self._extra - self._gained
+        stable = self._missing - self._lost
+        # Where R prints rounding error for a true zero, every shuffle prints some as exact zeros.
+        if any(_ROUNDING_ERROR.fullmatch(word) for word in self._lost):
+            stable = [word for word in stable if not _EXACT_ZERO.fullmatch(word)]
         return (
             bool(self._missing or self._extra)
-            and self._missing <= self._lost
+            and not stable
             and unseen.total() <= self._missing.total()
             and all(_NUMBER.fullmatch(word) for word in unseen)
         )
