@@ -10,8 +10,9 @@ from pystatmod.families.family import Kernel
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import Vector
 from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 
 
@@ -19,7 +20,7 @@ from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 class Problem:
     """What a glm is fitted to."""
 
-    x: Matrix
+    x: DesignMatrix
     y: Vector
     prior: Vector
     offset: Vector | None

@@ -10,7 +10,9 @@ from scipy.linalg import blas, lapack
 
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector, ones
 from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
+from pystatmod.solvers.products import row_squares
 
 # For some rows: the response and the weights.
 Working: TypeAlias = Callable[[slice], tuple[Vector, Vector]]
@@ -69,25 +71,25 @@ class Solution:
         """The logarithm of the determinant of X'WX."""
         return 2 * float(np.log(np.abs(self.factor.diagonal())).sum())
 
-    def decompose(self, x: Matrix, weights: Vector) -> QR:
+    def decompose(self, x: DesignMatrix, weights: Vector) -> QR:
         """The full QR of the weighted rows, leaving out those of zero weight."""
         used = weights > 0
-        return QR.of(x[np.ix_(used, self.pivot)] * np.sqrt(weights[used, None]), self.rank)
+        chosen = np.asarray(x)[np.ix_(used, self.pivot)]
+        return QR.of(chosen * np.sqrt(weights[used, None]), self.rank)
 
-    def leverages(self, x: Matrix, weights: Vector) -> Vector:
-        """The diagonal of the hat matrix."""
-        whitener = np.zeros((x.shape[1], self.rank))
+    def whitener(self) -> Matrix:
+        """The matrix that takes the weighted X to orthonormal columns. Aliased rows are 0."""
+        whitener = np.zeros((len(self.pivot), self.rank))
         whitener[self.kept] = self.inverse_factor()
+        return whitener
 
-        def block(rows: slice) -> Vector:
-            whitened = whitener.T @ x[rows].T
-            return np.asarray(weights[rows] * np.einsum("ij,ij->j", whitened, whitened))
-
-        return np.concatenate(map_blocks(block, len(x)))
+    def leverages(self, x: DesignMatrix, weights: Vector) -> Vector:
+        """The diagonal of the hat matrix."""
+        return weights * row_squares(x, self.whitener())
 
 
 def weighted_least_squares(
-    x: Matrix, z: Vector, w: Vector | None = None, tol: float = LM_TOLERANCE
+    x: DesignMatrix, z: Vector, w: Vector | None = None, tol: float = LM_TOLERANCE
 ) -> Solution:
     """Regress ``z`` on ``x`` with weights ``w``, as R's ``lm.wfit`` does."""
     weights = ones(len(z)) if w is None else w
@@ -95,7 +97,7 @@ def weighted_least_squares(
 
 
 def solve_in_blocks(
-    x: Matrix,
+    x: DesignMatrix,
     working: Working,
     tol: float = LM_TOLERANCE,
     *,
@@ -109,6 +111,7 @@ def solve_in_blocks(
 
     The coefficients are not finite if the response or the weights are not.
     """
+    x = np.asarray(x)
     rows, columns = x.shape
     if rows < _CHOLESKY_FROM_ROWS:
         z, weights = working(ALL_ROWS)

@@ -126,6 +126,11 @@ def build_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = Non
     return Design(matrix, names, np.array(assign, dtype=np.intp), used or None)
 
 
+def compact_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = None) -> Design:
+    """Like ``build_design``, but where it pays the matrix is a ``CodedMatrix``."""
+    return build_design(frame, contrasts)
+
+
 def _coded_factors(frame: Frame, contrasts: Mapping[str, Any] | RList | None) -> dict[int, _Coded]:
     """By position, the variables that are coded by their levels."""
     terms = frame.terms

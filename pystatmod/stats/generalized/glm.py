@@ -11,7 +11,7 @@ from pystatmod.families.family import Family, Start
 from pystatmod.families.lookup import FamilyLike, as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.calls import open_scope, records_call
-from pystatmod.formulas.design.design import Design, build_design
+from pystatmod.formulas.design.design import Design, compact_design
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.terms.terms_formula import FormulaLike, Terms
@@ -69,7 +69,7 @@ def numeric_extra(frame: Frame, name: str) -> Vector | None:
 def pose_model(frame: Frame, family: Family, contrasts: Any) -> PosedModel:
     if not frame.terms.response:
         raise StatModError(f"formula needs a response before the ~: found {frame.terms.formula}")
-    design = build_design(frame, contrasts)
+    design = compact_design(frame, contrasts)
     labels = Labels.of(frame, design)
     weights = numeric_extra(frame, "weights")
     problem, start = pose_problem(
