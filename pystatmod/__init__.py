@@ -89,11 +89,13 @@ from pystatmod.mgcv.families.gammals import gammals
 from pystatmod.mgcv.families.gaulss import gaulss
 from pystatmod.mgcv.families.location_scale import LocationScaleFamily
 from pystatmod.mgcv.gam import gam
+from pystatmod.mgcv.gam_control import gam_control
 from pystatmod.mgcv.inference.anova_gam import GamAnova, anova_gam
 from pystatmod.mgcv.inference.k_check import k_check
 from pystatmod.mgcv.inference.predict_gam import GamPrediction, predict_gam
 from pystatmod.mgcv.inference.summary_gam import GamSummary, summary_gam
 from pystatmod.mgcv.result import GamFit
+from pystatmod.mgcv.rmvn import rmvn
 from pystatmod.plots.abline import abline
 from pystatmod.plots.mgcv.gam_check import gam_check
 from pystatmod.plots.mgcv.plot_gam import plot_gam
@@ -315,6 +317,7 @@ __all__ = [
     "forward",
     "gam",
     "gam_check",
+    "gam_control",
     "gammals",
     "gaulss",
     "gauss_quad",
@@ -418,6 +421,7 @@ __all__ = [
     "rexp",
     "rgamma",
     "rinvgauss",
+    "rmvn",
     "rnbinom",
     "rnorm",
     "rpois",

@@ -8,7 +8,7 @@ from pystatmod.formulas.terms.formula import Formula
 from pystatmod.mgcv.families.location_scale import LocationScaleFamily
 from pystatmod.mgcv.fitting.model import GamModel
 from pystatmod.mgcv.fitting.posterior import Posterior
-from pystatmod.rbase.conditions import RDefectWarning, warn
+from pystatmod.rbase.conditions import warn_defect
 from pystatmod.rbase.printing.formatting import format_number, format_numbers, round_digits
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import RList
@@ -50,6 +50,7 @@ class AdditiveFit(ModelFit):
     full_sp: "pd.Series[float]"
     formula: list[Formula]
     model: pd.DataFrame
+    control: RList
     df_residual: float
     optimizer: list[str]
     deviance: float
@@ -88,21 +89,40 @@ def smooth_edf(fit: AdditiveFit) -> Vector:
     return np.array([fit._posterior.edf[smooth.columns].sum() for smooth in fit._model.smooths])
 
 
-def covariance_of(fit: AdditiveFit, unconditional: bool) -> Matrix:
+def covariance_of(fit: AdditiveFit, unconditional: bool, function: str) -> Matrix:
     """The Bayesian covariance, with or without the uncertainty of the smoothing parameters."""
     if not unconditional:
         return fit.Vp
-    if not np.allclose(np.diag(fit.Vc), np.diag(fit._posterior.corrected.covariance), 1e-3, 0):
-        _warn_of_correction("the unconditional covariance Vc")
+    found, right = np.diag(fit.Vc), np.diag(fit._posterior.corrected.covariance)
+    if not np.allclose(found, right, 1e-3, 0):
+        error = np.abs(np.sqrt(found[right > 0] / right[right > 0]) - 1).max()
+        size = f"a standard error is off by {error:.1%}"
+        _warn_of_correction(function, "the unconditional covariance Vc", size)
     return fit.Vc
 
 
-def _warn_of_correction(affected: str) -> None:
-    warn(
-        f'mgcv miscomputes {affected} when there is an "re" or "fs" smooth, and this is its '
-        "number; fit with compat=False for the right one",
-        RDefectWarning,
-    )
+def _warn_of_correction(function: str, affected: str, size: str) -> None:
+    problem = f'mgcv miscomputes {affected} when there is an "re" or "fs" smooth, and here {size}'
+    warn_defect("gam-correction", function, problem, "fit with compat=False for the right number")
+
+
+def reported_residuals(fit: AdditiveFit, type: str, function: str) -> Vector:
+    """``residual_values``, with a warning if they hold the release's mistake."""
+    if type == "pearson" and (factors := _pearson_mistake(fit)) is not None:
+        warn_defect(
+            "gammals-pearson",
+            function,
+            f"mgcv {fit._model.mgcv_version} divides Pearson residuals by phi in place of its "
+            f"root, so these are {factors.min():.3g} to {factors.max():.3g} times the right ones",
+            'fit with compat=False or mgcv_version="1.9-3"',
+        )
+    return residual_values(fit, type)
+
+
+def _pearson_mistake(fit: AdditiveFit) -> Vector | None:
+    if fit._model.compat and fit._model.release.wrong_pearson and fit.family.family == "gammals":
+        return np.exp(-np.asarray(fit.fitted_values[1], dtype=np.float64) / 2)
+    return None
 
 
 def residual_values(fit: AdditiveFit, type: str, y: Vector | None = None) -> Vector:
@@ -114,6 +134,8 @@ def residual_values(fit: AdditiveFit, type: str, y: Vector | None = None) -> Vec
     errors = response - fitted[:, 0]
     if type == "pearson":
         errors *= np.sqrt(fit._weights) / fit.family.spread(fitted)
+        if (factors := _pearson_mistake(fit)) is not None:
+            errors *= factors
     return errors
 
 
@@ -122,13 +144,19 @@ def vcov_gam(
 ) -> pd.DataFrame:
     """The Bayesian covariance of the coefficients, or with ``freq`` the frequentist one."""
     names = object.coefficients.index
-    covariance = object.Ve if freq else covariance_of(object, unconditional)
+    covariance = object.Ve if freq else covariance_of(object, unconditional, "vcov")
     return pd.DataFrame(covariance, index=names, columns=names, copy=True)
+
+
+def check_corrected_df(fit: AdditiveFit, function: str) -> None:
+    """Warn if mgcv's mistake in ``Vc`` shows in the sum of ``edf2``."""
+    error = abs(fit.edf2.sum() - fit._posterior.corrected.edf.sum())
+    if error > _NOTICEABLE_DF:
+        _warn_of_correction(function, "the degrees of freedom", f"they are off by {error:.2g}")
 
 
 def log_lik_gam(object: AdditiveFit) -> LogLik:
     """The log-likelihood, whose degrees of freedom allow for the estimation of smoothness."""
-    if abs(object.edf2.sum() - object._posterior.corrected.edf.sum()) > _NOTICEABLE_DF:
-        _warn_of_correction("the degrees of freedom of logLik and AIC")
+    check_corrected_df(object, "logLik, AIC or BIC")
     df = min(float(object.edf2.sum()), len(object.edf2))
     return LogLik(object._log_likelihood, df, object.get_nobs())

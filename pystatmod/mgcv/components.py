@@ -18,7 +18,7 @@ from pystatmod.rbase.values.tables import RVector
 def assemble_fit(
     model: GamModel, result: GamEstimate, formulas: list[Formula], prior_weights: Vector
 ) -> GamFit:
-    """The fit that ``gam`` returns, but for its call and scope."""
+    """The fit that ``gam`` returns, but for its call, control and scope."""
     point, posterior = result.point, result.posterior
     likelihood = point.criterion.likelihood
     family, y, rows = likelihood.family, likelihood.y, model.smooth_frame.index
@@ -60,6 +60,7 @@ def assemble_fit(
             "full.sp": RVector(every_sp, sp_names),
             "formula": formulas,
             "model": Lazy(model.to_pandas),
+            "control": None,
             "df.residual": len(y) - edf,
             "optimizer": ["outer", "newton"],
             "call": None,

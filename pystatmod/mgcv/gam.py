@@ -1,5 +1,6 @@
 """``gam``: smooth models for the mean and the scale of a response."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, Never
@@ -21,13 +22,15 @@ from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.model import GamModel, penalties_of
 from pystatmod.mgcv.fitting.model_setup import build_model, model_frames, split_formulas
 from pystatmod.mgcv.fitting.outer_newton import ITERATION_LIMIT, STEP_FAILED
-from pystatmod.mgcv.fitting.starting import STARTING_RULES
+from pystatmod.mgcv.fitting.starting import EARLIER_RULE, LATER_RULE
+from pystatmod.mgcv.gam_control import read_control
+from pystatmod.mgcv.releases import RELEASES, release_name
 from pystatmod.mgcv.result import GamFit
 from pystatmod.mgcv.smooths.basis import Knots
-from pystatmod.rbase.arguments import as_floats, as_number, as_vector, match_arg, refuse
+from pystatmod.rbase.arguments import as_floats, as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, StatModError, warn
-from pystatmod.rbase.input_kinds import TableLike, VectorLike
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn, warn_defect
+from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.blocks import borrow_blas_threads
 
@@ -52,13 +55,14 @@ def gam(
     offset: VectorLike | None = None,
     method: str = "REML",
     *,
+    control: HasItems | None = None,
     select: bool = False,
     knots: Any = None,
     sp: Any = None,
     gamma: float = 1,
     drop_unused_levels: bool = True,
     compat: bool = True,
-    mgcv_version: str = "1.8",
+    mgcv_version: str | None = None,
     env: Mapping[str, Any] | None = None,
     **unsupported: Never,
 ) -> GamFit:
@@ -70,8 +74,9 @@ def gam(
     Parameters
     ----------
     formula : list of two str
-        Such as ``["y ~ s(x) + f", "~ s(z)"]``. Smooths are ``s()`` with ``bs`` one of "tp", "cr",
-        "cc", "ps", "re" and "fs", and the tensor products ``te()`` and ``ti()``.
+        Such as ``["y ~ s(x) + f", "~ s(z)"]``. Smooths are ``s()`` with ``bs`` one of "tp", "ts",
+        "cr", "cs", "cc", "ps", "cp", "ad", "re", "fs" and "sz", and the tensor products
+        ``te()`` and ``ti()``.
     family : ``gammals`` or ``gaulss``
         The function, its result or its name. mgcv's default, "gaussian", is not supported.
     data : table, optional
@@ -80,6 +85,7 @@ def gam(
     subset, na_action
         The rows to use, and what to do with incomplete ones, as for ``glm``.
     method : "REML"
+    control : dict or the result of ``gam_control``, optional
     select : bool
         Give each smooth a further penalty, so that it can shrink to zero.
     knots : dict, optional
@@ -94,9 +100,11 @@ def gam(
         With True, keep mgcv's defects, and warn of them. With False, ``weights`` multiply each
         row's log-likelihood, ``offset`` joins the first predictor, every ``offset()`` counts, and
         ``Vc`` and ``AIC`` are right beside "re" and "fs" smooths.
-    mgcv_version : {"1.8", "1.9"}
-        Whose starting values to use: those of mgcv 1.8-41 to 1.9-1, or of later versions. They
-        decide the last printed digits, since the search stops just short of the optimum.
+    mgcv_version : str, optional
+        The release whose results to give, from "1.8-41" to "1.9-4". Up to "1.9-3" ``gammals`` has
+        the older scale link. By default it is the release that came with the R of
+        ``set_r_version``, or if none is set, "1.8". That and "1.9" have the current link, with the
+        starting values of mgcv up to 1.9-1 and of later ones, which decide the last digits.
     env : dict, optional
         Further variables and functions for the formulas.
 
@@ -122,7 +130,10 @@ def gam(
     gamma = as_number(gamma, "gamma")
     if not 0 < gamma < np.inf:
         raise StatModError(f"gamma must be positive and finite: found {gamma}")
-    rule = STARTING_RULES[match_arg(mgcv_version, list(STARTING_RULES), "mgcv_version")]
+    version = release_name(mgcv_version)
+    family = family.as_in(RELEASES[version])
+    rule = LATER_RULE if RELEASES[version].later_start else EARLIER_RULE
+    control, settings = read_control(control)
     if sp is not None:
         sp = as_vector(sp, "sp")
         refuse(sp == np.inf, sp, "sp must be finite")
@@ -141,16 +152,25 @@ def gam(
     # On narrow matrices BLAS's threads cost far more than they save.
     with borrow_blas_threads():
         model, designs = build_model(
-            parts, frames, _read_knots(knots), select=select, compat=compat
+            parts,
+            frames,
+            _read_knots(knots),
+            select=select,
+            scale_penalties=control["scalePenalty"],
+            compat=compat,
+            mgcv_version=version,
         )
     log_sp = given_log_sp(model, designs, sp)
     offsets = _offsets(model)
     likelihood = Likelihood(family, y, designs, offsets, _used_weights(prior_weights, compat))
     groups = [penalties_of(smooth) for smooth in model.smooths if smooth.basis.penalties]
     with borrow_blas_threads() if model.columns[1].stop < _WIDE_MODEL else nullcontext():
-        result = estimate(likelihood, groups, log_sp, gamma, rule)
+        result = estimate(likelihood, groups, log_sp, gamma, rule, settings)
     _warn_unless_converged(result, family)
     fit = assemble_fit(model, result, [part.whole for part in parts], prior_weights)
+    fit["control"] = control
+    if control["keepData"]:
+        fit["data"] = copy.deepcopy(data)
     fit._scope = scope.frozen()
     return fit
 
@@ -191,7 +211,12 @@ def _used_weights(weights: Vector, compat: bool) -> Vector | None:
     if np.all(weights == 1):
         return None
     if compat:
-        _warn_ignored("weights for these families")
+        warn_defect(
+            "gam-weights",
+            "gam",
+            "mgcv ignores weights for these families, and so does this fit",
+            "compat=False uses them",
+        )
     return None if compat else weights
 
 
@@ -211,7 +236,7 @@ def _offsets(model: GamModel) -> Matrix:
     frames = model.frames
     offsets = model.offsets(frames)
     if model.compat and any(len(frame.terms.offsets) > 1 for frame in frames):
-        _warn_ignored("every offset() of a formula but the first")
+        _warn_of_offset("every offset() of a formula but the first")
     if "offset" in frames[0].extras:
         argument = as_vector(frames[0].extras["offset"], "offset")
         if len(argument) != frames[0].n:
@@ -219,14 +244,15 @@ def _offsets(model: GamModel) -> Matrix:
         if not model.compat:
             offsets[0] += argument
         elif argument.any():
-            _warn_ignored(
+            _warn_of_offset(
                 "the argument offset for these families, though not offset() in a formula"
             )
     return offsets
 
 
-def _warn_ignored(what: str) -> None:
-    warn(f"mgcv ignores {what}, and so does this fit; compat=False does not", RDefectWarning)
+def _warn_of_offset(ignored: str) -> None:
+    problem = f"mgcv ignores {ignored}, and so does this fit"
+    warn_defect("gam-offset", "gam", problem, "compat=False counts every offset")
 
 
 def _warn_unless_converged(result: GamEstimate, family: LocationScaleFamily) -> None:
@@ -242,6 +268,6 @@ def _warn_unless_converged(result: GamEstimate, family: LocationScaleFamily) -> 
     if not result.point.fit.converged:
         warn(
             "the coefficients did not converge to a maximum of the penalised likelihood: "
-            "the scale may have too many coefficients for the data",
+            "maxit may be too small, or the scale may have too many coefficients for the data",
             ConvergenceWarning,
         )

@@ -40,6 +40,14 @@ def square_root(matrix: Matrix) -> Matrix:
     return np.sqrt(np.maximum(values, 0))[:, None] * vectors.T
 
 
+def pivoted_root(matrix: Matrix) -> Matrix:
+    """The pivoted Cholesky factor B, with B'B equal to a semi-definite ``matrix``."""
+    factor, pivots, rank, _ = lapack.dpstrf(matrix, tol=0)
+    root: Matrix = np.triu(factor)[:, np.argsort(pivots)]
+    root[rank:] = 0
+    return root
+
+
 def numerical_rank(eigenvalues: Vector, tolerance: float) -> int:
     """How many eigenvalues exceed ``tolerance`` times the largest."""
     return int(np.sum(eigenvalues > tolerance * eigenvalues.max(initial=0)))

@@ -1,5 +1,8 @@
 """Comparing a ``gam`` with mgcv's, whichever version of mgcv is installed."""
 
+from pystatmod.mgcv.additive_fit import AdditiveFit
+from pystatmod.mgcv.releases import RELEASES, nearest_release
+
 # mgcv up to 1.9-3 gives gammals the scale link log(phi) = b + log(1 + exp(eta)), and later versions
 # b + log(1 + exp(eta - b)). After this R code has run, gammals() in R has the later link: an
 # earlier one is shifted by b, and nothing else in the family or the fit is touched.
@@ -26,3 +29,17 @@ COMPARABLE_COMPONENTS = {
     "aic": (1e-6, 0.02),
     "rank": (0.0, 0.0),
 }
+
+
+def scale_predictor_shift(fit: AdditiveFit, installed: str) -> float:
+    """What to add to a fit's second linear predictor to get that of the installed mgcv.
+
+    It is zero unless one of the two has the older link of ``gammals``. The model is then the same
+    if the formula of the scale has an intercept, and nothing else in it moves.
+    """
+    return fit.family.link_shift(RELEASES[nearest_release(installed)])
+
+
+def has_same_release(fit: AdditiveFit, installed: str) -> bool:
+    """Whether the fit gives the results of the installed mgcv, such as "1.9.1"."""
+    return fit._model.release == RELEASES[nearest_release(installed)]

@@ -10,7 +10,7 @@ from pystatmod.mgcv.additive_fit import (
     RESIDUAL_TYPES,
     AdditiveFit,
     log_lik_gam,
-    residual_values,
+    reported_residuals,
     vcov_gam,
 )
 from pystatmod.mgcv.families.location_scale import LocationScaleFamily
@@ -41,7 +41,7 @@ class GamFit(AdditiveFit):
     def get_residuals(
         self, type: Literal["deviance", "pearson", "response"] = "deviance"
     ) -> "pd.Series[float]":
-        values = residual_values(self, match_arg(type, RESIDUAL_TYPES, "type"))
+        values = reported_residuals(self, match_arg(type, RESIDUAL_TYPES, "type"), "residuals")
         return self._model.padded(pd.Series(values, index=self.y.index))
 
     def get_fitted(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 import pystatmod as ps
 from pystatmod import StatModError, gam, gammals, gaulss, predict, summary
-from pystatmod.mgcv.fitting import inner_fit, outer_newton
+from pystatmod.mgcv.fitting import outer_newton
 from pystatmod.mgcv.r_versions import COMPARABLE_COMPONENTS
 
 FORMULAS = ["y ~ s(x, k=6)", "~ s(z, k=5)"]
@@ -145,11 +145,12 @@ def test_example_gives_the_figures_of_the_manual(capsys, tmp_path):
         assert f"9.00 {edf}    {index}" in text
 
 
-@pytest.mark.parametrize("module", [inner_fit, outer_newton])
-def test_running_out_of_iterations_warns(d, monkeypatch, module):
-    monkeypatch.setattr(module, "_MAX_ITERATIONS", 1)
-    with pytest.warns(ps.ConvergenceWarning):
-        gam(FORMULAS, gammals, d, sp=[1, 1] if module is inner_fit else None)
+def test_running_out_of_iterations_warns(d, monkeypatch):
+    with pytest.warns(ps.ConvergenceWarning, match="maxit"):
+        gam(FORMULAS, gammals, d, sp=[1, 1], control={"maxit": 1})
+    monkeypatch.setattr(outer_newton, "_MAX_ITERATIONS", 1)
+    with pytest.warns(ps.ConvergenceWarning, match="Iteration limit"):
+        gam(FORMULAS, gammals, d)
 
 
 @pytest.mark.parametrize("family", [gammals(b=1), gaulss(b=5)], ids=["gammals", "gaulss"])
@@ -292,7 +293,10 @@ def test_bad_arguments(d, arguments, message):
         (lambda fit: gammals("log"), "2 links"),
         (lambda fit: gammals(["log", "log"]), "log link not available for the mean"),
         (lambda fit: gaulss(b=-1), "must not be negative"),
-        (lambda fit: ps.anova(fit, fit), "compare them with AIC"),
+        (lambda fit: ps.anova(fit, 1), "only with others"),
+        (lambda fit: ps.anova(fit, ps.update(fit, subset="x > 0.2")), "same size"),
+        (lambda fit: ps.anova(fit, ps.update(fit, "w ~ .")), "one response: found y, w"),
+        (lambda fit: ps.anova(fit, fit, test="Rao"), "test"),
         (lambda fit: ps.k_check(fit, n_rep=0), "n_rep"),
         (lambda fit: ps.k_check([1]), "a fit from gam"),
         (lambda fit: predict(fit, {"x": [0.5]}), "'z' not found"),

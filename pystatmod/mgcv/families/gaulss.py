@@ -8,9 +8,10 @@ import numpy as np
 from pystatmod.distributions.tails.stirling import (
     LOG_2PI,
 )
+from pystatmod.families.links import Link
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.mgcv.families.derivatives import Derivatives, chain, soft_maximum
-from pystatmod.mgcv.families.location_scale import LocationScaleFamily
+from pystatmod.mgcv.families.location_scale import LocationScaleFamily, link_with
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
@@ -19,8 +20,24 @@ from pystatmod.rng.stream import RRandom
 _POWER_LINKS = {"identity": 1.0, "inverse": -1.0, "sqrt": 0.5}
 
 
+def _logb_link(b: float, mu: Vector) -> Vector:
+    return np.log(1 / mu - b)
+
+
+def _logb_inverse(b: float, eta: Vector) -> Vector:
+    return 1 / (np.exp(eta) + b)
+
+
+def _logb_slope(b: float, eta: Vector) -> Vector:
+    slope: Vector = -np.exp(eta) * _logb_inverse(b, eta) ** 2
+    return slope
+
+
 class GaussianLocationScale(LocationScaleFamily):
     """The family that ``gaulss`` returns."""
+
+    def _scale_link(self) -> Link:
+        return link_with("logb", (_logb_link, _logb_inverse, _logb_slope), self.b)
 
     def _mean(self, eta: Vector, order: int) -> Derivatives:
         if self.link[0] == "log":
@@ -92,7 +109,7 @@ def gaulss(link: Sequence[str] = ("identity", "logb"), b: float = 0.01) -> Locat
     Returns
     -------
     LocationScaleFamily
-        With components ``family``, ``link``, ``nlp`` and ``b``.
+        With components ``family``, ``link``, ``nlp``, ``b`` and ``linfo``, as for ``gammals``.
 
     Examples
     --------

@@ -2,13 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Self
 
+from pystatmod.families.elementwise import Elementwise
+from pystatmod.families.links import LINK_FUNCTIONS, Link, any_eta, make_link
 from pystatmod.mgcv.families.derivatives import Derivatives
+from pystatmod.mgcv.releases import MgcvRelease
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix, Vector
-from pystatmod.rbase.values.rlist import RList
+from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.rng.stream import RRandom
+
+
+def link_with(name: str, functions: Sequence[Callable[..., Vector]], *constants: float) -> Link:
+    """A link from its function, inverse and inverse's slope, which take these constants first."""
+    bound = [*(partial(function, *constants) for function in functions), any_eta]
+    return Link(zip(LINK_FUNCTIONS, map(Elementwise, bound), strict=True), name=name)
 
 
 class LocationScaleFamily(RList, ABC):
@@ -18,6 +29,7 @@ class LocationScaleFamily(RList, ABC):
     link: list[str]
     nlp: int
     b: float
+    linfo: list[Link]
 
     def __init__(self, name: str, link: Sequence[str], allowed: list[list[str]], b: float) -> None:
         if isinstance(link, str) or len(link) != 2:
@@ -30,10 +42,29 @@ class LocationScaleFamily(RList, ABC):
                 )
         if not math.isfinite(b):
             raise StatModError(f"b must be finite: found {b}")
-        super().__init__(family=name, link=list(link), nlp=2, b=b)
+        super().__init__(family=name, link=list(link), nlp=2, b=b, linfo=Lazy(self._links))
+
+    def _links(self) -> list[Link]:
+        return [make_link(self.link[0]), self._scale_link()]
+
+    def _missing_attribute(self, name: str) -> Any:
+        # A family that 0.1.0 pickled has no such component.
+        return self._links() if name == "linfo" else super()._missing_attribute(name)
+
+    def as_in(self, release: MgcvRelease) -> Self:
+        """The family as a release of mgcv defines it."""
+        return self
+
+    def link_shift(self, release: MgcvRelease) -> float:
+        """What to add to the second linear predictor to get the same scale under a release."""
+        return 0.0
 
     def to_text(self, digits: int | None = None) -> str:
         return f"\nFamily: {self.family} \nLink function: {' '.join(self.link)} \n"
+
+    @abstractmethod
+    def _scale_link(self) -> Link:
+        """The link from the second column of fitted values to its linear predictor."""
 
     @abstractmethod
     def half_deviance(self, y: Vector, eta: Vector, order: int) -> Derivatives:

@@ -16,6 +16,7 @@ from pystatmod.mgcv.fitting.penalties import (
 )
 from pystatmod.mgcv.fitting.posterior import Posterior, posterior
 from pystatmod.mgcv.fitting.reml import Criterion, Evaluation
+from pystatmod.mgcv.fitting.settings import GamSettings
 from pystatmod.mgcv.fitting.starting import StartingRule, balanced_root, starting_coefficients
 from pystatmod.mgcv.linalg import diagonal_scale
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
@@ -38,6 +39,7 @@ def estimate(
     given_log_sp: Vector,
     gamma: float,
     rule: StartingRule,
+    settings: GamSettings,
 ) -> GamEstimate:
     """Fit a model whose penalties come in one group for each penalised smooth.
 
@@ -55,7 +57,7 @@ def estimate(
     unpenalised = np.setdiff1d(np.arange(size), [i for block in blocks for i in block.columns])
     aliases = _aliases(likelihood, unpenalised)
     kept, start = _drop(aliases, np.argsort(-np.linalg.norm(aliases, axis=1)), start)
-    criterion = Criterion(likelihood, blocks, given_log_sp, kept, size - len(root), gamma)
+    criterion = Criterion(likelihood, blocks, given_log_sp, kept, size - len(root), gamma, settings)
     point = criterion.at(position, start)
     search = minimise(point) if len(position) else None
     point = search.point if search else point

@@ -6,12 +6,12 @@ import numpy as np
 
 from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.penalties import TotalPenalty
+from pystatmod.mgcv.fitting.settings import GamSettings
 from pystatmod.mgcv.linalg import Inverse, invert
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.solvers.step_halving import halve_step
 
-_MAX_ITERATIONS = 200
 # The likelihood is flat near the scale's lower bound, so a long step can leave the fit stuck there.
 _MAX_SCALE_STEP = 3.0
 # Convergence is quadratic, so a step that gains less than this share of the objective is the last.
@@ -40,12 +40,15 @@ class InnerFit:
         return self.penalty.rotation @ self.coefficients
 
 
-def fit_coefficients(likelihood: Likelihood, penalty: TotalPenalty, start: Vector) -> InnerFit:
+def fit_coefficients(
+    likelihood: Likelihood, penalty: TotalPenalty, start: Vector, settings: GamSettings
+) -> InnerFit:
     """Maximise from ``start``, which is in working coordinates."""
     rotation = penalty.rotation
     coefficients = start @ rotation
     settled = False
-    for iteration in range(_MAX_ITERATIONS + 1):
+    last_gain = max(min(_LAST_STEP_GAIN, settings.inner_tolerance), 100 * EPSILON)
+    for iteration in range(settings.inner_iterations + 1):
         eta = likelihood.predictors(rotation @ coefficients)
         partials = likelihood.partials(eta, 2)
         value = likelihood.value(partials)
@@ -58,11 +61,11 @@ def fit_coefficients(likelihood: Likelihood, penalty: TotalPenalty, start: Vecto
                 "or the variables may need rescaling"
             )
         inverse = invert(information + penalty.matrix)
-        if settled or iteration == _MAX_ITERATIONS:
+        if settled or iteration == settings.inner_iterations:
             break
         gradient = likelihood.gather([partials(1, 0), partials(1, 1)]) @ rotation - shrinkage
         step = inverse.matrix @ gradient
-        settled = bool(step @ gradient < _LAST_STEP_GAIN * (abs(objective) + len(likelihood.y)))
+        settled = bool(step @ gradient < last_gain * (abs(objective) + len(likelihood.y)))
         length = 1.0
         if not settled or inverse.negative_curvature:
             length = _step_length(likelihood, penalty, coefficients, step, eta, objective)

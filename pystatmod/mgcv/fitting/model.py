@@ -12,6 +12,7 @@ from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.frame.rows import Labelled
 from pystatmod.formulas.values.kinds import Factor, Value, numbers, to_python
 from pystatmod.mgcv.fitting.penalties import Penalty
+from pystatmod.mgcv.releases import DEFAULT_RELEASE, RELEASES, MgcvRelease
 from pystatmod.mgcv.smooths.basis import Column
 from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.rbase.arguments import as_floats
@@ -76,6 +77,11 @@ class GamModel:
     predictors: tuple[Predictor, ...]
     smooth_frame: Frame
     compat: bool
+    mgcv_version: str = DEFAULT_RELEASE
+
+    @property
+    def release(self) -> MgcvRelease:
+        return RELEASES[self.mgcv_version]
 
     @property
     def frames(self) -> list[Frame]:

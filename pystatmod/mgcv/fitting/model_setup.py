@@ -14,7 +14,8 @@ from pystatmod.formulas.terms.terms_formula import as_terms
 from pystatmod.formulas.values.kinds import is_logical
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.mgcv.fitting.model import SUFFIXES, GamModel, Predictor, smooth_columns
-from pystatmod.mgcv.smooths.basis import BasisSpec, Knots
+from pystatmod.mgcv.releases import RELEASES
+from pystatmod.mgcv.smooths.basis import BasisSpec, Knots, require_memory
 from pystatmod.mgcv.smooths.nesting import remove_overlaps
 from pystatmod.mgcv.smooths.smooth import SmoothSpec, build_smooths
 from pystatmod.mgcv.smooths.smooth_terms import SmoothCall, is_smooth
@@ -85,10 +86,13 @@ def build_model(
     knots: Knots,
     *,
     select: bool,
+    scale_penalties: bool,
     compat: bool,
+    mgcv_version: str,
 ) -> tuple[GamModel, tuple[Matrix, Matrix]]:
     """The model, and the model matrix of each predictor."""
     *own_frames, smooth_frame = frames
+    release = RELEASES[mgcv_version]
     smooth_frame.require_finite()
     _refuse_logical_effects(parts, smooth_frame)
     data = smooth_columns(smooth_frame)
@@ -99,18 +103,19 @@ def build_model(
         built = [
             term
             for spec in progress(part.smooths, "gam: bases")
-            for term in build_smooths(spec, data, knots, select=select)
+            for term in build_smooths(spec, data, knots, select=select, scaled=scale_penalties)
         ]
-        built = remove_overlaps(built, design.matrix)
+        built = remove_overlaps(built, design.matrix, release.keeps_penalised_overlaps)
         blocks = [design.matrix, *(block for _, block in built)]
         start = predictors[-1].columns.stop if predictors else 0
         edges = (start + np.cumsum([block.shape[1] for block in blocks])).tolist()
         if edges[-1] == start:
             raise StatModError(f"You've got no model: {part.whole} has no coefficients")
-        if edges[-1] > frame.n:
+        if edges[-1] > frame.n and not release.allows_wide_models:
             raise StatModError(
                 f"Model has more coefficients than data: at least {edges[-1]}, for {frame.n} rows"
             )
+        require_memory("the model", frame.n, edges[-1])
         matrix = np.concatenate(
             blocks, axis=1, out=np.empty((frame.n, edges[-1] - start), order="F")
         )
@@ -123,7 +128,10 @@ def build_model(
             Predictor(frame, suffix, start, names, assign, design.contrasts, smooths, means)
         )
         matrices.append(matrix)
-    return GamModel(tuple(predictors), smooth_frame, compat), (matrices[0], matrices[1])
+    return GamModel(tuple(predictors), smooth_frame, compat, mgcv_version), (
+        matrices[0],
+        matrices[1],
+    )
 
 
 def _refuse_logical_effects(parts: Sequence[SplitFormula], frame: Frame) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pystatmod.mgcv.fitting.reml import Evaluation
+from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Vector
 
@@ -16,11 +17,7 @@ FULL_CONVERGENCE = "full convergence"
 STEP_FAILED = "step failed"
 ITERATION_LIMIT = "iteration limit reached"
 
-_TOLERANCE = 1e-6
 _MAX_ITERATIONS = 200
-_MAX_NEWTON_STEP = 5.0
-_MAX_DESCENT_STEP = 2.0
-_MAX_TRIALS = 31
 _MAX_DESCENT_TRIALS = 40
 _MAX_MODEL_ERROR = 0.8
 # In the early iterations, a line search switches to steepest descent at this trial.
@@ -44,6 +41,9 @@ def minimise(point: Evaluation) -> Optimum:
     active |= not active.any()
     scores: list[float] = []
     for iteration in progress(range(1, _MAX_ITERATIONS + 1), "gam: REML", total=float("inf")):
+        if point.criterion.settings.trace:
+            slope = format_number(float(np.abs(point.derivatives[0]).max()))
+            print(f"\n {iteration} newton max(|grad|) = {slope} ")
         step, definite, saddle = _newton_step(point, active)
         better = _search(point, step, definite, iteration)
         previous, point = point, better or point
@@ -66,7 +66,7 @@ def minimise(point: Evaluation) -> Optimum:
 
 
 def _resolution(point: Evaluation) -> float:
-    return _TOLERANCE * abs(point.score)
+    return point.criterion.settings.tolerance * abs(point.score)
 
 
 def _newton_step(point: Evaluation, active: Mask) -> tuple[Vector, bool, bool]:
@@ -76,7 +76,8 @@ def _newton_step(point: Evaluation, active: Mask) -> tuple[Vector, bool, bool]:
     curvatures = np.maximum(np.abs(values), np.abs(values).max() * EPSILON**0.7)
     step = np.zeros(len(gradient))
     step[active] = -vectors @ (gradient[active] @ vectors / np.maximum(curvatures, 1e-300))
-    step *= _MAX_NEWTON_STEP / max(_MAX_NEWTON_STEP, np.abs(step).max())
+    longest = point.criterion.settings.newton_step
+    step *= longest / max(longest, np.abs(step).max())
     scale = max(abs(values[-1]), abs(point.score) if len(values) == 1 else 0)
     return step, bool(np.all(curvatures == values)), bool(values[0] < -scale * EPSILON**0.5)
 
@@ -95,13 +96,13 @@ def _search(point: Evaluation, step: Vector, definite: bool, iteration: int) -> 
     gradient = point.derivatives[0]
     if abs(gradient @ step) <= EPSILON * abs(point.score):
         return None
-    try_descent = not definite
-    for attempt in range(_MAX_TRIALS):
+    try_descent, settings = not definite, point.criterion.settings
+    for attempt in range(settings.halvings + 1):
         if attempt == _DESCENT_TRIAL and iteration <= _EARLY_ITERATIONS:
-            length = min(2 * float(np.linalg.norm(step)), _MAX_DESCENT_STEP)
+            length = min(2 * float(np.linalg.norm(step)), settings.descent_step)
             step, try_descent = -gradient * (length / np.linalg.norm(gradient)), False
         trial = point.moved(step)
-        lenient = attempt > _LAST_STRICT_TRIAL
+        lenient = attempt > min(_LAST_STRICT_TRIAL, settings.halvings / 2 + 1)
         if trial.score < point.score and (lenient or _follows_model(point, trial)):
             candidates = [trial, _steepest_descent(point)] if try_descent else [trial]
             return min(candidates, key=lambda candidate: candidate.score)

@@ -10,6 +10,7 @@ import numpy as np
 from pystatmod.mgcv.fitting.inner_fit import InnerFit, fit_coefficients
 from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.penalties import PenaltyBlock, product_traces, total_penalty
+from pystatmod.mgcv.fitting.settings import GamSettings
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 
 
@@ -24,6 +25,7 @@ class Criterion:
     kept: Positions
     null_dimension: int
     gamma: float
+    settings: GamSettings
 
     @property
     def free(self) -> Mask:
@@ -38,7 +40,8 @@ class Criterion:
     def at(self, position: Vector, start: Vector) -> "Evaluation":
         """Fit the model at these free parameters, from the working coefficients ``start``."""
         penalty = total_penalty(self.blocks, self.all_log_sp(position), len(start), self.kept)
-        return Evaluation(self, position, fit_coefficients(self.likelihood, penalty, start))
+        fit = fit_coefficients(self.likelihood, penalty, start, self.settings)
+        return Evaluation(self, position, fit)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -60,6 +60,7 @@ def _light_ridge(design: Matrix, root: Matrix, target: Vector, rule: StartingRul
     if not size:
         return np.empty(0)
     reduced = triangle_of(np.column_stack([design, target]))[:size]
+    reduced = np.pad(reduced, [(0, size - len(reduced)), (0, 0)])
     triangle, projected = reduced[:, :size], reduced[:, size]
     lengths: Vector = np.linalg.norm(triangle, axis=0)
     lengths[lengths == 0] = 1
@@ -120,7 +121,5 @@ def _balance_sizes(information: Matrix, penalties: Sequence[Penalty]) -> Vector:
     return sp
 
 
-STARTING_RULES = {
-    "1.8": StartingRule(least_freedom=0.7, relaxation=0.05, guess_sp=_balance_diagonals),
-    "1.9": StartingRule(least_freedom=0.85, relaxation=0.2, guess_sp=_balance_sizes),
-}
+EARLIER_RULE = StartingRule(least_freedom=0.7, relaxation=0.05, guess_sp=_balance_diagonals)
+LATER_RULE = StartingRule(least_freedom=0.85, relaxation=0.2, guess_sp=_balance_sizes)

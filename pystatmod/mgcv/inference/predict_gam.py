@@ -18,10 +18,13 @@ from pystatmod.mgcv.fitting.model import GamModel, smooth_columns
 from pystatmod.mgcv.linalg import standard_errors
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import quiet_floats, warn
+from pystatmod.rbase.conditions import quiet_floats, warn, warn_defect
 from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.rbase.values.rlist import RList
+
+# mgcv predicts for new data in blocks of this many rows.
+_MGCV_BLOCK = 1000
 
 TermLabels = str | Sequence[str] | None
 
@@ -146,7 +149,7 @@ def predict_gam(
         names = [label for label, _ in every if label in wanted]
         groups = [columns for label, columns in every if label in wanted]
     values, errors = np.zeros((2, len(matrix), len(groups)))
-    covariance = covariance_of(object, unconditional)
+    covariance = covariance_of(object, unconditional, "predict")
     for place, at in enumerate(groups):
         values[:, place] = matrix[:, at] @ object.coefficients.to_numpy()[at]
         if se_fit:
@@ -155,11 +158,31 @@ def predict_gam(
         values += model.offsets(frames).T
     if kind == "response":
         values, slopes = object.family.fitted(values)
+        is_mistaken = model.compat and model.release.wrong_scale_errors
+        if se_fit and is_mistaken and object.family.family == "gammals":
+            _mistake_scale_errors(errors, model, len(errors) if newdata is None else _MGCV_BLOCK)
         errors *= np.abs(slopes)
     table = labelled(values, names)
     if kind == "terms" and model.predictors[0].frame.terms.intercept:
         table.attrs["constant"] = float(object.coefficients.iloc[0])
     return GamPrediction({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
+
+
+def _mistake_scale_errors(errors: Matrix, model: GamModel, block_size: int) -> None:
+    """Give every row of a block the error of its second row's mean, as early releases do."""
+    rows = np.flatnonzero(~np.isnan(errors).any(axis=1))
+    right = errors[rows, 1]
+    for first in range(0, len(rows) - 1, block_size):
+        errors[rows[first : first + block_size], 1] = errors[rows[first + 1], 0]
+    if len(rows) > 1:
+        ratios = errors[rows, 1] / right
+        warn_defect(
+            "gammals-scale-errors",
+            "predict",
+            f"mgcv {model.mgcv_version} takes the standard errors of the scale from the mean of "
+            f"one row, so these are {ratios.min():.3g} to {ratios.max():.3g} times the right ones",
+            'use type="link", or fit with compat=False or mgcv_version="1.9-1"',
+        )
 
 
 def model_matrix_gam(object: AdditiveFit) -> pd.DataFrame:

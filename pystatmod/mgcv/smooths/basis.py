@@ -115,11 +115,19 @@ Builder: TypeAlias = Callable[[BasisSpec, Columns, Knots], tuple[Basis, Matrix]]
 
 def require_room(variables: Sequence[str], rows: int, size: int) -> None:
     """Refuse a smooth of ``size`` functions that has too few rows or too little memory."""
-    smooth = f"the smooth of {', '.join(variables)} has {size} coefficients"
+    smooth = f"the smooth of {', '.join(variables)}"
     if size > rows + 1:
-        raise StatModError(f"Model has more coefficients than data: {smooth}, for {rows} rows")
+        raise StatModError(
+            f"Model has more coefficients than data: {smooth} has {size}, for {rows} rows"
+        )
+    require_memory(smooth, rows, size)
+
+
+def require_memory(what: str, rows: int, size: int) -> None:
     if not fits_in_memory(size * (_DESIGN_COPIES * rows + _SQUARE_MATRICES * size)):
-        raise StatModError(f"{smooth}, which with {rows} rows cannot fit in memory")
+        raise StatModError(
+            f"{what} has {size} coefficients, which with {rows} rows cannot fit in memory"
+        )
 
 
 def indicators(factor: pd.Categorical) -> Matrix:

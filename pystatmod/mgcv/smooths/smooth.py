@@ -68,7 +68,7 @@ class Smooth:
 
 
 def build_smooths(
-    spec: SmoothSpec, data: Columns, knots: Knots, *, select: bool
+    spec: SmoothSpec, data: Columns, knots: Knots, *, select: bool, scaled: bool = True
 ) -> list[tuple[Smooth, Matrix]]:
     """The smooths that one term stands for, each with its columns of the model matrix."""
     if isinstance(spec.shape, TensorSpec):
@@ -77,7 +77,8 @@ def build_smooths(
         basis, design = build_basis(spec.shape, data, knots)
     if spec.fixed:
         basis = replace(basis, penalties=(), ranks=())
-    basis = basis.with_scaled_penalties(design)
+    if scaled:
+        basis = basis.with_scaled_penalties(design)
 
     by = None if spec.by is None else data[spec.by]
     # Times a varying number, the constant function is no longer confounded with the intercept.

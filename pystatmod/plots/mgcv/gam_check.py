@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pystatmod.mgcv.additive_fit import residual_values
+from pystatmod.mgcv.additive_fit import reported_residuals, residual_values
 from pystatmod.mgcv.inference.k_check import k_check, require_gam
 from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.abline import abline
@@ -88,7 +88,7 @@ def gam_check(
     print("\n".join(lines if table is None else [*lines, _BASIS_TITLE, show_coefmat(table, 3)]))
 
     figure, (quantiles, trend, histogram, agreement) = panels(4, ax)
-    residuals = residual_values(b, type)
+    residuals = reported_residuals(b, type, "gam_check")
     theory = np.quantile(simulated, (np.arange(len(fitted)) + 0.5) / len(fitted))
     if count:
         _draw_band(quantiles, theory, simulated, as_number(level, "level"), colour(rep_col))

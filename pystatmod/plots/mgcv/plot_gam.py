@@ -136,7 +136,7 @@ def plot_gam(
     schemes = [scheme] * len(smooths) if isinstance(scheme, int) else list(scheme)
     if len(schemes) != len(smooths) or not set(schemes) <= {0, 1, 2, 3}:
         raise StatModError(f"scheme must be 0, 1, 2 or 3, once or for each smooth: found {scheme}")
-    covariance = covariance_of(x, unconditional)
+    covariance = covariance_of(x, unconditional, "plot")
     options = GridOptions(n, n2, n3, too_far, (xlim, ylim), covariance, seWithMean)
     grids = {i: grid for i, one in enumerate(smooths) if (grid := smooth_grid(x, one, options))}
     chosen = [i for i in grids if select in (None, i)]

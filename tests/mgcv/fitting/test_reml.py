@@ -11,7 +11,8 @@ from pystatmod import gammals, gaulss
 from pystatmod.mgcv.fitting.estimation import estimate
 from pystatmod.mgcv.fitting.likelihood import Likelihood
 from pystatmod.mgcv.fitting.penalties import Penalty, total_penalty, working_coordinates
-from pystatmod.mgcv.fitting.starting import STARTING_RULES
+from pystatmod.mgcv.fitting.settings import GamSettings
+from pystatmod.mgcv.fitting.starting import EARLIER_RULE
 from pystatmod.mgcv.smooths.bases import build_basis
 from pystatmod.mgcv.smooths.basis import BasisSpec
 from pystatmod.mgcv.smooths.smooth import SmoothSpec, build_smooths
@@ -56,7 +57,7 @@ def fitted_point(family, given=(np.nan,) * 4, gamma=1.0):
         start = columns.stop + 1
     offsets, weights = rng.normal(0, 0.01, (2, 120)), rng.uniform(0.5, 2, 120)
     likelihood = Likelihood(family, y, tuple(designs), offsets, weights)
-    return estimate(likelihood, groups, np.array(given), gamma, STARTING_RULES["1.8"]).point
+    return estimate(likelihood, groups, np.array(given), gamma, EARLIER_RULE, GamSettings()).point
 
 
 @each_family
