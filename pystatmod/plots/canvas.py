@@ -1,17 +1,25 @@
-"""What every plot shares: axes on demand, and R's colours, symbols, line types and legends."""
+"""What every plot shares: axes on demand, R's colours, symbols and line types, and text.
+
+matplotlib reads text between dollar signs as mathematics, and fails on most of it. So whatever
+a user may have written goes through ``label_axes``, ``label_ticks``, ``add_legend`` or ``write``.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pystatmod.plots.notebook import show_once
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import StatModError, import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
+    from matplotlib.text import Text
 
 PALETTE = ("black", "#DF536B", "#61D04F", "#2297E6", "#28E2E5", "#CD0BBC", "#F5C710", "#9E9E9E")
 _OPEN_MARKERS = "so^+xDvX*dPHsXs"
@@ -50,11 +58,13 @@ def panels(count: int, ax: Any = None, columns: int | None = None) -> "tuple[Fig
         given = list(np.ravel(ax))
         if len(given) < count or not all(isinstance(one, _pyplot().Axes) for one in given):
             raise StatModError(f"ax must hold {count} matplotlib Axes: found {ax!r}")
+        show_once(given[0].figure)
         return given[0].figure, given[:count]
     columns = columns or max(1, int(np.ceil(np.sqrt(count))))
     rows = max(1, -(-count // columns))
     size = (columns * _PANEL_INCHES[0], rows * _PANEL_INCHES[1])
     figure = _pyplot().figure(figsize=size, layout="constrained")
+    show_once(figure)
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
@@ -79,10 +89,23 @@ def colour(col: Any) -> Any:
     return PALETTE[(int(col) - 1) % len(PALETTE)] if int(col) else "none"
 
 
+def _glyph(pch: str) -> Any:
+    """The first character of ``pch`` as a marker, centred on its point."""
+    from matplotlib.path import Path
+    from matplotlib.textpath import TextPath
+
+    if not pch[:1].strip():
+        return "None"
+    outline = TextPath((0, 0), pch[0], usetex=False)
+    box = outline.get_extents()
+    corners = np.where(np.equal(outline.codes, Path.CLOSEPOLY)[:, None], box.min, outline.vertices)
+    return Path(corners - (box.min + box.max) / 2, outline.codes)
+
+
 def point_style(pch: int | str = 1, col: Any = 1, cex: float = 1) -> dict[str, Any]:
     """Arguments of ``Axes.plot`` that draw R's plotting symbol ``pch``, with no line."""
     if isinstance(pch, str):
-        marker, solid = ("," if pch == "." else rf"$\mathrm{{{pch[0]}}}$"), True
+        marker, solid = ("," if pch == "." else _glyph(pch)), True
     elif pch in range(len(_MARKERS)):
         marker, solid = _MARKERS[int(pch)], 0 <= pch - len(_OPEN_MARKERS) < len(_SOLID_MARKERS)
     else:
@@ -132,6 +155,27 @@ def label_axes(
         ax.set_xlim(*_widened(xlim, ax.get_xscale()))
     if ylim is not None:
         ax.set_ylim(*_widened(ylim, ax.get_yscale()))
+
+
+def label_ticks(axis: "Axis", places: Any, labels: Iterable[object], **look: Any) -> None:
+    """Put these labels at these places of ``ax.xaxis`` or ``ax.yaxis``."""
+    axis.set_ticks(places, [str(label) for label in labels], parse_math=False, **look)
+
+
+def add_legend(
+    ax: "Axes", handles: Sequence[Any], labels: Iterable[object], **look: Any
+) -> "Legend":
+    """``Axes.legend``, which on its own would also drop a label that begins with an underscore."""
+    legend = ax.legend(handles, ["-"] * len(handles), **look)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=str(label), parse_math=False)
+    legend.get_title().set_parse_math(False)
+    return legend
+
+
+def write(ax: "Axes", x: float, y: float, text: object, **look: Any) -> "Text":
+    """``Axes.text``."""
+    return ax.text(x, y, str(text), parse_math=False, **look)
 
 
 def _widened(limits: Sequence[float], scale: str) -> tuple[float, float]:

@@ -1,12 +1,13 @@
 """A plot of growth curves, coloured by group."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pystatmod.plots.canvas import label_axes, line_style, new_axes
+from pystatmod.plots.canvas import add_legend, label_axes, line_style, new_axes
+from pystatmod.plots.par import Par, apply_par, read_par
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.statmod.significance.compare_growth_curves import Curves
@@ -27,6 +28,7 @@ def plotGrowthCurves(
     ylim: Sequence[float] | None = None,
     log: str = "",
     ax: "Axes | None" = None,
+    **par: Unpack[Par],
 ) -> "Axes":
     """Draw each curve in the colour of its group: statmod's ``plotGrowthCurves``.
 
@@ -44,6 +46,8 @@ def plotGrowthCurves(
         Which axes are logarithmic.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, a new figure.
+    **par
+        Graphical parameters such as ``las``, as for ``plot``.
 
     Returns
     -------
@@ -53,6 +57,7 @@ def plotGrowthCurves(
     --------
     >>> ax = plotGrowthCurves(["a", "b"], [[1, 2, 4], [1, 3, 7]])  # doctest: +SKIP
     """
+    par = read_par(par)
     curves = Curves(group, y, times)
     names = curves.levels(levels, fewest_curves=1)
     log = match_arg(log, ["", "x", "y", "xy", "yx"], "log")
@@ -72,6 +77,9 @@ def plotGrowthCurves(
     for axis in log:
         ax.set(**{f"{axis}scale": "log"})
     ax.margins(0.04)
-    ax.legend(ax.lines[-len(names) :], names, loc="upper left", fancybox=False, edgecolor="black")
+    add_legend(
+        ax, ax.lines[-len(names) :], names, loc="upper left", fancybox=False, edgecolor="black"
+    )
     label_axes(ax, main=main, xlab="Time", ylab="Response", xlim=xlim, ylim=ylim)
+    apply_par(ax, par)
     return ax

@@ -1,10 +1,11 @@
 """The plot of a limiting dilution analysis."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from pystatmod.plots.canvas import (
+    add_legend,
     colour,
     label_axes,
     legend_location,
@@ -12,6 +13,7 @@ from pystatmod.plots.canvas import (
     new_axes,
     point_style,
 )
+from pystatmod.plots.par import Par, apply_par, read_par
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.printing.formatting import round_digits
 from pystatmod.rbase.values.arrays import Vector
@@ -35,6 +37,7 @@ def plot_limdil(
     main: str | None = None,
     ax: "Axes | None" = None,
     rng: RRandom | None = None,
+    **par: Unpack[Par],
 ) -> "Axes":
     """Plot the log share of cultures that did not respond against dose (R's ``plot.limdil``).
 
@@ -57,6 +60,8 @@ def plot_limdil(
         Where to draw; by default a new figure.
     rng : RRandom, optional
         The stream for the jitter, which is added if there are triangles and several groups.
+    **par
+        Graphical parameters such as ``las``, as for ``plot``.
 
     Returns
     -------
@@ -68,6 +73,7 @@ def plot_limdil(
     """
     if not isinstance(x, Limdil):
         raise StatModError(f"x must be a result of elda: found a {type(x).__name__}")
+    par = read_par(par)
     location: Any = legend_location(legend_pos, "legend_pos")
     palette = np.arange(1, x.num_group + 1) if col_group is None else np.asarray(col_group, object)
     colours = np.resize(palette, x.num_group).tolist()
@@ -94,7 +100,8 @@ def plot_limdil(
         ylim=(min(heights.min(), -0.5), 0),
     )
     if x.num_group > 1:
-        ax.legend(
+        add_legend(
+            ax,
             [ax.plot([], [], linestyle="None")[0] for _ in colours],
             list(x.CI.index),
             labelcolor=[colour(col) for col in colours],
@@ -103,6 +110,7 @@ def plot_limdil(
             handlelength=0,
             handletextpad=0,
         )
+    apply_par(ax, par)
     return ax
 
 
