@@ -84,6 +84,33 @@ read(
 )
 read("nothing", "", fails="no lines available")
 
+LIMITS = json.dumps(
+    "y,limit,real,none\n3,50000,5e4,\n5,100000,1e5,\n4,,,\n8,100000,100000.0,\n1,50000,50000,\n"
+    "9,3000000,3e6,\n7,3000000,3e6,\n"
+)
+read("integers_with_na", json.loads(LIMITS))
+for name, model in {
+    "levels": "y ~ factor(limit)",
+    "levels_of_doubles": "y ~ factor(real)",
+    "levels_given": "y ~ factor(limit, levels = c('100000', '50000'))",
+    "levels_excluded": "y ~ factor(limit, exclude = c('100000', NA))",
+    "relevel": "y ~ relevel(factor(limit), '100000')",
+    "compared": "y ~ I(limit == '100000') + I(limit %in% '3000000')",
+    "pasted": "y ~ paste0('L', limit)",
+    "as_character": "y ~ as.character(limit)",
+    "as_numeric": "y ~ factor(as.numeric(limit))",
+    "as_integer": "y ~ factor(as.integer(real))",
+    "arithmetic": "y ~ factor(limit * 2)",
+    "ifelse": "y ~ factor(ifelse(y > 8, NA, limit))",
+    "combined": "y ~ factor(c(limit[-1], 100000L))",
+    "interaction": "y ~ interaction(limit, y > 0)",
+}.items():
+    case(
+        f"integers_with_na_{name}",
+        f"coef(glm({model}, poisson, read.csv(text = {LIMITS})))",
+        f'coef(glm("{model}", poisson, read_csv(text={LIMITS})))',
+    )
+
 NAMES = "'a b', 'a.b', '', '.1', '..', 'TRUE', 'a_b', 'é', '1', 'a b', 'a.b.1', '%'"
 case("make_names", f"make.names(c({NAMES}))", f"make_names([{NAMES}])")
 case(

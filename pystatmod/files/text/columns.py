@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.files.text.fields import QUOTED_NEWLINE, FieldRows
-from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import Mask, Positions, Vector
 from pystatmod.rbase.values.factor import factor
+from pystatmod.rbase.values.marks import INTEGER_NA, LARGEST_INTEGER
 
 CLASSES = ("logical", "integer", "numeric", "character", "factor", "Date", "NULL")
 
@@ -26,7 +27,6 @@ _DATE = re.compile(r"([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})")
 _DRESSED_NUMBER = re.compile(
     r"\s*[-+\u2212('<>]?[$€£¥]?\s?-?(\d{1,3}([,.'\u2019\s]\d{3})+|\d+)([.,]\d+)?\s?[%$€£)-]?\s*"
 )
-_LARGEST_INTEGER = 2**31 - 1
 # Before 3.1, pandas rounds numbers correctly only when asked.
 _PANDAS_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS_VERSION < (3, 1) else {}
@@ -101,7 +101,10 @@ class _TextColumn:
 
 def _integers_if_possible(numbers: Vector) -> np.ndarray[Any, Any]:
     """R's integers have 32 bits. With a missing value they stay floats, to hold nan."""
-    return numbers.astype(np.int64) if (np.abs(numbers) <= _LARGEST_INTEGER).all() else numbers
+    if (np.abs(numbers) > LARGEST_INTEGER).any():
+        return numbers
+    absent = np.isnan(numbers)
+    return np.where(absent, INTEGER_NA, numbers) if absent.any() else numbers.astype(np.int64)
 
 
 def _whole_numbers(numbers: Vector, name: str) -> np.ndarray[Any, Any]:
@@ -191,6 +194,7 @@ def _convert(column: _TextColumn, kind: str) -> Any:
     return factor(column.as_text()) if kind == "factor" else column.as_text()
 
 
+@quiet_floats
 def _plain_numbers(
     rows: FieldRows, names: list[str], na_strings: Sequence[str], dec: str
 ) -> dict[int, Any]:
@@ -203,9 +207,10 @@ def _plain_numbers(
     for position, (_, column) in enumerate(table.items()):
         largest = column.abs().max() if column.dtype.kind in "if" else np.nan
         # Columns with no values, and numbers too long for a float, are parsed as text instead.
-        if largest <= _LARGEST_INTEGER or (column.dtype.kind == "f" and largest < 2**53):
+        if largest <= LARGEST_INTEGER or (column.dtype.kind == "f" and largest < 2**53):
             found[position] = column.to_numpy()
-    return found
+    # With a missing value, only the text tells 100000 from 1e5.
+    return {i: x for i, x in found.items() if not (np.isnan(x).any() and not (x % 1 > 0).any())}
 
 
 def read_columns(

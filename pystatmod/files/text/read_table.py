@@ -23,6 +23,7 @@ from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.cells import as_array, as_text
+from pystatmod.rbase.values.marks import mark_columns
 
 # The first line with which Excel names a file's separator.
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
@@ -156,7 +157,9 @@ def read_table(
     missing = [as_text(marker) for marker in as_array(na_strings).ravel()]
     columns = read_columns(layout.body, names, classes, as_factor, missing, dec)
     index = take_row_names(row_names, columns, names, len(layout.body))
-    return pd.DataFrame(columns, index=index).set_axis([names[i] for i in columns], axis=1)
+    table = pd.DataFrame(columns, index=index).set_axis([names[i] for i in columns], axis=1)
+    mark_columns(table, {names[i]: values for i, values in columns.items()})
+    return table
 
 
 def _check_marks(sep: str, quote: str, dec: str, comment_char: str) -> None:

@@ -35,6 +35,7 @@ from pystatmod.formulas.values.kinds import (
     Factor,
     Value,
     cells,
+    integers,
     text_vector,
     to_python,
 )
@@ -44,7 +45,7 @@ from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
 
 Result: TypeAlias = Value | Table | None
 
-_PACKAGES = ("base", "stats", "splines")
+_PACKAGES = ("base", "stats", "splines", "haven")
 _CONSTANTS: dict[str, Array | None] = {
     "TRUE": np.array([True]),
     "FALSE": np.array([False]),
@@ -52,7 +53,8 @@ _CONSTANTS: dict[str, Array | None] = {
     "NA": np.array([np.nan], dtype=LOGICAL_WITH_NA),
     "NA_character_": text_vector([None]),
     "Inf": np.array([np.inf]),
-    **dict.fromkeys(["NaN", "NA_real_", "NA_integer_"], np.array([np.nan])),
+    "NA_integer_": integers(np.array([np.nan])),
+    **dict.fromkeys(["NaN", "NA_real_"], np.array([np.nan])),
 }
 # Unlike the constants, these are hidden by a variable of the same name.
 _PRESET = {
@@ -219,7 +221,22 @@ class Evaluator:
             parameter == "FUN" or (parameter == "contr" and node.name in _CONTRAST_WORDS)
         ):
             return node
+        if function == "as_factor" and (labelled := self._by_value_labels(node)) is not None:
+            return labelled
         return self._result(node) if function in _TABLE_FUNCTIONS else self.value(node)
+
+    def _by_value_labels(self, node: Node) -> Value | None:
+        """A column of a table as a factor of haven's value labels, if it has any."""
+        match node:
+            case Name(name) if self.scope.table and (column := self.scope.column_named(name)):
+                table: Result = self.scope.table
+            case Operation(("$",), (target, Name(name))):
+                table = self._result(target)
+                column = member_name(table, name) if isinstance(table, Table) else ""
+            case _:
+                return None
+        self._result(node)  # notes the row labels
+        return table.labelled_column(column) if isinstance(table, Table) else None
 
     def _call_python(self, function: Callable[..., Any], node: Apply) -> Result:
         given = [(name, self.python_value(value)) for name, value in node.arguments if value]

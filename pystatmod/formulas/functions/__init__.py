@@ -41,6 +41,7 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "factor": grouping.r_factor,
     "ordered": grouping.r_ordered,
     "as.factor": grouping.r_as_factor,
+    "as_factor": grouping.r_as_factor,
     "as.ordered": grouping.r_as_ordered,
     "relevel": grouping.r_relevel,
     "reorder": grouping.r_reorder,

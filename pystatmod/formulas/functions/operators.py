@@ -25,6 +25,7 @@ from pystatmod.formulas.values.kinds import (
     to_factor,
     truths,
 )
+from pystatmod.formulas.values.spellings import question_spellings
 from pystatmod.rbase.arguments import recycle
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Mask, Vector
@@ -113,6 +114,8 @@ def _comparable(left: object, right: object, ranked: bool) -> tuple[Vector, Vect
     if ranked and not all(factor.ordered for factor in factors):
         raise StatModError("< and > are not meaningful for factors that are not ordered")
     sides = to_factor(left), to_factor(right)
+    found, wanted = sorted(sides, key=len, reverse=True)
+    question_spellings(found.levels, wanted.levels)
     if ranked and factors:
         order = list(factors[0].levels)
     else:
@@ -150,6 +153,8 @@ def _matrix_product(left: object, right: object, budget: Budget) -> LabelledMatr
 def r_match(x: object, table: object) -> Vector:
     as_text = any(isinstance(side, Factor) or is_text(side) for side in (x, table))
     wanted, known = (texts(side) if as_text else numbers(side) for side in (x, table))
+    if as_text:
+        question_spellings(wanted, known)
     codes, _ = pd.factorize(np.concatenate([known, wanted]), use_na_sentinel=False)
     _, first = np.unique(codes, return_index=True)
     found = first[codes[len(known) :]]

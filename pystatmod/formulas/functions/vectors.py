@@ -13,6 +13,8 @@ from pystatmod.formulas.values.kinds import (
     Value,
     cells,
     elements,
+    integers,
+    is_integer,
     is_logical,
     is_text,
     like,
@@ -44,7 +46,14 @@ def common_type(values: Sequence[object]) -> list[Array]:
         return list(map(texts, vectors))
     if all(map(is_logical, vectors)) or all(vector.dtype.kind == "i" for vector in vectors):
         return vectors
+    if all(is_integer(vector) or is_logical(vector) for vector in vectors):
+        return list(map(integers, vectors))
     return list(map(numbers, vectors))
+
+
+def _typed_as(combined: Array, part: Array) -> Array:
+    """Values drawn from vectors of one type, with the integer mark that NumPy drops."""
+    return integers(combined) if part.dtype.metadata else combined
 
 
 def r_identity(x: object) -> object:
@@ -62,7 +71,8 @@ def r_combine(*values: object, budget: Budget) -> Value | None:
         levels = list(dict.fromkeys(level for factor in factors for level in factor.levels))
         codes = np.concatenate([factor.recoded(levels).codes for factor in factors])
         return Factor(codes, levels, all(f.ordered and list(f.levels) == levels for f in factors))
-    return np.concatenate(common_type(values)) if values else None
+    parts = common_type(values)
+    return _typed_as(np.concatenate(parts), parts[0]) if parts else None
 
 
 def r_ifelse(test: object, yes: object, no: object) -> Value:
@@ -76,7 +86,7 @@ def r_ifelse(test: object, yes: object, no: object) -> Value:
     if not branches:
         return like(truth, test)
     first, last = (recycle_to(branch, len(truth)) for branch in (branches[0], branches[-1]))
-    chosen, unknown = np.where(taken[0][0], first, last), missing(truth)
+    chosen, unknown = _typed_as(np.where(taken[0][0], first, last), branches[0]), missing(truth)
     return like(
         cells(take(chosen, np.arange(len(truth)), unknown if unknown.any() else None)), test
     )
@@ -121,7 +131,7 @@ def r_as_integer(x: object) -> Array:
     if (too_large := np.abs(values) >= 2**31).any():
         warn("NAs introduced by coercion to integer range")
         values[too_large] = np.nan
-    return values if np.isnan(values).any() else values.astype(np.int64)
+    return integers(values) if np.isnan(values).any() else values.astype(np.int64)
 
 
 def r_as_logical(x: object) -> Array:

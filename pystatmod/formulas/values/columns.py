@@ -16,12 +16,14 @@ from pystatmod.formulas.values.kinds import (
     Value,
     cells,
     compact_text,
+    integers,
     logical,
     take,
 )
 from pystatmod.rbase.arguments import column_names
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.cells import as_text
+from pystatmod.rbase.values.marks import is_marked_integer
 from pystatmod.rbase.values.rlist import RList
 
 _NUMBER_TYPES = (numbers.Real, decimal.Decimal, np.bool_)
@@ -34,6 +36,8 @@ def library_of(value: object) -> str:
 
 def read_value(value: Any, name: str, copy: bool = True) -> Value:
     """``value`` as an R value, which shares no memory with it unless ``copy`` is false."""
+    if is_marked_integer(value) and value.ndim == 1 and not np.ma.isMaskedArray(value):
+        return integers(np.array(value, copy=copy or None, order="C"))
     if type(value) is np.ndarray:
         return _read_array(value, name, copy)
     if isinstance(value, Factor | LabelledMatrix):
@@ -111,10 +115,12 @@ def _read_objects(array: Array, name: str) -> Value:
     if all(issubclass(kind, str) for kind in types):
         return compact_text(array)
     if all(issubclass(kind, _NUMBER_TYPES) for kind in types):
-        whole = not absent.any() and all(issubclass(kind, numbers.Integral) for kind in types)
-        if whole and max(map(abs, map(int, present))) < 2**63:
+        whole = all(issubclass(kind, numbers.Integral) for kind in types)
+        whole = whole and max(map(abs, map(int, present))) < 2**63
+        if whole and not absent.any():
             return array.astype(np.int64)
-        return np.where(absent, np.nan, array).astype(FLOAT)
+        floats = np.where(absent, np.nan, array).astype(FLOAT)
+        return integers(floats) if whole else floats
     if all(issubclass(kind, (str, *_NUMBER_TYPES)) for kind in types):
         text = next(item for item in present if isinstance(item, str))
         raise StatModError(f"variable '{name}' mixes numbers with text such as {text!r}")
@@ -149,7 +155,8 @@ def _read_extension(array: Any, name: str) -> Value:
             array.to_numpy(dtype=bool, na_value=False, copy=True), np.array(array.isna())
         )
     if dtype.kind == "f" or (dtype.kind in "iu" and array.isna().any()):
-        return np.array(array.to_numpy(dtype=FLOAT, na_value=np.nan))
+        floats = np.array(array.to_numpy(dtype=FLOAT, na_value=np.nan))
+        return floats if dtype.kind == "f" else integers(floats)
     if dtype.type is str:
         return compact_text(array)
     return _read_array(np.asarray(array), name, True)
@@ -169,10 +176,14 @@ def _read_foreign(column: Any, name: str) -> Value:
     if library_of(column) == "pyarrow":
         if hasattr(column.type, "index_type"):
             return _read_extension(column.to_pandas().array, name)
+        if str(column.type).startswith(("int", "uint")) and column.null_count:
+            return integers(column.to_numpy(zero_copy_only=False))
         if not hasattr(column, "chunks"):
             return read_value(column.to_numpy(zero_copy_only=False), name)
     series = narwhals.from_native(column, series_only=True)
     value = read_value(series.to_numpy(), name)
+    if series.dtype.is_integer() and series.null_count():
+        return integers(cells(value))
     # An Enum declares the order of its levels. A polars Categorical has none, so it is text.
     if isinstance(series.dtype, narwhals.Enum):
         return compact_text(cells(value)).recoded(list(series.dtype.categories))

@@ -1,8 +1,9 @@
 """The values of R expressions, and R's coercions between them.
 
 A vector is a one-dimensional array whose dtype gives its R type: float64 or int64 for numbers,
-object for text (None is NA), bool for logical values, and ``LOGICAL_WITH_NA`` for logical
-values of which some are missing. A scalar is a vector of length one. No value is ever written to.
+object for text (None is NA), bool for logical values, and ``LOGICAL_WITH_NA`` or
+``INTEGER_WITH_NA`` where some may be missing. A scalar is a vector of length one. No value is ever
+written to.
 """
 
 import operator
@@ -25,6 +26,8 @@ Array: TypeAlias = NDArray[Any]
 # Holds 0, 1 and nan. Data never keep this dtype: they are widened as they are read.
 LOGICAL_WITH_NA = np.dtype(np.float32)
 FLOAT = np.dtype(np.float64)
+# Equal to FLOAT, so ask ``is_integer``. Indexing keeps the mark, and ``numbers`` removes it.
+INTEGER_WITH_NA = np.dtype(np.float64, metadata={"integer": True})
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +118,15 @@ def is_logical(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.dtype in (bool, LOGICAL_WITH_NA)
 
 
+def is_integer(value: object) -> bool:
+    return isinstance(value, np.ndarray) and (value.dtype.kind == "i" or bool(value.dtype.metadata))
+
+
+def integers(whole: Array) -> Array:
+    """Whole numbers, of which some may be nan, as R's integers."""
+    return whole.astype(FLOAT, copy=False).view(INTEGER_WITH_NA)
+
+
 def kind_of(value: object) -> str:
     """The name that R gives the type of a model variable."""
     if isinstance(value, LabelledMatrix):
@@ -152,13 +164,13 @@ def numbers(value: object) -> Vector:
     vector = cells(value)
     if vector.dtype == object:
         raise StatModError("numbers are needed here, not text")
-    return vector.astype(np.float64, copy=False)
+    return vector.view(FLOAT) if vector.dtype.metadata else vector.astype(FLOAT, copy=False)
 
 
 def unclass(value: object) -> object:
     """A factor as its codes from 1; any other value as it is."""
     if isinstance(value, Factor):
-        return np.where(value.codes < 0, np.nan, value.codes + 1.0)
+        return integers(np.where(value.codes < 0, np.nan, value.codes + 1.0))
     return value
 
 
@@ -170,11 +182,11 @@ def truths(value: object) -> Array:
     return logical(vector != 0, np.isnan(vector))
 
 
-def _labels(distinct: Array) -> list[str]:
+def _labels(distinct: Array, source: Array) -> list[str]:
     if is_logical(distinct):
         return ["TRUE" if item else "FALSE" for item in distinct]
-    if distinct.dtype.kind == "i":
-        return list(map(str, distinct.tolist()))
+    if is_integer(source):
+        return list(map(str, distinct.astype(np.int64).tolist()))
     # Python's quick format is R's too, except where R may prefer a power of ten.
     ordinary = (np.abs(distinct) >= 1e-3) & (np.abs(distinct) < 1e14)
     labels = [f"{item:.15g}" for item in distinct.tolist()]
@@ -190,7 +202,7 @@ def texts(value: object) -> Array:
     if vector.dtype == object:
         return vector
     codes, distinct = pd.factorize(vector)
-    return cells(Factor(codes, _labels(distinct)))
+    return cells(Factor(codes, _labels(distinct, vector)))
 
 
 def compact_text(vector: Any) -> Factor:
@@ -211,7 +223,7 @@ def to_factor(value: object) -> Factor:
         keys = list(map(collation_key, used.levels))
         return used.picked(np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp))
     codes, distinct = pd.factorize(cells(value), sort=True)
-    factor = Factor(codes, _labels(distinct))
+    factor = Factor(codes, _labels(distinct, cells(value)))
     # Numbers that agree to 15 digits share a label, and so a level.
     merging = any(map(operator.eq, factor.levels, factor.levels[1:]))
     return factor.recoded(list(dict.fromkeys(factor.levels))) if merging else factor
@@ -237,7 +249,7 @@ def take(value: Value, rows: Positions, absent: Mask | None = None) -> Value:
 def take_cells(array: Array, rows: Positions, absent: Mask | None = None) -> Array:
     """``take`` for a bare array."""
     if absent is not None and array.dtype.kind in "bi":
-        array = array.astype(LOGICAL_WITH_NA if array.dtype == bool else FLOAT)
+        array = array.astype(LOGICAL_WITH_NA) if array.dtype == bool else integers(array)
     return _take(array, rows, absent, None if array.dtype == object else np.nan)
 
 
@@ -258,7 +270,7 @@ def to_python(value: Value) -> Any:
     array = value.values if isinstance(value, LabelledMatrix) else value
     if array.dtype == LOGICAL_WITH_NA:
         return array.astype(FLOAT if np.isnan(array).any() else bool)
-    return array.copy(order="K")
+    return (array.view(FLOAT) if array.dtype.metadata else array).copy(order="K")
 
 
 def one_number(value: object, name: str) -> float:

@@ -16,6 +16,8 @@ from pystatmod.formulas.values.columns import columns_as_matrix, library_of, rea
 from pystatmod.formulas.values.kinds import FLOAT, LabelledMatrix, Value
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.factor import as_factor
+from pystatmod.rbase.values.marks import is_marked_integer, value_labels
 from pystatmod.rbase.values.rlist import RList
 
 Index: TypeAlias = "pd.Index[Any]"
@@ -136,12 +138,17 @@ class Table:
             self._read[name] = value
         return value
 
+    def labelled_column(self, name: str) -> Value | None:
+        """The variable as a factor of haven's value labels, if it has any."""
+        raw = self._raw(name)
+        return None if value_labels(raw) is None else read_value(as_factor(raw), name)
+
     def borrow(self, name: str) -> Vector | None:
         """A column of floats in the user's memory, if that saves a copy. It must not be kept."""
         if not self.shares_memory or name in self._read:
             return None
         raw = self._raw(name)
-        return raw.to_numpy() if raw.dtype is FLOAT else None
+        return raw.to_numpy() if raw.dtype is FLOAT and not is_marked_integer(raw) else None
 
     def keep(self, name: str, private_copy: Vector) -> None:
         """Use a copy that already exists as the value of this column."""

@@ -22,6 +22,7 @@ from pystatmod.rbase.values.cells import (
     text_width,
 )
 from pystatmod.rbase.values.make_names import is_syntactic
+from pystatmod.rbase.values.marks import restore_integers
 
 LINE_WIDTH = 80
 MAX_PRINT = 99999
@@ -46,7 +47,7 @@ def show_vector(
     na_print: str | None = None,
 ) -> str:
     """A vector: under its names, or with the position of the first element of each line."""
-    array = as_array(values).ravel()
+    array = as_array(restore_integers(values)).ravel()
     if not len(array):
         return f"{'' if names is None else 'named '}{mode_of(array)}(0)"
     shown = len(array) if len(array) <= MAX_PRINT + 1 else MAX_PRINT
@@ -195,7 +196,8 @@ def show_frame(
     for head, (_, column) in zip(heads, top.items(), strict=True):
         is_text = isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype)
         missing = "<NA>" if is_text and na_print is None else na_print
-        body.append([head, *format_cells(as_array(column), digits, False, missing)])
+        cells = format_cells(as_array(restore_integers(column)), digits, False, missing)
+        body.append([head, *cells])
     stubs = ["", *(_label_texts(top.index) if row_names else [""] * len(top))]
     margin = max(map(text_width, stubs))
     stubs = [pad(stub, margin, right=False) for stub in stubs]

@@ -12,6 +12,12 @@ from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Positions
 from pystatmod.rbase.values.cells import as_array, as_text, mode_of
 from pystatmod.rbase.values.collation import collation_key as collation_key
+from pystatmod.rbase.values.marks import (
+    ValueLabels,
+    missing_labels,
+    restore_integers,
+    value_labels,
+)
 
 RFactor: TypeAlias = "pd.Categorical[str]"
 
@@ -43,6 +49,7 @@ def _distinct(x: Any) -> tuple[Positions, list[str], list[int]]:
         return codes, _texts(given.categories), np.flatnonzero(np.bincount(codes + 1)[1:]).tolist()
     if isinstance(x, pd.DataFrame):
         raise StatModError("x must be a vector: found a table; pass one of its columns")
+    x = restore_integers(x)
     if isinstance(x, pd.api.extensions.ExtensionArray):
         x = pd.Series(x, copy=False)
     elif not isinstance(x, pd.Series | pd.Index):
@@ -165,8 +172,29 @@ def ordered(
     return factor(x, levels, labels, exclude, ordered=True)
 
 
+def _by_value_labels(x: "pd.Series[Any]", labels: ValueLabels) -> RFactor:
+    """A level for each label and each value without one, in the order of the values."""
+    codes, found = pd.factorize(restore_integers(x))
+    values = as_array(found).tolist()
+    named = {value: label for value, label in reversed(labels) if value is not None}
+    named |= {value: as_text(value) for value in values if value not in named}
+    order = sorted(named, key=lambda value: collation_key(value) if type(value) is str else value)
+    unranked = [label for value, label in labels if value is None]
+    names = list(dict.fromkeys([*map(named.__getitem__, order), *unranked]))
+    position = {name: code for code, name in enumerate(names)}
+    codes = np.array([*(position[named[value]] for value in values), -1])[codes]
+    if x.dtype == np.float64:
+        remembered = missing_labels(x.to_numpy())
+        known = (remembered >= 0) & (remembered < len(labels))
+        codes[known] = np.array([position.get(label, -1) for _, label in labels])[remembered[known]]
+    return _from_codes(codes, names, False)
+
+
 def as_factor(x: Any) -> RFactor:
     """R's ``as.factor``: like ``factor``, but a factor keeps its unused levels.
+
+    A column that was saved with haven's value labels gets those as its levels, as from haven's
+    ``as_factor``. For its bare codes, use ``factor``.
 
     Examples
     --------
@@ -174,7 +202,8 @@ def as_factor(x: Any) -> RFactor:
     ['2', '1']
     """
     if not _is_factor(x):
-        return factor(x)
+        labels = value_labels(x)
+        return factor(x) if labels is None else _by_value_labels(x, labels)
     given = pd.Categorical(x)
     if given.categories.inferred_type == "string":
         return given
