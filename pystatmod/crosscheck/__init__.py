@@ -1,4 +1,4 @@
-"""Comparison of results with R's, through rpy2 (the ``r`` extra)."""
+"""Comparison of results and whole scripts with R's."""
 
 from pystatmod.crosscheck.bridge import RNotAvailable
 from pystatmod.crosscheck.checks import assert_matches_r, compare_with_r

@@ -1,18 +1,17 @@
 """Running R code and collecting everything that it does."""
 
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from pystatmod.crosscheck.bridge import (
-    RNotAvailable,
-    from_r,
-    r_function,
-    start_r,
-    texts_from_r,
-    to_r,
-)
+import pystatmod
+from pystatmod.crosscheck.bridge import RNotAvailable, missing_package, start_r
+from pystatmod.crosscheck.engines import wire
+from pystatmod.crosscheck.engines.process import REnded
 from pystatmod.crosscheck.snapshots import Snapshot
+from pystatmod.crosscheck.transfer import from_r, to_r
 
 # Code that uses one of these names gets the package attached. statmod is attached if installed.
 _PACKAGE_NAMES = {
@@ -23,63 +22,12 @@ _PACKAGE_NAMES = {
     "splines": r"ns|bs",
     "tweedie": r"[dpqr]tweedie|qres\.tweedie",
 }
-
-_ATTACH = """function(package) {
-  quietly <- function(x) suppressWarnings(suppressPackageStartupMessages(x))
-  if (!quietly(require(package, character.only = TRUE, quietly = TRUE, warn.conflicts = FALSE)))
-    return(character())
-  utils::packageDescription(package)$Version
-}"""
-
-# The code runs in the global environment, as in a script, because anova.dglm looks for its data
-# there. The user's variables, options and random stream are put back afterwards. A bare
-# C locale, as on most CI machines, sorts levels in English during the call.
-_RUN = """function(code, variables, want_printed) {
-  global <- globalenv()
-  saved <- as.list(global, all.names = TRUE)
-  saved_options <- options()
-  saved_kind <- RNGkind()
-  on.exit({
-    options(saved_options)
-    if (!identical(RNGkind(), saved_kind)) suppressWarnings(do.call(RNGkind, as.list(saved_kind)))
-    rm(list = ls(global, all.names = TRUE), envir = global)
-    list2env(saved, global)
-  })
-  if (capabilities("ICU") && grepl("^(C|POSIX)($|[.])", Sys.getlocale("LC_COLLATE"))) {
-    icuSetCollate(locale = "en_US")
-    on.exit(Sys.setlocale("LC_COLLATE", Sys.getlocale("LC_COLLATE")), add = TRUE)
-  }
-  options(width = 80L, digits = 7L, device = function(...) grDevices::pdf(NULL))
-  if (length(variables)) list2env(variables, global)
-  boxed <- list(NULL)
-  warned <- failure <- absent <- printed <- character()
-  output <- utils::capture.output(tryCatch(
-    withCallingHandlers(
-      boxed <- list(eval(parse(text = code, keep.source = FALSE), global)),
-      warning = function(w) {
-        warned <<- c(warned, conditionMessage(w))
-        invokeRestart("muffleWarning")
-      },
-      message = function(m) {
-        if (!inherits(m, "packageStartupMessage")) cat(conditionMessage(m))
-        invokeRestart("muffleMessage")
-      }),
-    error = function(e) {
-      failure <<- conditionMessage(e)
-      if (inherits(e, "packageNotFoundError")) absent <<- e$package
-    }) -> unused)
-  value <- boxed[[1L]]
-  if (want_printed && (is.list(value) || is.object(value)))
-    printed <- tryCatch(
-      paste(suppressWarnings(utils::capture.output(print(value))), collapse = "\\n"),
-      error = function(e) character())
-  list(boxed, printed, output, warned, failure, absent)
-}"""
+_FROM_STATMOD = ("pystatmod.statmod.", "pystatmod.families.digamma", "pystatmod.families.tweedie")
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What R did with a piece of code."""
+    """What R did with a piece of code. ``files`` are those that it read, if they were watched."""
 
     value: Snapshot | None
     printed: str | None = None
@@ -87,6 +35,7 @@ class Answer:
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     versions: dict[str, str] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list, compare=False)
 
 
 def run_r(
@@ -95,52 +44,67 @@ def run_r(
     *,
     packages: Iterable[str] = (),
     printed: bool = True,
+    folder: Path | None = None,
+    detach: bool = False,
+    watch_files: bool = False,
 ) -> Answer:
-    """Run R code with these variables defined. An R error is reported in the answer."""
-    r = start_r()
-    versions = _attach_packages(code, packages)
-    boxed, text, output, warned, failure, absent = r_function(_RUN)(
-        r.StrSexpVector([code]),
-        to_r({"type": "list", "components": dict(variables or {})}),
-        printed,
-    )
-    error = "".join(texts_from_r(failure)) if len(failure) else None
-    if len(absent):
-        raise _missing_package(absent[0])
-    if error and "could not find function" in error and "statmod" not in versions:
-        raise _missing_package("statmod")
+    """Run R code with these variables defined. An R error is reported in the answer.
+
+    It runs in ``folder``, or else the current one. The packages that are attached for it stay so,
+    unless ``detach`` is set.
+    """
+    needed = set(packages) | packages_used_by(code)
+    request = {
+        "code": code,
+        "variables": {name: to_r(node) for name, node in (variables or {}).items()},
+        "packages": sorted(needed | {"statmod"}),
+        "needed": sorted(needed),
+        "folder": str(folder or os.getcwd()),
+        "printed": printed,
+        "detach": detach,
+        "watch": watch_files,
+    }
+    try:
+        reply = wire.decode(start_r().exchange(wire.encode(request)))
+    except REnded as ending:
+        return Answer(None, error=str(ending))
+    if "interrupted" in reply:
+        raise KeyboardInterrupt
+    if reply.get("absent"):
+        raise missing_package(reply["absent"][0])
+    versions = {name: version[0] for name, version in reply.get("versions", {}).items()}
+    error = None if reply["error"] is None else "".join(reply["error"])
+    if error and versions and "statmod" not in versions and _lacks_statmod(error):
+        raise missing_package("statmod")
+    text = reply.get("printed")
     return Answer(
-        value=from_r(boxed),
-        printed=re.sub(r"\n<(environment|bytecode): .*>", "", text[0]) if len(text) else None,
-        output=texts_from_r(output),
-        warnings=list(dict.fromkeys(texts_from_r(warned))),
+        value=from_r(reply.get("value")),
+        printed=re.sub(r"\n<(environment|bytecode): .*>", "", text[0]) if text else None,
+        output=reply.get("output", []),
+        warnings=list(dict.fromkeys(reply.get("warnings", []))),
         error=error,
         versions=versions,
+        files=[Path(name) for name in reply.get("files") or ()],
     )
 
 
 def r_version() -> str:
-    return str(r_function("function() as.character(getRversion())")()[0])
+    answer = run_r("NULL")
+    if answer.error:
+        raise RNotAvailable(f"R could not be started: {answer.error}")
+    return answer.versions["R"]
 
 
-def _attach_packages(code: str, named: Iterable[str]) -> dict[str, str]:
-    needed = set(named) | {
+def packages_used_by(code: str) -> set[str]:
+    return {
         package
         for package, pattern in _PACKAGE_NAMES.items()
         if re.search(rf"(?<![\w.])({pattern})\s*\(|\b{package}::", code)
     }
-    versions = {"R": r_version()}
-    for package in sorted(needed | {"statmod"}):
-        version = r_function(_ATTACH)(package)
-        if len(version):
-            versions[package] = version[0]
-        elif package in needed:
-            raise _missing_package(package)
-    return versions
 
 
-def _missing_package(package: str) -> RNotAvailable:
-    return RNotAvailable(
-        f'the R package {package} is not installed: in R, run install.packages("{package}")',
-        package,
-    )
+def _lacks_statmod(error: str) -> bool:
+    """Whether R missed a function that statmod would have brought."""
+    missed = re.search(r'could not find function "(.+)"', error)
+    function = getattr(pystatmod, missed[1].replace(".", "_"), None) if missed else None
+    return getattr(function, "__module__", "").startswith(_FROM_STATMOD)

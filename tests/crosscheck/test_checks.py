@@ -119,16 +119,3 @@ def test_python_code_cannot_be_rerun():
 def test_a_missing_r_package_is_named(live_r):
     with pytest.raises(RNotAvailable, match=r'install.packages\("noSuchPackage"\)'):
         compare_with_r(1.0, "library(noSuchPackage)")
-
-
-@pytest.mark.parametrize(
-    ("setup", "message"),
-    [
-        ("os.environ.pop('R_HOME', 0); os.environ['PATH'] = ''", "apt-get install r-base-core"),
-        ("os.environ['R_HOME'] = '.'; sys.modules['rpy2'] = None", "pip install rpy2==3.5.17"),
-    ],
-)
-def test_a_missing_r_or_rpy2_says_what_to_install(setup, message):
-    code = f"import os, sys; {setup}\nfrom pystatmod.crosscheck import *; compare_with_r(1, '1')"
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert message in run.stderr
