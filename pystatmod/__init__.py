@@ -179,32 +179,43 @@ from pystatmod.statmod.significance.permp import permp
 from pystatmod.statmod.significance.power_fisher_test import power_fisher_test
 from pystatmod.statmod.significance.sage_test import sage_test
 from pystatmod.stats.generalized.anova_glm import anova_glm
-from pystatmod.stats.generalized.effects import effects
 from pystatmod.stats.generalized.glm import glm
 from pystatmod.stats.generalized.glm_control import glm_control
 from pystatmod.stats.generalized.glm_fit import glm_fit
-from pystatmod.stats.generalized.predict_glm import Prediction as Prediction
-from pystatmod.stats.generalized.predict_glm import TermsTable, predict_glm
+from pystatmod.stats.generalized.predict_glm import predict_glm
 from pystatmod.stats.generalized.residuals_glm import residuals_glm
 from pystatmod.stats.generalized.result import GlmFit, MatrixFit
 from pystatmod.stats.generalized.simulate import simulate
 from pystatmod.stats.generalized.summary_glm import GlmSummary, summary_glm
 from pystatmod.stats.inference.aic import AIC, BIC
 from pystatmod.stats.inference.confint import confint, confint_default
+from pystatmod.stats.inference.effects import effects
 from pystatmod.stats.inference.log_lik import LogLik
 from pystatmod.stats.inference.p_adjust import p_adjust
+from pystatmod.stats.inference.prediction import Prediction as Prediction
+from pystatmod.stats.inference.prediction import TermsTable
+from pystatmod.stats.inference.sigma import sigma as sigma
 from pystatmod.stats.influence.influence import Influence as Influence
 from pystatmod.stats.influence.influence import (
     cooks_distance,
+    covratio,
     dfbeta,
     dfbetas,
     dffits,
     hatvalues,
     influence,
+    lm_influence,
     rstandard,
     rstudent,
 )
 from pystatmod.stats.influence.influence_measures import InfluenceMeasures, influence_measures
+from pystatmod.stats.linear.accessors import residuals_lm
+from pystatmod.stats.linear.anova_lm import anova_lm
+from pystatmod.stats.linear.lm import lm
+from pystatmod.stats.linear.lm_fit import LeastSquaresFit, lm_fit, lm_wfit
+from pystatmod.stats.linear.predict_lm import LmPrediction, predict_lm
+from pystatmod.stats.linear.result import LmFit
+from pystatmod.stats.linear.summary_lm import LmSummary, summary_lm
 from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.add1_drop1 import add1, drop1
 from pystatmod.stats.selection.extract_aic import extractAIC
@@ -240,8 +251,12 @@ __all__ = [
     "GlmSummary",
     "GrowthComparison",
     "InfluenceMeasures",
+    "LeastSquaresFit",
     "Limdil",
     "LinearFit",
+    "LmFit",
+    "LmPrediction",
+    "LmSummary",
     "LocationScaleFamily",
     "LogLik",
     "MatrixFit",
@@ -267,6 +282,7 @@ __all__ = [
     "anova_dglm",
     "anova_gam",
     "anova_glm",
+    "anova_lm",
     "anova_negbin",
     "as_factor",
     "as_formula",
@@ -287,6 +303,7 @@ __all__ = [
     "contr_treatment",
     "contrasts",
     "cooks_distance",
+    "covratio",
     "cumulant_digamma",
     "cut",
     "d2cumulant_digamma",
@@ -341,6 +358,10 @@ __all__ = [
     "levels",
     "limdil",
     "lines",
+    "lm",
+    "lm_fit",
+    "lm_influence",
+    "lm_wfit",
     "load",
     "logLik",
     "logmdigamma",
@@ -382,6 +403,7 @@ __all__ = [
     "predict",
     "predict_gam",
     "predict_glm",
+    "predict_lm",
     "printCoefmat",
     "print_",
     "ptweedie",
@@ -418,6 +440,7 @@ __all__ = [
     "resid",
     "residuals",
     "residuals_glm",
+    "residuals_lm",
     "rexp",
     "rgamma",
     "rinvgauss",
@@ -440,6 +463,7 @@ __all__ = [
     "summary_dglm",
     "summary_gam",
     "summary_glm",
+    "summary_lm",
     "terms",
     "terms_formula",
     "theta_ml",

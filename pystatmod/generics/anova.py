@@ -11,10 +11,17 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.stats.generalized.anova_glm import AnovaTest, anova_glm
+from pystatmod.stats.generalized.anova_glm import anova_glm
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.inference.comparison import AnovaTest
+from pystatmod.stats.linear.anova_lm import anova_lm
+from pystatmod.stats.linear.result import LmFit
 
 
+@overload
+def anova(
+    object: LmFit, *others: LmFit | GlmFit, scale: float = 0, test: AnovaTest | None = "F"
+) -> AnovaTable: ...
 @overload
 def anova(object: DglmFit, *, test: Literal["Chisq", "LRT"] | None = None) -> AnovaTable: ...
 @overload
@@ -27,11 +34,11 @@ def anova(
 ) -> AnovaTable: ...
 @overload
 def anova(object: GamFit, *, freq: bool = False) -> GamAnova: ...
-@shows_arguments(anova_glm, anova_gam)
+@shows_arguments(anova_glm, anova_lm, anova_gam)
 def anova(object: Fit, *args: Any, **kwargs: Any) -> AnovaTable | GamAnova:
-    """The analysis of deviance of one fit, or a comparison of several.
+    """The analysis of variance or deviance of one fit, or a comparison of several.
 
-    See ``anova_glm``, ``anova_negbin``, ``anova_dglm`` and ``anova_gam``.
+    See ``anova_lm``, ``anova_glm``, ``anova_negbin``, ``anova_dglm`` and ``anova_gam``.
 
     Examples
     --------

@@ -14,12 +14,17 @@ from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import GlmSummary
+from pystatmod.stats.linear.lm_fit import LeastSquaresFit
+from pystatmod.stats.linear.result import LmFit
+from pystatmod.stats.linear.summary_lm import LmSummary
 
 
 @overload
-def coef(object: GlmFit | GamFit, complete: bool = True) -> "pd.Series[float]": ...
+def coef(
+    object: LmFit | GlmFit | LeastSquaresFit | GamFit, complete: bool = True
+) -> "pd.Series[float]": ...
 @overload
-def coef(object: GlmSummary | DglmScan, complete: bool = True) -> pd.DataFrame: ...
+def coef(object: LmSummary | GlmSummary | DglmScan, complete: bool = True) -> pd.DataFrame: ...
 @overload
 def coef(object: RList, complete: bool = True) -> Numbers: ...
 @shows_arguments(coef_default)

@@ -8,10 +8,12 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.lm_fit import LeastSquaresFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
-def df_residual(object: GlmFit) -> int: ...
+def df_residual(object: LmFit | GlmFit | LeastSquaresFit) -> int: ...
 @overload
 def df_residual(object: GamFit) -> float: ...
 @shows_arguments(GlmFit.get_df_residual)

@@ -10,10 +10,11 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
-def family(object: GlmFit) -> Family: ...
+def family(object: LmFit | GlmFit) -> Family: ...
 @overload
 def family(object: GamFit) -> LocationScaleFamily: ...
 @shows_arguments(GlmFit.get_family)

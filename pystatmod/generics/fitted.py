@@ -12,10 +12,11 @@ from pystatmod.rbase.input_kinds import Numbers
 from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
-def fitted(object: GlmFit) -> "pd.Series[float]": ...
+def fitted(object: LmFit | GlmFit) -> "pd.Series[float]": ...
 @overload
 def fitted(object: GamFit) -> pd.DataFrame: ...
 @overload

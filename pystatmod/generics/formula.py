@@ -10,12 +10,13 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
 def formula(x: GamFit) -> list[Formula]: ...
 @overload
-def formula(x: GlmFit | str | Formula | Terms) -> Formula: ...
+def formula(x: LmFit | GlmFit | str | Formula | Terms) -> Formula: ...
 @shows_arguments(as_formula)
 def formula(x: FormulaLike, *args: Any, **kwargs: Any) -> Formula | list[Formula]:
     """The formula of a fit, or the one that a text spells. A gam has a list of two.

@@ -1,17 +1,25 @@
 """The generic function ``logLik``."""
 
 from collections.abc import Callable
-from typing import Never
+from typing import Any, overload
 
 from pystatmod.generics.generic import shows_arguments
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.inference.log_lik import LogLik, log_lik_of
+from pystatmod.stats.linear.accessors import log_lik_lm
+from pystatmod.stats.linear.result import LmFit
 
 
-@shows_arguments(log_lik_of)
-def logLik(object: Fit | LogLik, *args: Never, **kwargs: Never) -> LogLik:
+@overload
+def logLik(object: LmFit, REML: bool = False) -> LogLik: ...
+@overload
+def logLik(object: Fit | LogLik) -> LogLik: ...
+@shows_arguments(log_lik_of, log_lik_lm)
+def logLik(object: Fit | LogLik, *args: Any, **kwargs: Any) -> LogLik:
     """The log-likelihood of a fit, with its degrees of freedom as ``df``.
+
+    For an lm, ``REML=True`` gives the restricted log-likelihood.
 
     Examples
     --------

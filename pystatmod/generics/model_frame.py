@@ -16,11 +16,12 @@ from pystatmod.rbase.input_kinds import TableLike, VectorLike
 from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
 def model_frame(
-    formula: GlmFit,
+    formula: LmFit | GlmFit,
     data: TableLike | None = None,
     subset: VectorLike | None = None,
     na_action: str | None = None,
@@ -45,8 +46,8 @@ def model_frame(
 def model_frame(formula: FormulaLike, *args: Any, **kwargs: Any) -> pd.DataFrame:
     """The variables that a formula or a fit uses, as a table.
 
-    For a formula see ``model_frame_default``. A glm takes ``data``, ``subset``, ``na_action`` and
-    ``env``, in place of those of its call.
+    For a formula see ``model_frame_default``. An lm or a glm takes ``data``, ``subset``,
+    ``na_action`` and ``env``, in place of those of its call.
 
     Examples
     --------

@@ -16,11 +16,12 @@ from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
 def model_matrix(
-    object: GlmFit, data: TableLike | None = None, *, env: Mapping[str, Any] | None = None
+    object: LmFit | GlmFit, data: TableLike | None = None, *, env: Mapping[str, Any] | None = None
 ) -> RTable: ...
 @overload
 def model_matrix(object: GamFit) -> pd.DataFrame: ...
@@ -37,8 +38,8 @@ def model_matrix(
 def model_matrix(object: FormulaLike, *args: Any, **kwargs: Any) -> pd.DataFrame:
     """The design matrix of a formula or of a fit.
 
-    For a formula see ``model_matrix_default``. A glm takes ``data`` and ``env``, to give its
-    columns at other rows. A gam gives the matrices of both predictors, side by side.
+    For a formula see ``model_matrix_default``. An lm or a glm takes ``data`` and ``env``, to give
+    its columns at other rows. A gam gives the matrices of both predictors, side by side.
 
     Examples
     --------

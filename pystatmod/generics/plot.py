@@ -21,13 +21,14 @@ from pystatmod.rbase.values.arrays import Matrix
 from pystatmod.rng.stream import RRandom
 from pystatmod.statmod.dilution.elda import Limdil
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _METHODS: tuple[tuple[type | tuple[type, ...], Callable[..., Any]], ...] = (
-    (GlmFit, plot_glm),
+    ((LmFit, GlmFit), plot_glm),
     (GamFit, plot_gam),
     (DglmScan, plot_dglm_scan),
     (Limdil, plot_limdil),
@@ -43,7 +44,7 @@ def plot_method(x: object) -> Callable[..., Any] | None:
 
 @overload
 def plot(
-    x: GlmFit,
+    x: LmFit | GlmFit,
     which: Any = (1, 2, 3, 5),
     caption: str | Sequence[str] | None = None,
     panel: Callable[..., Any] | None = None,
@@ -58,7 +59,7 @@ def plot(
     cook_col: Any = 8,
     cook_lty: int | str = 2,
     add_smooth: bool = True,
-    iter_smooth: int = 0,
+    iter_smooth: int | None = None,
     ax: Any = None,
     **style: Any,
 ) -> "Figure": ...
@@ -148,8 +149,8 @@ def plot(
     """Draw a result with matplotlib, and return the Axes or the Figure.
 
     The arguments shown are those of a scatter plot of vectors; the text ``"y ~ x"`` takes ``data``
-    and ``subset`` too. For results see ``plot_glm`` (also for ``dglm``), ``plot_gam``,
-    ``plot_dglm_scan`` and ``plot_limdil``.
+    and ``subset`` too. For results see ``plot_glm`` (also for ``lm`` and ``dglm``),
+    ``plot_gam``, ``plot_dglm_scan`` and ``plot_limdil``.
 
     Examples
     --------

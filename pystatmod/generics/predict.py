@@ -1,5 +1,6 @@
 """The generic function ``predict``."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, overload
 
@@ -15,17 +16,104 @@ from pystatmod.mgcv.inference.predict_gam import (
 )
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
-from pystatmod.rbase.input_kinds import TableLike
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
 from pystatmod.rbase.methods import call_method
+from pystatmod.rbase.values.tables import RTable
 from pystatmod.stats.generalized.predict_glm import (
     GlmPrediction,
-    Prediction,
-    TermsTable,
     predict_glm,
 )
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.inference.prediction import Prediction, TermsTable
+from pystatmod.stats.linear.predict_lm import AnyLmPrediction, Interval, LmPrediction, predict_lm
+from pystatmod.stats.linear.result import LmFit
 
 
+@overload
+def predict(
+    object: LmFit,
+    newdata: TableLike | None = None,
+    se_fit: Literal[False] = False,
+    scale: float | None = None,
+    df: float = math.inf,
+    interval: Literal["none"] = "none",
+    level: float = 0.95,
+    type: Literal["response"] = "response",
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    pred_var: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    *,
+    env: Mapping[str, Any] | None = None,
+) -> "pd.Series[float]": ...
+@overload
+def predict(
+    object: LmFit,
+    newdata: TableLike | None = None,
+    se_fit: Literal[False] = False,
+    scale: float | None = None,
+    df: float = math.inf,
+    *,
+    interval: Interval,
+    level: float = 0.95,
+    type: Literal["response"] = "response",
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    pred_var: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    env: Mapping[str, Any] | None = None,
+) -> RTable: ...
+@overload
+def predict(
+    object: LmFit,
+    newdata: TableLike | None = None,
+    se_fit: Literal[False] = False,
+    scale: float | None = None,
+    df: float = math.inf,
+    interval: Literal["none"] = "none",
+    level: float = 0.95,
+    *,
+    type: Literal["terms"],
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    pred_var: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    env: Mapping[str, Any] | None = None,
+) -> TermsTable: ...
+@overload
+def predict(
+    object: LmFit,
+    newdata: TableLike | None = None,
+    *,
+    se_fit: Literal[True],
+    scale: float | None = None,
+    df: float = math.inf,
+    interval: Literal["none"] | Interval = "none",
+    level: float = 0.95,
+    type: Literal["response", "terms"] = "response",
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    pred_var: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    env: Mapping[str, Any] | None = None,
+) -> LmPrediction: ...
+@overload
+def predict(
+    object: LmFit,
+    newdata: TableLike | None = None,
+    se_fit: bool = False,
+    scale: float | None = None,
+    df: float = math.inf,
+    interval: Literal["none"] | Interval = "none",
+    level: float = 0.95,
+    type: Literal["response", "terms"] = "response",
+    terms: Any = None,
+    na_action: str | None = na_pass,
+    pred_var: VectorLike | None = None,
+    weights: VectorLike | None = None,
+    *,
+    env: Mapping[str, Any] | None = None,
+) -> AnyLmPrediction: ...
 @overload
 def predict(
     object: GlmFit,
@@ -125,14 +213,15 @@ def predict(
     unconditional: bool = False,
     env: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame | GamPrediction: ...
-@shows_arguments(predict_glm, predict_gam)
+@shows_arguments(predict_glm, predict_lm, predict_gam)
 def predict(
     object: Fit, *args: Any, **kwargs: Any
-) -> "GlmPrediction | pd.DataFrame | GamPrediction":
+) -> "GlmPrediction | AnyLmPrediction | pd.DataFrame | GamPrediction":
     """Predict from a fit, at ``newdata`` or at the data that it was fitted to.
 
-    See ``predict_glm`` (also for ``glm_nb`` and either submodel of a ``dglm``) and ``predict_gam``.
-    Only a glm takes ``dispersion``, and only a gam ``exclude`` and ``unconditional``.
+    See ``predict_lm``, ``predict_glm`` (also for ``glm_nb`` and either submodel of a ``dglm``) and
+    ``predict_gam``. Only an lm takes ``interval``, only a glm ``dispersion``, and only a gam
+    ``exclude`` and ``unconditional``.
 
     Examples
     --------
@@ -140,7 +229,7 @@ def predict(
     >>> predict(fit, {"u": [50]}, type="response").round(3).tolist()
     [23.005]
     """
-    method: Callable[..., GlmPrediction | pd.DataFrame | GamPrediction] | None = (
+    method: Callable[..., GlmPrediction | AnyLmPrediction | pd.DataFrame | GamPrediction] | None = (
         type(object).predict if isinstance(object, Fit) else None
     )
     return call_method("predict", method, object, *args, **kwargs)

@@ -8,24 +8,32 @@ import pandas as pd
 from pystatmod.generics.generic import shows_arguments
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.input_kinds import Numbers
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.residuals_glm import ResidualType, residuals_glm
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.accessors import LmResidualType
+from pystatmod.stats.linear.lm_fit import LeastSquaresFit
+from pystatmod.stats.linear.result import LmFit
 
 
+@overload
+def residuals(object: LmFit, type: LmResidualType = "working") -> "pd.Series[float]": ...
+@overload
+def residuals(object: LeastSquaresFit) -> Numbers: ...
 @overload
 def residuals(object: GlmFit, type: ResidualType = "deviance") -> "pd.Series[float]": ...
 @overload
-def residuals(object: GlmFit, type: Literal["partial"]) -> pd.DataFrame: ...
+def residuals(object: GlmFit | LmFit, type: Literal["partial"]) -> pd.DataFrame: ...
 @overload
 def residuals(
     object: GamFit, type: Literal["deviance", "pearson", "response"] = "deviance"
 ) -> "pd.Series[float]": ...
 @shows_arguments(residuals_glm)
-def residuals(object: Fit, *args: Any, **kwargs: Any) -> "pd.Series[float] | pd.DataFrame":
-    """The residuals of a fit, by default the deviance residuals.
+def residuals(object: Fit, *args: Any, **kwargs: Any) -> Numbers:
+    """The residuals of a fit: by default the deviance residuals, but the raw ones of an lm.
 
-    See ``residuals_glm``. A gam has the types "deviance", "pearson" and "response".
+    See ``residuals_lm`` and ``residuals_glm``. A gam has "deviance", "pearson" and "response".
 
     Examples
     --------
@@ -33,10 +41,11 @@ def residuals(object: Fit, *args: Any, **kwargs: Any) -> "pd.Series[float] | pd.
     >>> residuals(fit, type="response").round(1).tolist()[:2]
     [-4.9, 4.7]
     """
-    method: Callable[..., pd.Series[float] | pd.DataFrame] | None = (
+    method: Callable[..., Numbers] | None = (
         type(object).get_residuals if isinstance(object, Fit) else None
     )
-    return call_method("residuals", method, object, *args, **kwargs)
+    result: Numbers = call_method("residuals", method, object, *args, **kwargs)
+    return result
 
 
 resid = residuals

@@ -20,8 +20,14 @@ from pystatmod.rbase.values.tables import RVector
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import GlmSummary, summary_glm
 from pystatmod.stats.influence.influence_measures import InfluenceMeasures
+from pystatmod.stats.linear.result import LmFit
+from pystatmod.stats.linear.summary_lm import LmSummary, summary_lm
 
 
+@overload
+def summary(
+    object: LmFit, correlation: bool = False, symbolic_cor: bool = False, *, compat: bool = True
+) -> LmSummary: ...
 @overload
 def summary(
     object: DglmFit, dispersion: float | None = None, correlation: bool = False
@@ -46,14 +52,14 @@ def summary(object: GamFit, *, freq: bool = False, re_test: bool = True) -> GamS
 def summary(object: InfluenceMeasures, digits: int = 2) -> pd.DataFrame: ...
 @overload
 def summary(object: VectorLike, maxsum: int = 100, *, digits: int | None = None) -> RVector: ...
-@shows_arguments(summary_glm, summary_gam, summary_vector)
+@shows_arguments(summary_glm, summary_lm, summary_gam, summary_vector)
 def summary(
     object: Fit | InfluenceMeasures | VectorLike, *args: Any, **kwargs: Any
-) -> GlmSummary | GamSummary | pd.DataFrame | RVector:
+) -> LmSummary | GlmSummary | GamSummary | pd.DataFrame | RVector:
     """Summarise a fit, a vector or a factor.
 
-    See ``summary_glm`` (also for ``glm_nb``), ``summary_dglm`` and ``summary_gam``. A vector gives
-    six numbers, and a factor the counts of up to ``maxsum`` levels. The result of
+    See ``summary_lm``, ``summary_glm`` (also for ``glm_nb``), ``summary_dglm`` and ``summary_gam``.
+    A vector gives six numbers, and a factor the counts of up to ``maxsum`` levels. The result of
     ``influence_measures`` gives the rows that stand out.
 
     Examples
@@ -63,7 +69,9 @@ def summary(
     0.002446
     """
     object = as_pandas(object)
-    method: Callable[..., GlmSummary | GamSummary | pd.DataFrame | RVector] | None = None
+    method: Callable[..., LmSummary | GlmSummary | GamSummary | pd.DataFrame | RVector] | None = (
+        None
+    )
     if isinstance(object, Fit | InfluenceMeasures):
         method = type(object).summary
     elif isinstance(object, (*VECTORS, pd.api.extensions.ExtensionArray)):

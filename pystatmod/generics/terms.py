@@ -10,10 +10,11 @@ from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear.result import LmFit
 
 
 @overload
-def terms(x: GlmFit) -> Terms: ...
+def terms(x: LmFit | GlmFit) -> Terms: ...
 @overload
 def terms(
     x: str | Formula | Terms,

@@ -14,8 +14,12 @@ from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.accessors import vcov_glm, vcov_summary
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import GlmSummary
+from pystatmod.stats.linear.result import LmFit
+from pystatmod.stats.linear.summary_lm import LmSummary, vcov_lm_summary
 
 
+@overload
+def vcov(object: LmFit | LmSummary, complete: bool = True) -> pd.DataFrame: ...
 @overload
 def vcov(
     object: NegbinFit, complete: bool = True, dispersion: float | None = 1
@@ -34,13 +38,13 @@ def vcov(object: GlmSummary, complete: bool = True) -> pd.DataFrame: ...
 @overload
 def vcov(object: GamFit, *, freq: bool = False, unconditional: bool = False) -> pd.DataFrame: ...
 @shows_arguments(vcov_glm, vcov_gam)
-def vcov(object: Fit | GlmSummary, *args: Any, **kwargs: Any) -> pd.DataFrame:
-    """The covariance matrix of the coefficients of a fit, or of a glm's summary.
+def vcov(object: Fit | GlmSummary | LmSummary, *args: Any, **kwargs: Any) -> pd.DataFrame:
+    """The covariance matrix of the coefficients of a fit, or of the summary of an lm or a glm.
 
     Parameters
     ----------
     complete
-        For a glm, whether aliased coefficients have rows and columns of nan.
+        For an lm or a glm, whether aliased coefficients have rows and columns of nan.
     dispersion, correlation, symbolic_cor
         For a glm, as for ``summary_glm``.
     freq, unconditional
@@ -58,4 +62,6 @@ def vcov(object: Fit | GlmSummary, *args: Any, **kwargs: Any) -> pd.DataFrame:
         method = type(object).vcov
     elif isinstance(object, GlmSummary):
         method = vcov_summary
+    elif isinstance(object, LmSummary):
+        method = vcov_lm_summary
     return call_method("vcov", method, object, *args, **kwargs)

@@ -12,8 +12,9 @@ from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_frame
 from pystatmod.rbase.values.cells import as_array, format_cells
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.stats.generalized.anova_glm import AnovaTest, anova_glm
+from pystatmod.stats.generalized.anova_glm import anova_glm
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.inference.comparison import AnovaTest
 
 
 class LikelihoodRatios(AnovaTable):

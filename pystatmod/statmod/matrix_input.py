@@ -12,7 +12,7 @@ from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.solvers.least_squares import Solution, with_missing
-from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.linear_fit import LinearFit
 
 
 def finite_vector(value: Any, name: str) -> Vector:
@@ -50,7 +50,7 @@ def starting_coefficients(coef_start: Any, columns: int) -> Vector:
     return start.copy()
 
 
-def fitted_rows(values: Vector, given: Any, name: str, fit: GlmFit) -> Vector:
+def fitted_rows(values: Vector, given: Any, name: str, fit: LinearFit) -> Vector:
     """The ``values`` read from ``given``, without any rows that the fit dropped as incomplete."""
     labels, kept = fit.glm_state.labels, np.arange(len(values))
     omitted = labels.frame and labels.frame.omitted

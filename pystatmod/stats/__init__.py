@@ -1,1 +1,1 @@
-"""glm, glm.nb and their methods."""
+"""R's stats package: lm, glm and their methods."""

@@ -11,20 +11,19 @@ from pystatmod.rbase.input_kinds import MatrixLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.statmod.matrix_input import fitted_rows
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
-from pystatmod.stats.linear_fit import check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_linear
 
 
 @quiet_floats
 def glm_scoretest(
-    fit: GlmFit, x2: MatrixLike, dispersion: float | None = None
+    fit: LinearFit, x2: MatrixLike, dispersion: float | None = None
 ) -> "float | Vector | pd.Series[float]":
     """Test covariates one at a time for entry to a fitted glm (R's ``glm.scoretest``).
 
     Parameters
     ----------
-    fit : GlmFit
+    fit : GlmFit or LmFit
         A result of ``glm``, ``glm_fit``, ``glm_nb`` or ``dglm``.
     x2 : array_like
         A covariate, or a matrix with one in each column. It has a row for each observation of
@@ -43,7 +42,7 @@ def glm_scoretest(
     >>> round(glm_scoretest(glm("y ~ a + b", poisson), [0, 0, 0, 1]) ** 2, 3)
     7.37
     """
-    check_glm(fit, "fit")
+    check_linear(fit, "fit")
     state = fit.glm_state
     covariates = _rows_of_the_fit(x2, fit)
     used = slice(None) if state.used.all() else state.used
@@ -76,7 +75,7 @@ def glm_scoretest(
     return float(z[0]) if len(z) == 1 else z
 
 
-def _rows_of_the_fit(x2: Any, fit: GlmFit) -> Matrix:
+def _rows_of_the_fit(x2: Any, fit: LinearFit) -> Matrix:
     covariates, rows = fitted_rows(as_matrix(x2, "x2"), x2, "x2", fit), len(fit.glm_state.mu)
     if len(covariates) != rows:
         raise StatModError(

@@ -3,31 +3,34 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.distributions.tails.p_values import chi_square_tail, f_tail
-from pystatmod.formulas.syntax.deparse import column_label, deparse
-from pystatmod.formulas.syntax.spelling import spelling
+from pystatmod.formulas.syntax.deparse import column_label
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import Mask, Vector
+from pystatmod.rbase.values.arrays import Mask
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.fit_method import find_method, is_irls
 from pystatmod.stats.generalized.refitting import PlainGlm, Working, score_statistic
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
+from pystatmod.stats.inference.comparison import (
+    ANOVA_TESTS,
+    AnovaTest,
+    Columns,
+    comparable,
+    comparison_table,
+    decreases,
+    tests_of_falls,
+)
 from pystatmod.stats.linear_fit import LinearFit, check_glm
 
-_TESTS = ("Rao", "LRT", "Chisq", "F", "Cp")
 _TITLE = "Analysis of Deviance Table\n"
-
-AnovaTest: TypeAlias = Literal["Rao", "LRT", "Chisq", "F", "Cp"]
-Columns = dict[str, Vector]
 
 
 class _Stage(NamedTuple):
@@ -38,10 +41,6 @@ class _Stage(NamedTuple):
     working: Working | None
 
 
-def _decreases(values: Vector) -> Vector:
-    return np.concatenate(([np.nan], values[:-1] - values[1:]))
-
-
 def _test_columns(
     table: Columns, test: str, fit: LinearFit, dispersion: float, dispersion_df: float
 ) -> Columns:
@@ -49,18 +48,12 @@ def _test_columns(
     if test == "Cp":
         parameters = len(fit.glm_state.mu) - table["Resid. Df"]
         return {"Cp": table["Resid. Dev"] + 2 * dispersion * parameters}
-    df = table["Df"]
-    # From a larger model to a smaller one, both the deviance and the df change sign.
-    scaled = table.get("Rao", table["Deviance"]) * np.sign(df) / dispersion
-    scaled[(df == 0) | (scaled < 0)] = np.nan
-    if test != "F":
-        return {"Pr(>Chi)": chi_square_tail(scaled, np.abs(df))}
-    if dispersion_df == math.inf:
+    if test == "F" and dispersion_df == math.inf:
         name = fit["family"]["family"]
         cause = f"'{name}' family" if name in FIXED_SCALE_FAMILIES else "fixed dispersion"
         warn(f"using F test with a {cause} is inappropriate")
-    ratios = scaled / np.abs(df)
-    return {"F": ratios, "Pr(>F)": f_tail(ratios, np.abs(df), dispersion_df)}
+    falls = table.get("Rao", table["Deviance"]) / dispersion
+    return tests_of_falls(falls, table["Df"], test, dispersion_df)
 
 
 def _stage(plain: PlainGlm, columns: Mask, for_scores: bool) -> _Stage:
@@ -110,14 +103,14 @@ def _sequential(model: LinearFit, dispersion: float | None, test: str | None) ->
     fit = plain.fit
     df, deviances, scores = np.array(list(_sequential_rows(plain, test == "Rao"))).T
     table = {
-        "Df": _decreases(df),
-        "Deviance": np.maximum(_decreases(deviances), 0),
+        "Df": decreases(df),
+        "Deviance": np.maximum(decreases(deviances), 0),
         "Resid. Df": df.astype(np.int64),
         "Resid. Dev": deviances,
     }
     if test == "Rao":
         table["Rao"] = scores
-    is_known = dispersion is not None
+    is_known = dispersion is not None or fit._known_dispersion() is not None
     dispersion = dispersion_of(fit) if dispersion is None else dispersion
     if test is not None:
         dispersion_df = math.inf if is_known or dispersion == 1 else fit["df.residual"]
@@ -140,26 +133,15 @@ def _score_between(first: LinearFit, second: LinearFit) -> float:
     return -score if gained < 0 else score
 
 
-def _with_first_response(fits: Sequence[LinearFit]) -> list[LinearFit]:
-    responses = [deparse(frame_of(fit).terms.variables[0]) for fit in fits]
-    if others := [response for response in responses if response != responses[0]]:
-        shown = spelling(others if len(others) > 1 else others[0])
-        warn(f"models with response ‘{shown}’ removed because response differs from model 1")
-    return [fit for fit, response in zip(fits, responses, strict=True) if response == responses[0]]
-
-
 def _comparison(
     fits: Sequence[LinearFit], dispersion: float | None, test: str | None
 ) -> AnovaTable:
-    if len({len(fit.glm_state.mu) for fit in fits}) > 1:
-        sizes = ", ".join(str(len(fit.glm_state.mu)) for fit in fits)
-        raise StatModError(f"models were not all fitted to the same size of dataset: {sizes} rows")
     df, deviances = np.array([(fit["df.residual"], fit["deviance"]) for fit in fits]).T
     table = {
         "Resid. Df": df,
         "Resid. Dev": deviances,
-        "Df": _decreases(df),
-        "Deviance": _decreases(deviances),
+        "Df": decreases(df),
+        "Deviance": decreases(deviances),
     }
     if test == "Rao":
         pairs = itertools.pairwise(fit._plain_glm().fit for fit in fits)
@@ -167,14 +149,10 @@ def _comparison(
     if test is not None:
         largest = fits[int(df.argmin())]
         dispersion = dispersion_of(largest) if dispersion is None else dispersion
-        dispersion_df = math.inf if dispersion == 1 else df.min()
+        is_known = dispersion in (1, largest._known_dispersion())
+        dispersion_df = math.inf if is_known else df.min()
         table |= _test_columns(table, test, largest, dispersion, dispersion_df)
-    width = len(str(len(fits)))
-    models = "\n".join(
-        f"Model {number:{width}}: {fit['terms'].formula.to_text()}"
-        for number, fit in enumerate(fits, 1)
-    )
-    return anova_table(pd.DataFrame(table, pd.RangeIndex(1, len(fits) + 1)), [_TITLE, models])
+    return comparison_table(fits, table, _TITLE)
 
 
 @quiet_floats
@@ -205,10 +183,10 @@ def anova_glm(
     check_glm(object)
     for other in others:
         check_glm(other, "every argument without a name")
-    kind = None if test is None else match_arg(test, _TESTS, "test")
+    kind = None if test is None else match_arg(test, ANOVA_TESTS, "test")
     if dispersion is not None and not (dispersion := as_number(dispersion, "dispersion")) > 0:
         raise StatModError(f"dispersion must be positive: found {dispersion}")
-    fits = _with_first_response([object, *others])
+    fits = comparable([object, *others])
     if len(fits) == 1:
         return _sequential(object, dispersion, kind)
     return _comparison(fits, dispersion, kind)

@@ -19,7 +19,7 @@ from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.fit import Fit
 from pystatmod.stats.linear_fit import LinearFit
 
-NO_FORMULA = "this needs a model that was fitted to a formula: use glm, not glm_fit"
+NO_FORMULA = "this needs a model that was fitted to a formula: use glm or lm, not glm_fit or lm_fit"
 
 
 def frame_of(fit: LinearFit) -> Frame:

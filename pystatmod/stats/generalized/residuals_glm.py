@@ -8,6 +8,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.values.arrays import Vector
+from pystatmod.stats.inference.prediction import partial_residuals
 from pystatmod.stats.linear_fit import LinearFit, check_glm
 
 ResidualType: TypeAlias = Literal["deviance", "pearson", "working", "response"]
@@ -55,9 +56,4 @@ def residuals_glm(object: LinearFit, type: str = "deviance") -> "pd.Series[float
     values: pd.Series[float] = labels.padded(
         labels.by_row(bare_residuals(object, kind.replace("partial", "working")))
     )
-    if kind != "partial":
-        return values
-    terms = object.predict(type="terms")
-    partial: pd.DataFrame = terms + np.asarray(values)[:, None]
-    partial.attrs = terms.attrs
-    return partial
+    return partial_residuals(object, values) if kind == "partial" else values

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from pystatmod.families.family import Family
 from pystatmod.formulas.calls import Call
@@ -21,16 +20,20 @@ from pystatmod.rbase.printing.formatting import (
     zapsmall,
 )
 from pystatmod.rbase.printing.print_ import show_vector
-from pystatmod.rbase.printing.print_coefmat import (
-    show_coefmat,
-    show_correlation,
-    show_symbolic_correlation,
-)
-from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import named_matrix, named_vector
-from pystatmod.rbase.values.quantile import sample_quantiles
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.stats.generalized.residuals_glm import residuals_glm
+from pystatmod.stats.inference.coefficient_table import (
+    FEW_RESIDUAL_DF,
+    T_COLUMNS,
+    Z_COLUMNS,
+    coefficient_table,
+    correlation_lines,
+    correlations,
+    five_numbers,
+    table_lines,
+)
+from pystatmod.stats.inference.coefficient_table import two_sided_p_values as two_sided_p_values
 from pystatmod.stats.linear_fit import PRINT_DIGITS, LinearFit, check_glm, missingness_note
 
 FIXED_SCALE_FAMILIES = ("poisson", "binomial")
@@ -38,9 +41,6 @@ _FROM_THE_FIT = (
     "call", "terms", "family", "deviance", "aic", "contrasts", "df.residual", "null.deviance",
     "df.null", "iter", "na.action",
 )  # fmt: skip
-_T_COLUMNS = ("Estimate", "Std. Error", "t value", "Pr(>|t|)")
-_Z_COLUMNS = ("Estimate", "Std. Error", "z value", "Pr(>|z|)")
-_FEW_RESIDUAL_DF = 5
 
 
 class GlmSummary(RList):
@@ -81,7 +81,7 @@ class GlmSummary(RList):
             f"\nCall:\n{self['call'].to_text()}\n",
             "Deviance Residuals: ",
             show_vector(shown, labels, digits, print_gap=2, na_print=""),
-            *self._coefficient_lines(digits, signif_stars=signif_stars, **options),
+            *table_lines(self, digits, signif_stars=signif_stars, **options),
             f"\n(Dispersion parameter for {self['family']['family']} family taken to be "
             f"{format_number(self['dispersion'])})\n",
             *self._deviance_lines(digits),
@@ -89,22 +89,7 @@ class GlmSummary(RList):
             f"AIC: {format_number(self['aic'], max(4, digits + 1))}\n",
             f"Number of Fisher Scoring iterations: {self['iter']}",
         ]
-        if len(self.get("correlation", ())) > 1:
-            symbolic = self["symbolic.cor"] if symbolic_cor is None else symbolic_cor
-            table = self["correlation"]
-            text = show_symbolic_correlation(table) if symbolic else show_correlation(table, digits)
-            lines += ["\nCorrelation of Coefficients:", text]
-        return "\n".join([*lines, ""])
-
-    def _coefficient_lines(self, digits: int, **options: Any) -> list[str]:
-        aliased = self["aliased"]
-        if not len(aliased):
-            return ["\nNo Coefficients"]
-        table = np.full((len(aliased), 4), np.nan)
-        table[~aliased.to_numpy()] = self["coefficients"].to_numpy()
-        full = pd.DataFrame(table, index=aliased.index, columns=self["coefficients"].columns)
-        note = f" ({aliased.sum()} not defined because of singularities)" if aliased.any() else ""
-        return [f"\nCoefficients:{note}", show_coefmat(full, digits, **options)]
+        return "\n".join([*lines, *correlation_lines(self, digits, symbolic_cor), ""])
 
     def _deviance_lines(self, digits: int) -> list[str]:
         deviances = format_numbers([self["null.deviance"], self["deviance"]], max(5, digits + 1))
@@ -119,10 +104,9 @@ class GlmSummary(RList):
 def residual_overview(summary: RList) -> "pd.Series[float]":
     """The quartiles of the deviance residuals, or all of them if they are few."""
     residuals: pd.Series[float] = summary["deviance.resid"]
-    if summary["df.residual"] <= _FEW_RESIDUAL_DF:
+    if summary["df.residual"] <= FEW_RESIDUAL_DF:
         return residuals
-    quartiles = sample_quantiles(np.asarray(residuals.dropna(), dtype=np.float64))
-    return pd.Series(quartiles, index=["Min", "1Q", "Median", "3Q", "Max"])
+    return five_numbers(residuals.dropna())
 
 
 def pearson_dispersion(fit: LinearFit) -> float:
@@ -134,22 +118,6 @@ def pearson_dispersion(fit: LinearFit) -> float:
         warn("observations with zero weight not used for calculating dispersion")
         weights, residuals = weights[weights > 0], residuals[weights > 0]
     return float(np.einsum("i,i,i", weights, residuals, residuals) / fit["df.residual"])
-
-
-def two_sided_p_values(statistics: Vector, df: Any = None) -> Vector:
-    """Against the t distribution, or the normal if there are no degrees of freedom."""
-    size = -np.abs(statistics)
-    return np.asarray(2 * (special.ndtr(size) if df is None else special.stdtr(df, size)))
-
-
-def _coefficient_table(estimates: Vector, variances: Vector, df: int | None) -> Matrix:
-    table = np.empty((4, len(estimates)))
-    table[0] = estimates
-    table[1] = np.sqrt(variances)
-    table[2] = estimates / table[1]
-    table[3] = two_sided_p_values(table[2], df)
-    np.putmask(table, np.isnan(table), NOT_A_NUMBER)
-    return table.T
 
 
 @checked()
@@ -185,19 +153,20 @@ def summary_glm(
     check_glm(object)
     state, df = object.glm_state, object["df.residual"]
     solution = state.solution
-    estimated = dispersion is None and state.family["family"] not in FIXED_SCALE_FAMILIES
+    known = object._known_dispersion()
+    estimated = dispersion is None and known is None
     if dispersion is None:
-        dispersion = pearson_dispersion(object) if estimated else 1.0
+        dispersion = pearson_dispersion(object) if known is None else known
     elif not 0 <= (dispersion := as_number(dispersion, "dispersion")) < math.inf:
         raise StatModError(f"dispersion must be positive and finite: found {dispersion}")
     names = state.kept_names or [f"x{j + 1}" for j in solution.kept]
     unscaled = solution.unscaled_covariance()
-    table = _coefficient_table(
+    table = coefficient_table(
         solution.coefficients[solution.kept],
         dispersion * unscaled.diagonal(),
         df if estimated else None,
     )
-    columns = _T_COLUMNS if estimated or not solution.rank else _Z_COLUMNS
+    columns = T_COLUMNS if estimated or not solution.rank else Z_COLUMNS
     summary = GlmSummary(
         {name: Lazy(object.__getitem__, name) for name in _FROM_THE_FIT if name in object}
         | {
@@ -211,7 +180,6 @@ def summary_glm(
         }
     )
     if correlation and solution.rank:
-        errors = np.sqrt(unscaled.diagonal())
-        summary["correlation"] = named_matrix(unscaled / np.outer(errors, errors), names, names)
+        summary["correlation"] = correlations(unscaled, names)
         summary["symbolic.cor"] = symbolic_cor
     return summary

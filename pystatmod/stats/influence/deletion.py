@@ -1,4 +1,4 @@
-"""What leaving out each observation would do to a glm, to one step of its iteration."""
+"""What leaving out each observation would do to an lm, or to one step of a glm's iteration."""
 
 from dataclasses import dataclass
 
@@ -10,18 +10,22 @@ from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.stats.generalized.residuals_glm import bare_residuals
+from pystatmod.solvers.coded_matrix import CodedMatrix
 from pystatmod.stats.generalized.state import GlmState
 from pystatmod.stats.linear_fit import LinearFit
 
 # Above this leverage, 1 - h is accurate only if h comes from the full QR.
 _HIGH_LEVERAGE = 0.9999
 _FULL_LEVERAGE = 1 - 10 * EPSILON
+# A coded matrix is too large for that QR, and its leverages have about 11 digits.
+_FULL_CODED_LEVERAGE = 1 - 1e-9
 
 
 def leverages(state: GlmState) -> Vector:
     hat = state.solution.leverages(state.problem.x, state.weights)
-    if hat.max() > _HIGH_LEVERAGE:
+    if isinstance(state.problem.x, CodedMatrix):
+        hat[hat > _FULL_CODED_LEVERAGE] = 1.0
+    elif hat.max() > _HIGH_LEVERAGE:
         basis = state.decomposition.basis()
         hat[state.used] = np.einsum("ij,ij->i", basis, basis)
         hat[hat > _FULL_LEVERAGE] = 1.0
@@ -93,13 +97,12 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
     """``predicted`` is the residual that each row would have if it were left out."""
     solution, x = state.solution, state.problem.x
     inverse = solution.inverse_factor()
-    whitener = np.zeros((x.shape[1], solution.rank))
-    whitener[solution.kept] = inverse
+    whitener = solution.whitener()
     changes = np.empty((len(x), solution.rank), order="F")
 
     def block(rows: slice) -> None:
         # Multiplying by the covariance instead would square the condition number.
-        whitened = whitener.T @ x[rows].T
+        whitened = (x[rows] @ whitener).T
         whitened *= np.sqrt(state.weights[rows]) * predicted[rows]
         changes[rows] = (inverse @ whitened).T
 
@@ -110,9 +113,9 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
 def delete_each(model: LinearFit) -> Deletion:
     state, df, units = model.glm_state, model["df.residual"], model._residual_units()
     layout, hat = CaseLayout.of(state), leverages(state)
-    residuals = bare_residuals(model, "deviance") / units
+    residuals = model._bare_residuals("deviance") / units
     predicted = np.where(hat < 1, residuals / (1 - hat), 0.0)
-    whole = np.sqrt(np.float64(model["deviance"]) / df)
+    whole = np.sqrt(np.float64(model.get_deviance()) / df)
     if model["rank"]:
         sigma = np.sqrt((residuals @ residuals - residuals * predicted) / (df - 1))
     else:
@@ -124,6 +127,6 @@ def delete_each(model: LinearFit) -> Deletion:
         layout.arranged(hat, 0.0),
         layout.arranged(sigma, whole),
         layout.arranged(residuals, np.nan),
-        layout.arranged(bare_residuals(model, "pearson") / units, np.nan),
+        layout.arranged(model._bare_residuals("pearson") / units, np.nan),
         Lazy(_coefficient_changes, state, layout, predicted),
     )

@@ -1,4 +1,4 @@
-"""The measures of each observation's influence on a glm."""
+"""The measures of each observation's influence on an lm or a glm."""
 
 from dataclasses import replace
 from typing import Any, Literal
@@ -12,8 +12,6 @@ from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.rlist import Lazy, RList
-from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 from pystatmod.stats.influence.deletion import (
     CaseLayout,
     Deletion,
@@ -21,9 +19,7 @@ from pystatmod.stats.influence.deletion import (
     leverages,
     undefined_as_nan,
 )
-from pystatmod.stats.linear_fit import LinearFit, check_glm
-
-_VECTORS = ("hat", "sigma", "dev.res", "pear.res")
+from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 
 
 class Influence(RList):
@@ -34,6 +30,7 @@ class Influence(RList):
     sigma: "pd.Series[float]"
     dev_res: "pd.Series[float]"
     pear_res: "pd.Series[float]"
+    wt_res: "pd.Series[float]"
 
 
 def _given_changes(infl: Influence) -> Matrix:
@@ -44,12 +41,13 @@ def _given_changes(infl: Influence) -> Matrix:
 
 def deletion_of(model: LinearFit, infl: Influence | None) -> Deletion:
     """The leave-one-out quantities: the user's ``infl``, if there is one."""
-    check_glm(model, "model")
+    check_linear(model, "model")
     if infl is None:
         return delete_each(model)
     if not isinstance(infl, Influence):
         raise StatModError(f"infl must come from influence(model): found {infl!r:.60}")
-    hat, sigma, deviance, pearson = (as_floats(infl[name], name).copy() for name in _VECTORS)
+    names = ("hat", "sigma", *(("wt.res",) * 2 if "wt.res" in infl else ("dev.res", "pear.res")))
+    hat, sigma, deviance, pearson = (as_floats(infl[name], name).copy() for name in names)
     return Deletion(infl["hat"].index, hat, sigma, deviance, pearson, Lazy(_given_changes, infl))
 
 
@@ -63,10 +61,35 @@ def _replaced(own: Vector, given: Any, name: str) -> Vector:
     return own if values is None else values
 
 
+def _influence(model: LinearFit, do_coef: bool, with_pearson: bool) -> Influence:
+    deletion = deletion_of(model, None)
+    changes = _by_coefficient(model, deletion, deletion.changes.compute()) if do_coef else None
+    vectors = {"sigma": deletion.sigma}
+    if with_pearson:
+        vectors |= {"dev.res": deletion.deviance, "pear.res": deletion.pearson}
+    else:
+        vectors["wt.res"] = deletion.deviance
+    labelled = {name: deletion.labelled(values) for name, values in vectors.items()}
+    return Influence({"hat": deletion.labelled(deletion.hat), "coefficients": changes} | labelled)
+
+
+def _variance(model: LinearFit, sd: float | None, dispersion: float | None = None) -> float:
+    """The fit's dispersion, unless an lm is given ``sd`` or a glm ``dispersion``."""
+    given = {"sd": sd, "dispersion": dispersion}
+    own = "dispersion" if is_generalized(model) else "sd"
+    value = given.pop(own)
+    for other, stray in given.items():
+        if stray is not None:
+            raise StatModError(f"a {type(model).__name__} takes {own}=, not {other}=")
+    if value is None:
+        return model._dispersion()
+    return as_number(value, own) ** (2 if own == "sd" else 1)
+
+
 @checked()
 @quiet_floats
 def influence(model: LinearFit, do_coef: bool = True) -> Influence:
-    """The leave-one-out quantities of a glm. R: ``influence``.
+    """The leave-one-out quantities of an lm or a glm. R: ``influence``.
 
     Pass the result as ``infl`` to compute several measures from it. As in R, all of them leave out
     the rows of zero weight, and under ``na.exclude`` a dropped row has no leverage or influence.
@@ -75,24 +98,29 @@ def influence(model: LinearFit, do_coef: bool = True) -> Influence:
     -------
     Influence
         ``hat``; with ``do_coef``, the changes in the ``coefficients``; ``sigma`` without each row;
-        and the deviance and Pearson residuals ``dev_res`` and ``pear_res``.
+        and the deviance and Pearson residuals ``dev_res`` and ``pear_res``, or for an lm the
+        weighted residuals ``wt_res``.
 
     Examples
     --------
     >>> print(influence(glm("dist ~ speed", data=data("cars"))).sigma[49].round(3))
     14.095
     """
-    deletion = deletion_of(model, None)
-    changes = _by_coefficient(model, deletion, deletion.changes.compute()) if do_coef else None
-    return Influence(
-        {
-            "hat": deletion.labelled(deletion.hat),
-            "coefficients": changes,
-            "sigma": deletion.labelled(deletion.sigma),
-            "dev.res": deletion.labelled(deletion.deviance),
-            "pear.res": deletion.labelled(deletion.pearson),
-        }
-    )
+    check_linear(model, "model")
+    return _influence(model, do_coef, is_generalized(model))
+
+
+@checked()
+@quiet_floats
+def lm_influence(model: LinearFit, do_coef: bool = True) -> Influence:
+    """``influence``, with ``wt_res`` as the only residuals of a glm too. R: ``lm.influence``.
+
+    Examples
+    --------
+    >>> names(lm_influence(lm("dist ~ speed", data("cars"))))
+    ['hat', 'coefficients', 'sigma', 'wt.res']
+    """
+    return _influence(model, do_coef, with_pearson=False)
 
 
 @quiet_floats
@@ -107,7 +135,7 @@ def hatvalues(model: LinearFit, infl: Influence | None = None) -> "pd.Series[flo
     if infl is not None:
         deletion = deletion_of(model, infl)
         return deletion.labelled(deletion.hat)
-    check_glm(model, "model")
+    check_linear(model, "model")
     layout = CaseLayout.of(model.glm_state)
     return pd.Series(layout.arranged(leverages(model.glm_state), 0.0), layout.index, copy=False)
 
@@ -116,26 +144,41 @@ def hatvalues(model: LinearFit, infl: Influence | None = None) -> "pd.Series[flo
 def rstandard(
     model: LinearFit,
     infl: Influence | None = None,
-    type: Literal["deviance", "pearson"] = "deviance",
+    type: Literal["deviance", "pearson", "sd.1", "predictive"] | None = None,
+    *,
+    sd: float | None = None,
 ) -> "pd.Series[float]":
-    """The "deviance" or "pearson" residuals over their standard errors. R: ``rstandard``.
+    """The residuals over their standard errors. R: ``rstandard``.
+
+    Parameters
+    ----------
+    type
+        For a glm, "deviance" (the default) or "pearson". For an lm, "sd.1" (the default), or
+        "predictive" for the error in predicting each row from the others.
+    sd
+        The residual standard deviation of an lm, if not its own.
 
     Examples
     --------
     >>> print(rstandard(glm("dist ~ speed", data=data("cars")))[49].round(3))
     2.919
     """
-    kind, deletion = match_arg(type, ("deviance", "pearson"), "type"), deletion_of(model, infl)
-    residuals = deletion.deviance if kind == "deviance" else deletion.pearson
-    values = residuals / np.sqrt(dispersion_of(model) * (1 - deletion.hat))
+    deletion = deletion_of(model, infl)
+    kinds = ("deviance", "pearson") if is_generalized(model) else ("sd.1", "predictive")
+    kind = kinds[0] if type is None else match_arg(type, kinds, "type")
+    residuals, free = deletion.pearson if kind == "pearson" else deletion.deviance, 1 - deletion.hat
+    values = residuals / (free if kind == "predictive" else np.sqrt(_variance(model, sd) * free))
     return deletion.labelled(undefined_as_nan(values, residuals))
 
 
 @quiet_floats
-def rstudent(model: LinearFit, infl: Influence | None = None) -> "pd.Series[float]":
+def rstudent(
+    model: LinearFit, infl: Influence | None = None, res: Any = None
+) -> "pd.Series[float]":
     """The signed root of the fall in scaled deviance if each row is left out. R: ``rstudent``.
 
-    This is the approximation of Williams (1987).
+    For an lm this is exact, and ``res`` replaces its weighted residuals. For a glm it is the
+    approximation of Williams (1987).
 
     Examples
     --------
@@ -143,11 +186,16 @@ def rstudent(model: LinearFit, infl: Influence | None = None) -> "pd.Series[floa
     3.185
     """
     deletion = deletion_of(model, infl)
+    if res is not None:
+        if is_generalized(model):
+            raise StatModError("res is for an lm: change the residuals of a glm in infl")
+        given = _replaced(deletion.deviance, res, "res")
+        deletion = replace(deletion, deviance=given, pearson=given)
     hat, deviance = deletion.hat, deletion.deviance
     roots = np.sign(deviance) * np.sqrt(deviance**2 + deletion.pearson**2 * hat / (1 - hat))
     values = undefined_as_nan(roots, deviance)
-    is_fixed = model["family"]["family"] in FIXED_SCALE_FAMILIES
-    return deletion.labelled(values if is_fixed else values / deletion.sigma)
+    known = model._known_dispersion()
+    return deletion.labelled(values / (deletion.sigma if known is None else np.sqrt(known)))
 
 
 @quiet_floats
@@ -157,11 +205,13 @@ def cooks_distance(
     res: Any = None,
     dispersion: float | None = None,
     hat: Any = None,
+    *,
+    sd: float | None = None,
 ) -> "pd.Series[float]":
     """How far leaving out each row moves all the coefficients together. R: ``cooks.distance``.
 
     ``res``, ``dispersion`` and ``hat`` replace the Pearson residuals, the summary's dispersion and
-    the leverages.
+    the leverages. An lm takes the residual standard deviation ``sd`` in place of ``dispersion``.
 
     Examples
     --------
@@ -172,8 +222,7 @@ def cooks_distance(
     deletion = replace(
         own, hat=_replaced(own.hat, hat, "hat"), pearson=_replaced(own.pearson, res, "res")
     )
-    scale = dispersion_of(model) if dispersion is None else as_number(dispersion, "dispersion")
-    return deletion.labelled(deletion.cook(scale, model["rank"]))
+    return deletion.labelled(deletion.cook(_variance(model, sd, dispersion), model["rank"]))
 
 
 @quiet_floats
@@ -216,3 +265,22 @@ def dffits(model: LinearFit, infl: Influence | None = None, res: Any = None) -> 
     own = deletion_of(model, infl)
     deletion = replace(own, deviance=_replaced(own.deviance, res, "res"))
     return deletion.labelled(deletion.fit_changes())
+
+
+@quiet_floats
+def covratio(
+    model: LinearFit, infl: Influence | None = None, res: Any = None
+) -> "pd.Series[float]":
+    """The factor by which leaving out each row changes ``det(vcov(model))``. R: ``covratio``.
+
+    ``res`` replaces the deviance residuals.
+
+    Examples
+    --------
+    >>> print(covratio(lm("dist ~ speed", data("cars")))[49].round(3))
+    0.762
+    """
+    deletion, df = deletion_of(model, infl), model["df.residual"]
+    residuals, free = _replaced(deletion.deviance, res, "res"), 1 - deletion.hat
+    studentised = undefined_as_nan(residuals / (deletion.sigma * np.sqrt(free)), residuals)
+    return deletion.labelled((df / (df - 1 + studentised**2)) ** model["rank"] / free)

@@ -20,7 +20,6 @@ from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.make_names import make_names
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import frame_of
 from pystatmod.stats.influence.influence import Influence, deletion_of
 from pystatmod.stats.linear_fit import LinearFit
@@ -103,7 +102,7 @@ def influence_measures(model: LinearFit, infl: Influence | None = None) -> Influ
     for column in (*range(rank), rank + 1):
         np.putmask(measures[:, column], ~np.isfinite(measures[:, column]), NOT_A_NUMBER)
     measures[:, rank] = deletion.fit_changes()
-    measures[:, rank + 2] = deletion.cook(dispersion_of(model), rank)
+    measures[:, rank + 2] = deletion.cook(model._dispersion(), rank)
     measures[:, rank + 3] = hat
     large = _are_large(measures, rank, int(np.count_nonzero(hat > 0)))
     names = ["1_" if name == "(Intercept)" else name for name in model.glm_state.kept_names or ()]

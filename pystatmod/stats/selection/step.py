@@ -19,21 +19,21 @@ from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable, anova_table
 from pystatmod.stats.generalized.fit_data import frame_of
-from pystatmod.stats.linear_fit import LinearFit, check_glm
-from pystatmod.stats.selection.add1_drop1 import additions, deletions
-from pystatmod.stats.selection.extract_aic import extractAIC
+from pystatmod.stats.linear_fit import LinearFit, is_generalized
+from pystatmod.stats.selection.candidates import candidates
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms
-from pystatmod.stats.selection.term_table import TermOptions, TermTest
+from pystatmod.stats.selection.term_table import TermOptions, TermTest, criterion_of
 
 Chosen = TypeVar("Chosen", bound=LinearFit)
 
+ROWS_CHANGED = "number of rows in use has changed: remove missing values?"
 _LEAST_WORSENING = 1e-7
 _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Moves:
-    """How to judge the neighbours of a glm, and how to go to one."""
+    """How to judge the neighbours of a model, and how to go to one."""
 
     options: TermOptions
     scope: Scope
@@ -41,8 +41,8 @@ class Moves:
     def table(self, fit: LinearFit, sign: str, labels: list[str]) -> pd.DataFrame:
         """The model, and each that drops ("-") or adds ("+") one term, with ``Df`` and ``AIC``."""
         if sign == "-":
-            return deletions(fit, labels, self.options)
-        return additions(fit, labels, self.options, self.scope)
+            return fit._deletions(labels, self.options)
+        return fit._additions(candidates(fit, labels, self.options, self.scope), self.options)
 
     def made(self, fit: LinearFit, change: str) -> LinearFit:
         formula = update_formula(fit["terms"], f"~ . {change}")
@@ -80,11 +80,11 @@ def _bounds(model: Terms, scope: Any) -> tuple[Terms | None, Terms | None]:
 
 
 def _best_change(
-    fit: LinearFit, moves: Moves, candidates: Mapping[str, list[str]], trace: bool
+    fit: LinearFit, moves: Moves, changes: Mapping[str, list[str]], trace: bool
 ) -> str | None:
     """The change that lowers the AIC most, such as ``"- x"``, if any does."""
     parts: list[pd.DataFrame] = []
-    for sign, labels in candidates.items():
+    for sign, labels in changes.items():
         if not labels:
             continue
         table = moves.table(fit, sign, labels)
@@ -96,7 +96,7 @@ def _best_change(
     if not parts:
         return None
     table = parts[0] if len(parts) == 1 else pd.concat(parts)
-    order = np.argsort(table["AIC"].to_numpy(), kind="stable")
+    order = np.argsort(criterion_of(table), kind="stable")
     order = order[table["Df"].to_numpy()[order] != 0]
     if trace:
         print(anova_table(table.iloc[order], []))
@@ -108,7 +108,7 @@ def _announce(title: str, fit: LinearFit, aic: float) -> None:
     print(f"{title}:  AIC={format_number(round_digits(aic, 2))}\n{formula}\n", flush=True)
 
 
-def _path_table(path: list[tuple[str, float, float, float]]) -> RTable:
+def _path_table(path: list[tuple[str, float, float, float]], criterion: str) -> RTable:
     changes = [change for change, *_ in path]
     df, deviances, aic = np.array([numbers for _, *numbers in path]).T
     df_changes, falls = np.diff(df, prepend=np.nan), np.abs(np.diff(deviances, prepend=np.nan))
@@ -120,7 +120,7 @@ def _path_table(path: list[tuple[str, float, float, float]]) -> RTable:
         "Deviance": falls,
         "Resid. Df": df,
         "Resid. Dev": deviances,
-        "AIC": aic,
+        criterion: aic,
     }
     return RTable(columns, index=pd.RangeIndex(1, len(path) + 1))
 
@@ -136,6 +136,56 @@ def _kept_table(kept: list[Any]) -> pd.DataFrame:
         for row, value in enumerate(values.values()):
             cells[row, column] = value
     return pd.DataFrame(cells, index=list(items[0]))
+
+
+def search(
+    object: Chosen,
+    moves: Moves,
+    scope: Any,
+    direction: str | None,
+    trace: float,
+    keep: Callable[[Any, float], Any] | None,
+    steps: int,
+) -> Chosen:
+    """The search of ``step``, by these moves."""
+    options, default = moves.options, "backward" if scope is None else "both"
+    way = match_arg(
+        default if direction is None else direction, ("both", "backward", "forward"), "direction"
+    )
+    if not (keep is None or callable(keep)):
+        raise StatModError(f"keep must be a function of a fit and its AIC: found {keep!r}")
+    lower, upper = _bounds(frame_of(object).terms, scope)
+    rows = object.get_nobs()
+    fit, change, remaining = moves.unchanged(object), "", as_number(steps, "steps")
+    parameters, aic = fit._criterion(options)
+    if not aic > -math.inf:
+        state = "not defined" if math.isnan(aic) else "-infinity"
+        raise StatModError(f"AIC is {state} for this model, so '{options.function}' cannot proceed")
+    if trace:
+        _announce("Start", fit, aic)
+    path: list[tuple[str, float, float, float]] = []
+    kept, previous = [], math.inf
+    while not path or aic < previous + _LEAST_WORSENING:
+        path.append((change, rows - parameters, fit.get_deviance(), aic))
+        kept += [keep(fit, aic)] if keep else []
+        if len(path) > remaining:
+            break
+        changes = {"-": droppable(fit["terms"], lower), "+": addable(fit["terms"], upper)}
+        changes.pop({"backward": "+", "forward": "-"}.get(way, ""), None)
+        if (best := _best_change(fit, moves, changes, bool(trace))) is None:
+            break
+        fit, change, previous = moves.made(fit, best), best, aic
+        if fit.get_nobs() != rows:
+            raise StatModError(ROWS_CHANGED)
+        parameters, aic = fit._criterion(options)
+        if trace:
+            _announce("\nStep", fit, aic)
+    if keep:
+        fit["keep"] = _kept_table(kept)
+    # R calls it Cp only once it has made a move.
+    is_cp = options.scale and change and not is_generalized(fit)
+    fit["anova"] = _path_table(path, "Cp" if is_cp else "AIC")
+    return cast(Chosen, fit)
 
 
 @checked()
@@ -154,7 +204,7 @@ def step(
     compat: bool = True,
     env: Mapping[str, Any] | None = None,
 ) -> Chosen:
-    """Add and drop terms for as long as that lowers the AIC. R: ``step``.
+    """Add and drop terms of an lm or a glm for as long as that lowers the AIC. R: ``step``.
 
     For a double glm or its ``dispersion_fit`` the search is over that submodel's terms, and each
     candidate is a whole double glm, judged by its likelihood.
@@ -186,42 +236,5 @@ def step(
     >>> formula(step(fit, k=4, trace=0))
     mpg ~ wt + qsec
     """
-    check_glm(object)
-    options = TermOptions.read(scale, test, k, compat)
-    default = "backward" if scope is None else "both"
-    way = match_arg(
-        default if direction is None else direction, ("both", "backward", "forward"), "direction"
-    )
-    if not (keep is None or callable(keep)):
-        raise StatModError(f"keep must be a function of a fit and its AIC: found {keep!r}")
-    lower, upper = _bounds(frame_of(object).terms, scope)
-    moves = object._moves(options, env)
-    rows = object.get_nobs()
-    fit, change, remaining = moves.unchanged(object), "", as_number(steps, "steps")
-    parameters, aic = extractAIC(fit, k=options.k)
-    if not aic > -math.inf:
-        state = "not defined" if math.isnan(aic) else "-infinity"
-        raise StatModError(f"AIC is {state} for this model, so 'step' cannot proceed")
-    if trace:
-        _announce("Start", fit, aic)
-    path: list[tuple[str, float, float, float]] = []
-    kept, previous = [], math.inf
-    while not path or aic < previous + _LEAST_WORSENING:
-        path.append((change, rows - parameters, fit["deviance"], aic))
-        kept += [keep(fit, aic)] if keep else []
-        if len(path) > remaining:
-            break
-        candidates = {"-": droppable(fit["terms"], lower), "+": addable(fit["terms"], upper)}
-        candidates.pop({"backward": "+", "forward": "-"}.get(way, ""), None)
-        if (best := _best_change(fit, moves, candidates, bool(trace))) is None:
-            break
-        fit, change, previous = moves.made(fit, best), best, aic
-        if fit.get_nobs() != rows:
-            raise StatModError("number of rows in use has changed: remove missing values?")
-        parameters, aic = extractAIC(fit, k=options.k)
-        if trace:
-            _announce("\nStep", fit, aic)
-    if keep:
-        fit["keep"] = _kept_table(kept)
-    fit["anova"] = _path_table(path)
-    return cast(Chosen, fit)
+    moves = object._moves(TermOptions.read("step", object, scale, test, k, compat), env)
+    return search(object, moves, scope, direction, trace, keep, steps)

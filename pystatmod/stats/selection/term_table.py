@@ -7,16 +7,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.distributions.tails.p_values import chi_square_tail, f_tail
+from pystatmod.distributions.tails.p_values import f_tail
 from pystatmod.rbase.arguments import as_number, match_arg
-from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
-from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
-from pystatmod.stats.linear_fit import LinearFit
-from pystatmod.stats.selection.extract_aic import extractAIC
+from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 
 TermTest: TypeAlias = Literal["none", "Rao", "LRT", "Chisq", "F"]
 
@@ -25,23 +22,31 @@ NO_CHANGE = "<none>"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TermOptions:
-    """The arguments that ``drop1``, ``add1`` and ``step`` share."""
+    """The arguments that ``drop1``, ``add1`` and ``step`` share. ``function`` is the one called."""
 
     scale: float
     test: str
     k: float
     compat: bool
+    function: str
+    all_cols: bool = True
 
     @classmethod
-    def read(cls, scale: float | None, test: str, k: float, compat: bool) -> "TermOptions":
+    def read(
+        cls, function: str, fit: LinearFit, scale: float | None, test: str, k: float, compat: bool
+    ) -> "TermOptions":
+        check_linear(fit)
         scale = 0.0 if scale is None else as_number(scale, "scale")
         if not 0 <= scale < math.inf:
             raise StatModError(f"scale must be positive, or 0 to estimate it: found {scale}")
-        test = match_arg(test, ("none", "Rao", "LRT", "Chisq", "F"), "test")
+        tests = ("Rao", "LRT") * is_generalized(fit)
+        test = match_arg(test, ("none", *tests, "Chisq", "F"), "test")
         penalty = as_number(k, "k")
         if not np.isfinite(penalty):
             raise StatModError(f"k must be finite: found {penalty}")
-        return cls(scale, test, penalty, compat)
+        # R cannot do this for a dglm's submodel (it has no control), so compat does not apply.
+        works_in_r = "control" in fit or not is_generalized(fit)
+        return cls(scale, test, penalty, compat and works_in_r, function)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,50 +56,34 @@ class TermFits:
     labels: list[str]
     ranks: Vector
     deviances: Vector
-    scores: Vector
     rows: int
     sign: int
 
+    @property
+    def df(self) -> Vector:
+        return np.concatenate(([np.nan], self.sign * (self.ranks[1:] - self.ranks[0]) + 0.0))
 
-def _f_test(fit: LinearFit, found: TermFits, df: Vector) -> dict[str, Vector]:
-    if (name := fit["family"]["family"]) in FIXED_SCALE_FAMILIES:
-        quote = "'" * (found.sign < 0)
-        warn(f"F test assumes {quote}quasi{name}{quote} family")
-    deviances, residual_df = found.deviances, fit["df.residual"]
-    change = np.maximum(found.sign * (deviances[0] - deviances), 0)
-    # The dispersion comes from the larger model of each pair.
-    larger, larger_df = (
-        (deviances, residual_df - df) if found.sign > 0 else (deviances[0], residual_df)
-    )
-    ratios = np.where(df > 0, change / df / (larger / larger_df), np.nan)
-    return {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
+    def f_test(self, residual_df: int) -> dict[str, Vector]:
+        deviances, df = self.deviances, self.df
+        change = np.maximum(self.sign * (deviances[0] - deviances), 0)
+        # The dispersion comes from the larger model of each pair.
+        larger, larger_df = (
+            (deviances, residual_df - df) if self.sign > 0 else (deviances[0], residual_df)
+        )
+        ratios = np.where(df > 0, change / df / (larger / larger_df), np.nan)
+        return {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
 
 
-def term_table(fit: LinearFit, found: TermFits, options: TermOptions, title: str) -> AnovaTable:
-    scale, deviances = options.scale, found.deviances
-    dispersion = scale or dispersion_of(fit)
-    if fit["family"]["family"] == "gaussian" and not scale:
-        worsening = found.rows * np.log(deviances / deviances[0])
-    else:
-        worsening = (deviances - deviances[0]) / dispersion
-    gained = found.ranks - found.ranks[0]
-    aic = extractAIC(fit, k=options.k)[1] + worsening + options.k * gained
-    df = found.sign * gained + 0.0
-    df[0] = worsening[0] = np.nan
-    table = {"Df": df, "Deviance": deviances} | ({} if np.isnan(aic).all() else {"AIC": aic})
-    if options.test == "F":
-        table |= _f_test(fit, found, df)
-    elif options.test != "none":
-        if options.test == "Rao":
-            names, statistics = ("Rao score", "scaled Rao sc."), found.scores / dispersion
-        else:
-            names, statistics = ("LRT", "scaled dev."), -found.sign * worsening
-        statistics = np.maximum(statistics, 0)
-        table |= {
-            names[bool(dispersion != 1)]: statistics,
-            "Pr(>Chi)": chi_square_tail(statistics, df),
-        }
+def headed_table(
+    fit: LinearFit, columns: dict[str, Vector], labels: list[str], sign: int, scale: float
+) -> AnovaTable:
+    title = f"Single term {'additions' if sign > 0 else 'deletions'}"
     heading = [title, "\nModel:", *fit["terms"].formula.to_text().split("\n")]
     if scale:
         heading.append(f"\nscale:  {format_number(scale)} \n")
-    return anova_table(pd.DataFrame(table, index=[NO_CHANGE, *found.labels]), heading)
+    return anova_table(pd.DataFrame(columns, index=[NO_CHANGE, *labels]), heading)
+
+
+def criterion_of(table: pd.DataFrame) -> Vector:
+    """A table's AIC or Cp. A quasi-likelihood has neither."""
+    return np.asarray(table.get("Cp", table.get("AIC", np.full(len(table), np.nan))))

@@ -39,6 +39,8 @@ class Changes(ControlSettings, total=False):
     y: Any
     singular_ok: Any
     contrasts: HasItems | None
+    qr: Any
+    tol: Any
     init_theta: Any
     link: Any
     compat: Any

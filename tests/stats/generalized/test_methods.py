@@ -61,7 +61,7 @@ def test_bad_arguments_are_named(fit, use, message):
 
 @pytest.mark.parametrize("method", [ps.drop1, ps.anova, ps.confint, update, ps.model_matrix])
 def test_a_fit_to_arrays_has_no_formula(method):
-    with pytest.raises(StatModError, match="use glm, not glm_fit"):
+    with pytest.raises(StatModError, match="use glm or lm, not glm_fit"):
         method(ps.glm_fit([[1, 0], [1, 1], [1, 2]], [1, 2, 5]))
 
 

@@ -1,0 +1,1 @@
+"""lm, and the methods in which it differs from a glm."""
