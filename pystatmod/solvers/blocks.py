@@ -18,13 +18,15 @@ ALL_ROWS = slice(None)
 
 
 class _BlasThreads:
-    """Lends BLAS's threads to our own workers, for as long as any fit is using them."""
+    """Lends BLAS's threads to our own workers.
+
+    From threadpoolctl 3.8 only the thread that set a limit can lift it. So the first borrower does
+    both, and one that overlaps it shares the limit for as long as that lasts.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._borrowers = 0
-        self._count = 1
-        self._limiter: Any = None
+        self._lent = 0
 
     @functools.cached_property
     def _libraries(self) -> Any:
@@ -42,18 +44,25 @@ class _BlasThreads:
 
     @contextlib.contextmanager
     def borrowed(self) -> Iterator[int]:
+        """Hold BLAS to one thread, and give the number it had. Leave on the thread that entered."""
+        limit, is_lender = contextlib.ExitStack(), False
         with self._lock:
-            if not self._borrowers:
-                self._count = max(1, self._allowed())
-                self._limiter = self._libraries.limit(limits=1)
-            self._borrowers += 1
+            count = self._lent or max(1, self._allowed())
+            if count > 1 and not self._lent:
+                limit.enter_context(self._libraries.limit(limits=1))
+                is_lender = all(lib.num_threads == 1 for lib in self._libraries.lib_controllers)
+                if is_lender:
+                    self._lent = count
+                else:
+                    # Another thread's limit is in force, and must not be put back after it ends.
+                    limit.close()
         try:
-            yield self._count
+            yield count
         finally:
-            with self._lock:
-                self._borrowers -= 1
-                if not self._borrowers:
-                    self._limiter.restore_original_limits()
+            if is_lender:
+                with self._lock:
+                    limit.close()
+                    self._lent = 0
 
 
 borrow_blas_threads = _BlasThreads().borrowed

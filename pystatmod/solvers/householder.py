@@ -7,6 +7,8 @@ from scipy.linalg import blas, lapack
 
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 
+_PANEL = 96
+
 
 def reflect(matrix: Matrix) -> tuple[Matrix, Vector]:
     """LAPACK's compact QR of ``matrix``, which it may overwrite."""
@@ -22,14 +24,21 @@ def triangle_of(matrix: Matrix, *, overwrite: bool = False) -> Matrix:
     return np.triu(compact[: matrix.shape[1]])
 
 
-def demote_aliased(triangle: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:
+def _lengths(matrix: Matrix, columns: int) -> list[float]:
+    return [blas.dnrm2(matrix[:, j]) or 1.0 for j in range(columns)] if len(matrix) else []
+
+
+def demote_aliased(
+    triangle: Matrix, columns: int, tol: float, lengths: list[float] | None = None
+) -> tuple[Matrix, Positions, int]:
     """Triangularise again with aliased columns last: the new triangle, their order and the rank.
 
     From left to right, a column is aliased when the part of it that the earlier ones leave is
     shorter than ``tol`` times its length. Columns from ``columns`` on are responses, and stay.
+    ``lengths`` are needed if the triangle is only the last rows of one.
     """
     work = np.array(triangle, order="F")
-    lengths = [blas.dnrm2(work[:, j]) or 1.0 for j in range(columns)] if len(work) else []
+    lengths = lengths or _lengths(work, columns)
     kept: list[int] = []
     aliased: list[int] = []
     for j in range(columns):
@@ -51,6 +60,35 @@ def demote_aliased(triangle: Matrix, columns: int, tol: float) -> tuple[Matrix, 
     pivot = np.array([*kept, *unseen, *aliased], dtype=np.intp)
     # An aliased column missed the later reflections, which only touch its negligible part.
     return work[: len(kept), [*pivot, *range(columns, work.shape[1])]], pivot, len(kept)
+
+
+def triangulate(matrix: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:
+    """``demote_aliased`` for a large matrix that is not yet a triangle. It may be overwritten."""
+    rest = np.asfortranarray(matrix)
+    lengths, triangle = _lengths(rest, columns), np.zeros(rest.shape, order="F")
+    kept: list[int] = []
+    for start in range(0, columns, _PANEL):
+        if not len(rest):
+            break
+        span = slice(start, min(start + _PANEL, columns))
+        panel = rest[:, : span.stop - start]
+        _, order, rank = demote_aliased(triangle_of(panel), panel.shape[1], tol, lengths[span])
+        if rank:
+            compact, scales = reflect(np.asfortranarray(panel[:, order[:rank]]))
+            rest, _, _ = lapack.dormqr(
+                "L", "T", compact, scales, rest, _PANEL * (rest.shape[1] + _PANEL), True
+            )
+        triangle[len(kept) : len(kept) + rank, start:] = rest[:rank]
+        kept += (start + order[:rank]).tolist()
+        rest = np.asfortranarray(rest[rank:, panel.shape[1] :])
+    pivot = aliased_last(np.array(kept, dtype=np.intp), columns)
+    ordered = triangle[: len(kept), [*pivot, *range(columns, triangle.shape[1])]]
+    return np.tril(ordered.T).T, pivot, len(kept)
+
+
+def aliased_last(kept: Positions, columns: int) -> Positions:
+    """R's pivot, from the columns that are not aliased."""
+    return np.concatenate([kept, np.delete(np.arange(columns), kept)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pystatmod.families.family import Kernel
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathered_warnings, warn
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.arrays import Positions, Vector
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 
 
@@ -61,11 +61,14 @@ class Step:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IrlsResult:
+    """``rose`` is true if any step went uphill."""
+
     point: Point
     step: Step
     iterations: int
     converged: bool
     boundary: bool
+    rose: bool = False
 
 
 def evaluate(problem: Problem, coefficients: Vector | None, eta: Vector | None = None) -> Point:
@@ -108,7 +111,9 @@ def scoring_terms(
     return residuals, weights
 
 
-def scoring_step(problem: Problem, point: Point, tol: float) -> Step:
+def scoring_step(
+    problem: Problem, point: Point, tol: float, presumed_aliased: Positions | None = None
+) -> Step:
     weights = np.empty(len(problem.y))
 
     def working(rows: slice) -> tuple[Vector, Vector]:
@@ -122,16 +127,39 @@ def scoring_step(problem: Problem, point: Point, tol: float) -> Step:
         return response, part
 
     solution = solve_in_blocks(
-        problem.x, working, tol, base=point.coefficients, separable=problem.kernel.separable
+        problem.x,
+        working,
+        tol,
+        base=point.coefficients,
+        separable=problem.kernel.separable,
+        presumed_aliased=presumed_aliased,
     )
     return Step(point, weights, solution)
 
 
 def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
     """Iterate from ``start`` until the deviance settles. Warns if it does not."""
-    point, step, converged, boundary = start, None, False, False
+    result = _iterate(problem, start, settings, isinstance(problem.x, CodedMatrix))
+    if result.step.solution.is_rough:
+        step = scoring_step(problem, result.step.origin, settings.rank_tolerance)
+        if np.array_equal(step.solution.kept, result.step.solution.kept):
+            result = replace(result, step=step)
+        else:
+            with gathered_warnings():
+                result = _iterate(problem, start, replace(settings, trace=False), rough=False)
+    if not result.converged:
+        warn("glm.fit: algorithm did not converge", ConvergenceWarning)
+    if result.boundary:
+        warn("glm.fit: algorithm stopped at boundary value", ConvergenceWarning)
+    return result
+
+
+def _iterate(problem: Problem, start: Point, settings: Settings, rough: bool) -> IrlsResult:
+    """If ``rough``, each step presumes that what was aliased in the last one still is."""
+    point, step, converged, boundary, rose = start, None, False, False, False
+    aliased = np.zeros(0, dtype=np.intp) if rough else None
     for iteration in progress(range(1, settings.maxit + 1), "glm", math.inf):
-        proposal = scoring_step(problem, point, settings.rank_tolerance)
+        proposal = scoring_step(problem, point, settings.rank_tolerance, aliased)
         failure = _failure(problem, proposal)
         if failure:
             if step is None:
@@ -139,6 +167,8 @@ def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
             warn(f"{failure} at iteration {iteration}", ConvergenceWarning)
             break
         step = proposal
+        if rough:
+            aliased = step.solution.pivot[step.solution.rank :]
         if not settings.singular_ok and step.solution.rank < problem.x.shape[1]:
             raise StatModError("singular fit encountered, and singular_ok is False")
         point, boundary = _advance(problem, step, iteration, settings)
@@ -146,12 +176,10 @@ def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
         converged = change < settings.epsilon
         if converged:
             break
+        if point.deviance > step.origin.deviance and step.origin.coefficients is not None:
+            rose = True
     assert step is not None
-    if not converged:
-        warn("glm.fit: algorithm did not converge", ConvergenceWarning)
-    if boundary:
-        warn("glm.fit: algorithm stopped at boundary value", ConvergenceWarning)
-    return IrlsResult(point, step, iteration, converged, boundary)
+    return IrlsResult(point, step, iteration, converged, boundary, rose)
 
 
 def _failure(problem: Problem, step: Step) -> str:

@@ -8,10 +8,23 @@ from typing import TypeAlias
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector, ones
 from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
-from pystatmod.solvers.coded_matrix import DesignMatrix
-from pystatmod.solvers.householder import QR, demote_aliased, reflect, triangle_of
+from pystatmod.solvers.coded_solving import (
+    ACCURATE_COEFFICIENTS,
+    ACCURATE_FACTOR,
+    cholesky,
+    reduced_rows,
+)
+from pystatmod.solvers.householder import (
+    QR,
+    aliased_last,
+    demote_aliased,
+    reflect,
+    triangle_of,
+    triangulate,
+)
 from pystatmod.solvers.products import row_squares
 
 # For some rows: the response and the weights.
@@ -25,6 +38,7 @@ _LARGEST_CONDITION = 300.0
 _CACHED_NUMBERS = 180_000
 _STRIP_ROWS = 256
 _FEW_COLUMNS = 40
+_WIDE = 200
 
 
 def with_missing(values: Vector, kept: Positions, size: int) -> Vector:
@@ -41,12 +55,14 @@ class Solution:
     """A least-squares fit. ``coefficients`` is 0 for aliased columns, which ``pivot`` puts last.
 
     The upper triangle of ``factor`` is R, up to the signs of its rows, for the other columns.
+    If ``is_rough``, it may have lost digits, and the aliased columns were taken on trust.
     """
 
     coefficients: Vector
     factor: Matrix
     pivot: Positions
     rank: int
+    is_rough: bool = False
 
     @property
     def kept(self) -> Positions:
@@ -60,6 +76,8 @@ class Solution:
     def inverse_factor(self) -> Matrix:
         if not self.rank:
             return np.zeros((0, 0))
+        if self.rank > _WIDE:
+            return np.triu(lapack.dtrtri(self.factor)[0])
         return np.asarray(blas.dtrsm(1.0, self.factor, np.eye(self.rank)))
 
     def unscaled_covariance(self) -> Matrix:
@@ -103,16 +121,21 @@ def solve_in_blocks(
     *,
     base: Vector | None = None,
     separable: bool = True,
+    presumed_aliased: Positions | None = None,
 ) -> Solution:
     """Weighted least squares on a response and weights that are made block by block.
 
     With ``base``, ``working`` gives the residuals from those coefficients. Rounding error is then
     in proportion to the step, and dies out as an iteration converges.
 
+    With ``presumed_aliased`` only the coefficients are wanted, and the solution may be rough.
+
     The coefficients are not finite if the response or the weights are not.
     """
-    x = np.asarray(x)
     rows, columns = x.shape
+    if isinstance(x, CodedMatrix):
+        z, weights = map(np.concatenate, zip(*map_blocks(working, rows, separable), strict=True))
+        return _solve_coded(x, z, weights, tol, base, presumed_aliased)
     if rows < _CHOLESKY_FROM_ROWS:
         z, weights = working(ALL_ROWS)
         weighted = _weighted(x, z, np.sqrt(weights))
@@ -130,8 +153,42 @@ def solve_in_blocks(
         parts = map_blocks(functools.partial(_triangles, x, working), rows, separable)
         triangle = triangle_of(np.vstack(parts))
     if not np.isfinite(triangle).all():
-        return Solution(np.full(columns, np.nan), np.eye(columns), np.arange(columns), columns)
+        return _not_finite(columns)
     return _back_substitute(*demote_aliased(triangle, columns, tol), base)
+
+
+def _not_finite(columns: int) -> Solution:
+    return Solution(np.full(columns, np.nan), np.eye(columns), np.arange(columns), columns)
+
+
+def _solve_coded(
+    x: CodedMatrix,
+    z: Vector,
+    weights: Vector,
+    tol: float,
+    base: Vector | None,
+    presumed_aliased: Positions | None,
+) -> Solution:
+    columns = x.shape[1]
+    if not (weights.min(initial=0) >= 0 and np.isfinite(weights).all() and np.isfinite(z).all()):
+        return _not_finite(columns)
+    aliased = np.zeros(0, dtype=np.intp) if presumed_aliased is None else presumed_aliased
+    bound = ACCURATE_FACTOR if presumed_aliased is None else ACCURATE_COEFFICIENTS
+    quick = cholesky(x, weights, aliased, tol)
+    if quick is None or not quick.magnification < bound:
+        del quick
+        return _back_substitute(*triangulate(reduced_rows(x, z, weights), columns, tol), base)
+    pivot, rank = aliased_last(quick.kept, columns), len(quick.kept)
+    start = np.zeros(columns)
+    if base is not None:
+        start[quick.kept] = base[quick.kept]
+        if base[pivot[rank:]].any():
+            z = z + x @ (base - start)
+    step = quick.regress(x, z, weights)
+    is_inexact = quick.magnification >= ACCURATE_FACTOR
+    if base is None or is_inexact:
+        step += quick.regress(x, z - x @ step, weights)
+    return Solution(start + step, quick.factor, pivot, rank, is_inexact or bool(len(aliased)))
 
 
 @functools.lru_cache(maxsize=64)

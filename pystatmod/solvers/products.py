@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix, Selection, row_blocks
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.solvers.coded_matrix import CodedMatrix, DesignMatrix, Selection, row_blocks
 
 
 def take_columns(x: DesignMatrix, columns: Selection) -> DesignMatrix:
@@ -30,7 +30,7 @@ def cross_product(x: DesignMatrix, weights: Vector, z: DesignMatrix | None = Non
         if z is None or isinstance(z, CodedMatrix):
             half = x.from_basis(x.basis_cross_product(weights, z))
             return (x if z is None else z).from_basis(half.T).T
-        return x.from_basis(x.basis_totals((z.T * weights).T))
+        return x.from_basis(x.basis_by_columns(weights, z))
     if isinstance(z, CodedMatrix):
         return cross_product(z, weights, x).T
     right = x if z is None else z

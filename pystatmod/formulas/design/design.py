@@ -1,26 +1,45 @@
-"""The model matrix, written column by column into one Fortran-order array."""
+"""The model matrix, written column by column into one Fortran-order array or left as codes."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix, Slot
+from pystatmod.formulas.design.columns import (
+    LevelColumns,
+    NumberColumns,
+    Part,
+    coded_products,
+    product_names,
+    write_products,
+)
 from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.functions.contrast_schemes import (
     Contrast,
     as_levelled,
-    contrast_matrix,
     default_contrast,
     read_contrast,
 )
 from pystatmod.formulas.limits import MAX_COLUMNS, fits_in_memory
-from pystatmod.formulas.values.kinds import FLOAT, Array, Factor, LabelledMatrix, Value, is_logical
+from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, is_logical
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
+from pystatmod.rbase.values.arrays import Matrix, Positions
 from pystatmod.rbase.values.rlist import RList
+
+Contrasts: TypeAlias = Mapping[str, Any] | RList | None
+# Its variables, and whether contrasts suffice for each.
+_Term: TypeAlias = tuple[tuple[int, bool], ...]
+
+# Codes are faster than columns from about here: rows times the square of the columns, and the
+# number of columns beyond what their slots cost.
+_LEAST_WORK_FOR_CODES = 20_000_000
+_LEAST_COLUMNS_SAVED = 24
+_COLUMNS_PER_SLOT = 6
+_SQUARES_IN_A_FIT = 5
 
 
 class Design(NamedTuple):
@@ -31,10 +50,18 @@ class Design(NamedTuple):
     back to ``build_design``.
     """
 
-    matrix: Matrix
+    matrix: DesignMatrix
     column_names: list[str]
     assign: Positions
     contrasts: dict[str, Any] | None
+
+
+class DenseDesign(Design):
+    """A design whose columns are all written out."""
+
+    __slots__ = ()
+
+    matrix: Matrix
 
 
 class _Coded(NamedTuple):
@@ -44,50 +71,17 @@ class _Coded(NamedTuple):
     contrast: Contrast
 
 
-class _Numbers:
-    """The columns of a numeric vector or matrix."""
-
-    def __init__(self, value: Array | LabelledMatrix) -> None:
-        matrix = value if isinstance(value, LabelledMatrix) else LabelledMatrix(value[:, None])
-        self.columns = matrix.values.T
-        count = len(self.columns)
-        self.suffixes = [""] if count == 1 else matrix.names or _numbered(count)
-
-    def write(self, position: int, out: Vector) -> None:
-        out[:] = self.columns[position]
-
-
-class _Levels:
-    """The columns of a factor: under a contrast, or with None one for every level."""
-
-    def __init__(self, factor: Factor, contrast: Contrast | None) -> None:
-        factor = as_levelled(factor)
-        self.codes = factor.codes
-        self.table: Matrix | None = None
-        self.first = int(contrast == "contr.treatment")
-        self.suffixes: Sequence[str] = factor.levels[self.first :]
-        self.absent = np.flatnonzero(self.codes < 0)
-        # Indicators need no table, which for thousands of levels would be very large.
-        if contrast is not None and not self.first:
-            matrix = contrast_matrix(contrast, factor.levels)
-            self.table = matrix.values
-            self.codes = self.codes.astype(np.intp)
-            self.suffixes = matrix.names or _numbered(matrix.values.shape[1])
-
-    def write(self, position: int, out: Vector) -> None:
-        if self.table is None:
-            np.equal(self.codes, self.first + position, out=out)
-        else:
-            self.table[:, position].take(self.codes, out=out, mode="wrap")
-        out[self.absent] = np.nan
-
-
-def _numbered(count: int) -> list[str]:
-    return [str(number + 1) for number in range(count)]
-
-
-def build_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = None) -> Design:
+def build_design(frame: Frame, contrasts: Contrasts = None) -> DenseDesign:
     """The model matrix of a frame. Unless it is for prediction, NA and Inf are refused."""
+    return DenseDesign(*_design(frame, contrasts, compact=False))
+
+
+def compact_design(frame: Frame, contrasts: Contrasts = None) -> Design:
+    """Like ``build_design``, but factors of many levels stay as codes, in a ``CodedMatrix``."""
+    return _design(frame, contrasts, compact=True)
+
+
+def _design(frame: Frame, contrasts: Contrasts, compact: bool) -> Design:
     frame.require_finite()
     terms, n = frame.terms, frame.n
     values = [frame.values[name] for name in terms.variable_names]
@@ -97,41 +91,85 @@ def build_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = Non
         math.prod([_width(values[p], coded.get(p), by) for p, by in term]) if term else 0
         for term in plan
     ]
-    width = terms.intercept + sum(widths)
+    width = written = terms.intercept + sum(widths)
+    as_codes, needed = {}, n * width
+    if compact and n > width and n * width * width >= _LEAST_WORK_FOR_CODES:
+        as_codes = _terms_as_codes(plan, widths, values, coded)
+    if as_codes:
+        written -= sum(widths[place] for place in as_codes)
+        needed = n * written + _SQUARES_IN_A_FIT * (written + sum(as_codes.values())) ** 2
     try:
-        if width > MAX_COLUMNS or not fits_in_memory(n * width):
+        if width > MAX_COLUMNS or not fits_in_memory(needed):
             raise MemoryError
-        matrix = np.empty((n, width), order="F")
+        matrix = np.empty((n, written), order="F")
     except MemoryError:
         raise _too_large(frame, coded, plan[widths.index(max(widths))], width) from None
     names, assign = ["(Intercept)"] * terms.intercept, [0] * terms.intercept
     matrix[:, : terms.intercept] = 1
-    for number, (term, count) in enumerate(zip(plan, widths, strict=True), start=1):
+    column, products = int(terms.intercept), {}
+    for place, (term, count) in enumerate(zip(plan, widths, strict=True)):
         if not count:
             continue
         position, value = term[0][0], values[term[0][0]]
         if len(term) == 1 and position not in coded and isinstance(value, np.ndarray):
-            matrix[:, len(names)] = value
+            matrix[:, column] = value
             if frame.borrowed:
                 name = terms.variable_names[position]
-                frame.end_borrowing(name, matrix[:, len(names)])
+                frame.end_borrowing(name, matrix[:, column])
                 values[position] = frame.values[name]
             names.append(terms.variable_labels[position])
+            column += 1
         else:
             parts = [_part(values[p], coded.get(p), by) for p, by in term]
-            _write_products(parts, matrix[:, len(names) : len(names) + count])
-            names += _column_names([terms.variable_labels[p] for p, _ in term], parts)
-        assign += [number] * count
+            if place in as_codes:
+                products[place] = coded_products(parts)
+            else:
+                write_products(parts, matrix[:, column : column + count])
+                column += count
+            names += product_names([terms.variable_labels[p] for p, _ in term], parts)
+        assign += [place + 1] * count
     used = {terms.variable_names[p]: _shown(*c) for p, c in coded.items() if p >= terms.response}
-    return Design(matrix, names, np.array(assign, dtype=np.intp), used or None)
+    owners = np.array(assign, dtype=np.intp)
+    whole = _assemble(products, matrix, owners) if products else matrix
+    return Design(whole, names, owners, used or None)
 
 
-def compact_design(frame: Frame, contrasts: Mapping[str, Any] | RList | None = None) -> Design:
-    """Like ``build_design``, but where it pays the matrix is a ``CodedMatrix``."""
-    return build_design(frame, contrasts)
+def _terms_as_codes(
+    plan: Sequence[_Term],
+    widths: Sequence[int],
+    values: Sequence[Value],
+    coded: Mapping[int, _Coded],
+) -> dict[int, int]:
+    """By place, the terms that are best left as codes, each with the width of its slots."""
+    chosen, saved = {}, 0
+    for place, (term, width) in enumerate(zip(plan, widths, strict=True)):
+        slots = math.prod(_width(values[p], None, by) for p, by in term if p not in coded)
+        sizes = [len(coded[p].factor.levels) for p, _ in term if p in coded]
+        # A few contrasts among very many levels are smaller written out.
+        if width >= max(3 * slots, 1) and slots * math.prod(sizes) <= 2 ** len(sizes) * width:
+            chosen[place] = slots * math.prod(sizes)
+            saved += max(width - _COLUMNS_PER_SLOT * slots, 0)
+
+    return chosen if saved >= _LEAST_COLUMNS_SAVED else {}
 
 
-def _coded_factors(frame: Frame, contrasts: Mapping[str, Any] | RList | None) -> dict[int, _Coded]:
+def _assemble(
+    products: Mapping[int, tuple[list[Slot], Any]], numbers: Matrix, assign: Positions
+) -> CodedMatrix:
+    """The terms that are codes and the columns that are written out, in the formula's order."""
+    slots: list[Slot] = []
+    for own, _ in products.values():
+        # Terms on the same factors share their codes, which tells the solver that they do.
+        twins = (s.codes for s in slots if s.size == own[0].size)
+        codes = next((c for c in twins if np.array_equal(c, own[0].codes)), own[0].codes)
+        slots += [slot._replace(codes=codes) for slot in own]
+    blocks = [*(coding for _, coding in products.values()), sparse.eye_array(numbers.shape[1])]
+    written_last = np.argsort(~np.isin(assign - 1, list(products)), kind="stable")
+    coding = sparse.csr_array(sparse.block_diag(blocks))[:, np.argsort(written_last)]
+    return CodedMatrix(slots, numbers, coding)
+
+
+def _coded_factors(frame: Frame, contrasts: Contrasts) -> dict[int, _Coded]:
     """By position, the variables that are coded by their levels."""
     terms = frame.terms
     if not (contrasts is None or isinstance(contrasts, Mapping | RList)):
@@ -164,7 +202,7 @@ def _coded_factors(frame: Frame, contrasts: Mapping[str, Any] | RList | None) ->
     return coded
 
 
-def _plan(frame: Frame, coded: Mapping[int, _Coded]) -> list[tuple[tuple[int, bool], ...]]:
+def _plan(frame: Frame, coded: Mapping[int, _Coded]) -> list[_Term]:
     """For each term, its variables and whether contrasts suffice for each."""
     terms = frame.terms
     plan = list(terms.codings)
@@ -191,32 +229,11 @@ def _width(value: Value, coded: _Coded | None, by_contrasts: bool) -> int:
     return len(coded.factor.levels) - by_contrasts
 
 
-def _part(value: Value, coded: _Coded | None, by_contrasts: bool) -> _Numbers | _Levels:
+def _part(value: Value, coded: _Coded | None, by_contrasts: bool) -> Part:
     if coded is not None:
-        return _Levels(coded.factor, coded.contrast if by_contrasts else None)
+        return LevelColumns(coded.factor, coded.contrast if by_contrasts else None)
     assert not isinstance(value, Factor)
-    return _Numbers(value)
-
-
-def _write_products(parts: Sequence[_Numbers | _Levels], out: Matrix) -> None:
-    """Every product of one column from each part, the first part's changing fastest."""
-    done = len(parts[0].suffixes)
-    for position in range(done):
-        parts[0].write(position, out[:, position])
-    for part in parts[1:]:
-        column = np.empty(len(out), dtype=FLOAT)
-        # Backwards, so that the products so far are the last to be overwritten.
-        for position in reversed(range(len(part.suffixes))):
-            part.write(position, column)
-            with np.errstate(all="ignore"):
-                block = out[:, position * done : (position + 1) * done]
-                np.multiply(out[:, :done], column[:, None], out=block)
-        done *= len(part.suffixes)
-
-
-def _column_names(labels: Sequence[str], parts: Sequence[_Numbers | _Levels]) -> list[str]:
-    pieces = [[label + s for s in part.suffixes] for label, part in zip(labels, parts, strict=True)]
-    return [":".join(reversed(names)) for names in itertools.product(*reversed(pieces))]
+    return NumberColumns(value)
 
 
 def _shown(factor: Factor, contrast: Contrast) -> str | pd.DataFrame:
@@ -227,7 +244,7 @@ def _shown(factor: Factor, contrast: Contrast) -> str | pd.DataFrame:
 
 
 def _too_large(
-    frame: Frame, coded: Mapping[int, _Coded], widest: Sequence[tuple[int, bool]], width: int
+    frame: Frame, coded: Mapping[int, _Coded], widest: _Term, width: int
 ) -> StatModError:
     message = f"a model matrix of {frame.n} rows and {width} columns cannot fit in memory"
     levels = {p: len(coded[p].factor.levels) for p, _ in widest if p in coded}

@@ -251,7 +251,7 @@ def fit_by_method(
 ) -> GlmFit:
     """Let the user's function fit, and rebuild from its answer what the methods of a glm need."""
     frame, problem, labels = model.frame, model.problem, model.labels
-    x = pd.DataFrame(problem.x, frame.index, labels.columns, copy=True)
+    x = pd.DataFrame(np.asarray(problem.x), frame.index, labels.columns, copy=True)
     table: Any = pd.Series if frame.response.ndim == 1 else pd.DataFrame
     shared = {
         "y": table(frame.response, index=frame.index, copy=True),

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pystatmod.families.family import start_values
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
+from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.solvers.descent import descend
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings
 from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.products import take_columns
 from pystatmod.stats.generalized.glm_control import CONTROL_NAMES, glm_control, settings_of
 from pystatmod.stats.generalized.solving import Guess, solve_glm, working_residuals
 from pystatmod.stats.linear_fit import LinearFit
@@ -60,9 +62,8 @@ class Refitter:
         problem = Problem(old.x[rows], old.y[rows], old.prior[rows], offset, old.kernel)
         return replace(self, problem=problem, mustart=self.mustart[rows])
 
-    def on_columns(self, x: Matrix, columns: Mask) -> Refit:
-        # Taking rows of the transpose keeps the Fortran order.
-        return self.fit(replace(self.problem, x=x.T[columns].T))
+    def on_columns(self, x: DesignMatrix, columns: Mask) -> Refit:
+        return self.fit(replace(self.problem, x=take_columns(x, columns)))
 
     def fit(self, problem: Problem, eta: Vector | None = None) -> Refit:
         if self.follows_r or not problem.x.shape[1]:
@@ -99,7 +100,7 @@ def as_plain_glm(fit: LinearFit) -> PlainGlm:
 
 
 def score_statistic(
-    x: Matrix, working: Working, intercept: bool, shift: Vector | None = None
+    x: DesignMatrix, working: Working, intercept: bool, shift: Vector | None = None
 ) -> float:
     """Rao's statistic for these columns: the sum of squares of the residuals that they explain.
 

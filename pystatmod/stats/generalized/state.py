@@ -140,7 +140,9 @@ class GlmState:
         return QRDecomposition({name: parts[name] for name in order})
 
     def model_matrix(self) -> pd.DataFrame:
-        table = pd.DataFrame(self.problem.x, self.labels.index, self.labels.columns, copy=True)
+        table = pd.DataFrame(
+            np.asarray(self.problem.x), self.labels.index, self.labels.columns, copy=True
+        )
         if (design := self.labels.design) is not None:
             table.attrs = {"assign": list(design.assign), "contrasts": design.contrasts}
         return table
