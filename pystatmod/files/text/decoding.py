@@ -1,25 +1,10 @@
 """From a file, however it was saved, to its text."""
 
-import bz2
 import codecs
-import gzip
-import lzma
-import os
 import re
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import IO, TypeAlias
 
 from pystatmod.rbase.conditions import StatModError, warn
 
-Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
-
-_DECOMPRESSORS: dict[bytes, Callable[[bytes], bytes]] = {
-    rb"\x1f\x8b": gzip.decompress,
-    rb"BZh\d1AY&SY": bz2.decompress,
-    rb"\xfd7zXZ": lzma.decompress,
-}
 _OTHER_FORMATS = {
     rb"PK\x03\x04": "a zip archive or an Excel workbook: unpack it, or save the sheet as CSV",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
@@ -35,27 +20,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _R_ENCODINGS = {"utf-8-bom": "utf-8", "ucs-2le": "utf-16-le", "ucs-2be": "utf-16-be"}
-
-
-def read_content(file: Source) -> bytes | str:
-    """What a path or an open file holds, decompressed if it is gzip, bzip2 or xz."""
-    try:
-        if isinstance(file, str | os.PathLike):
-            content: bytes | str = Path(file).expanduser().read_bytes()
-        elif hasattr(file, "read"):
-            content = file.read()
-        else:
-            raise StatModError(f"file must be a path or an open file: found {type(file).__name__}")
-    except OSError as error:
-        hint = "; download it first" if "://" in str(file) else ""
-        raise StatModError(f"cannot open file '{file}': {error.strerror}{hint}") from None
-    for start, decompress in _DECOMPRESSORS.items():
-        if isinstance(content, bytes) and re.match(start, content):
-            try:
-                return decompress(content)
-            except (OSError, EOFError, ValueError, lzma.LZMAError, zlib.error) as error:
-                raise StatModError(f"the compressed file is damaged: {error}") from None
-    return content
 
 
 def _evident_encoding(content: bytes) -> str:

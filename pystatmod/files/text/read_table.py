@@ -8,7 +8,7 @@ from typing import TypedDict, Unpack
 import pandas as pd
 
 from pystatmod.files.text.columns import read_columns
-from pystatmod.files.text.decoding import Source, as_lines, read_content
+from pystatmod.files.text.decoding import as_lines
 from pystatmod.files.text.fields import QUOTE, Dialect, FieldRows, split_rows
 from pystatmod.files.text.layout import check_separator, find_layout
 from pystatmod.files.text.options import (
@@ -19,6 +19,7 @@ from pystatmod.files.text.options import (
     factor_columns,
     take_row_names,
 )
+from pystatmod.files.unpacking import Source, read_content
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, warn

@@ -1,0 +1,1 @@
+"""Bringing a saved lm, glm, glm.nb or dglm back to life from its stored numbers."""

@@ -1,0 +1,1 @@
+"""From R's objects to Python's values."""
