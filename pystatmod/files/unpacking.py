@@ -89,7 +89,7 @@ class Unpacker:
         elif re.match(rb"BZh\d1AY&SY", content):
             self._file = bz2.BZ2File(stored)
         elif content.startswith(b"\xfd7zXZ"):
-            self._file = lzma.LZMAFile(stored)
+            self._file = lzma.LZMAFile(stored)  # noqa: SIM115 (it is in memory)
         elif content.startswith(b"\x28\xb5\x2f\xfd"):
             zstd = import_extra(_ZSTD_MODULE, "rds")
             self._file = zstd.ZstdFile(stored)
