@@ -32,6 +32,12 @@ def has_gamma_response(family: Family) -> bool:
     return bool(family["family"] == "Gamma" or family._var_power == 2)
 
 
+def series_power(family: Family) -> float | None:
+    """The power of a Tweedie family whose density has no closed form."""
+    power = family._var_power
+    return power if power is not None and power > 1 and power not in (2, 3) else None
+
+
 def dispersion_family(family: Family, link: Link) -> Family:
     """The family of the unit deviances: exactly Digamma for a gamma response, otherwise Gamma."""
     if has_gamma_response(family):

@@ -1,4 +1,4 @@
-"""Tails of the Tweedie distributions with power above 2, which are tilted stable laws.
+"""Tails and densities of the Tweedie distributions with power above 2: tilted stable laws.
 
 Their Laplace transform is exp(-delta ((s + theta)^alpha - theta^alpha)), where
 alpha = (power - 2) / (power - 1). It is inverted along the path of steepest descent,
@@ -69,6 +69,9 @@ class _Contour:
         """The log of Zolotarev's function, relative to its value at omega = 0."""
         return self.excess * self.modulus.value(logit, z) + self.partner.value(logit, z)
 
+    def slope(self, logit: Matrix, z: Matrix) -> Matrix:
+        return self.excess * self.modulus.slope(logit, z) + self.partner.slope(logit, z)
+
     def logit_at(self, level: Matrix) -> Matrix:
         """Invert ``_level``: a table, then two steps of Newton's method on the log scale."""
         target = np.clip(np.log(level), self.log_levels[0], self.log_levels[-1])
@@ -76,8 +79,7 @@ class _Contour:
         for _ in range(2):
             z = special.expit(logit)
             reached = self._level(logit, z)
-            slope = self.excess * self.modulus.slope(logit, z) + self.partner.slope(logit, z)
-            logit += (target - np.log(reached)) * reached / slope
+            logit += (target - np.log(reached)) * reached / self.slope(logit, z)
         return logit
 
 
@@ -98,7 +100,7 @@ def _mean_angles(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vect
     return np.arctan2(sine, across) @ _WEIGHTS / np.pi, np.arctan2(sine, -across) @ _WEIGHTS / np.pi
 
 
-def _half_deviance(y: Vector, mu: Vector, phi: Vector, power: float) -> Vector:
+def half_deviance(y: Vector, mu: Vector, phi: Vector, power: float) -> Vector:
     """A sum of two positive terms, formed on the log scale since high powers overflow."""
     t = log_ratio(y, mu)
     logs = [np.where(x > 50, x, np.log(exp_remainder(x))) for x in (t, (2 - power) * t)]
@@ -113,12 +115,31 @@ def log_tails(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vector,
     for start in range(0, len(y), _BLOCK):
         at = slice(start, start + _BLOCK)
         forward[at], backward[at] = _mean_angles(y[at], mu[at], phi[at], power)
-    half_deviance = _half_deviance(y, mu, phi, power)
-    lower, upper = np.log(forward) - half_deviance, np.log(backward) - half_deviance
+    fall = half_deviance(y, mu, phi, power)
+    lower, upper = np.log(forward) - fall, np.log(backward) - fall
     # On the far side of the mean, the path leaves out the residue at s = 0.
-    residue = np.log(-np.expm1(-half_deviance))
+    residue = np.log(-np.expm1(-fall))
     below = y <= mu
     return (
         np.where(below, lower, np.logaddexp(lower, residue)),
         np.where(below, np.logaddexp(upper, residue), upper),
     )
+
+
+def log_height(log_variance: Vector, power: float) -> Vector:
+    """log(y f(y)) at mu = y, for nearby values of log(phi y^(power - 2)).
+
+    It is (power - 2) E[d omega / d level] / pi, and all the values share one set of levels.
+    """
+    path = _path(power)
+    log_unit = log_variance + math.log((power - 1) * (power - 2))
+    least = log_unit.min()
+    # Going down, the terms fall by the factor exp(-alpha) a unit as far as 0, and exp(-1/2) after.
+    start = max(min(least, 0), least - 40 * (power - 1) / (power - 2)) - 75
+    rises = np.arange(math.floor(start), log_unit.max() + 4.25, 0.25)
+    logit = path.logit_at(np.logaddexp(0.0, rises))
+    log_turns = 0.5 * special.log_expit(logit) + special.log_expit(-logit)
+    log_turns -= np.log(path.slope(logit, special.expit(logit)))
+    log_falls = rises - log_unit[:, None]
+    total: Vector = special.logsumexp(log_falls - np.exp(log_falls) + log_turns, axis=1)
+    return total + math.log((power - 2) * 0.25 / 2)

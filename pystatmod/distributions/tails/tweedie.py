@@ -9,6 +9,7 @@ from pystatmod.distributions.tails.gamma_beta import log_gamma_tail
 from pystatmod.distributions.tails.invgauss import invgauss_log_tails
 from pystatmod.distributions.tails.saddlepoint import count_divergence
 from pystatmod.distributions.tails.stirling import count_normaliser
+from pystatmod.distributions.tails.tweedie_density import claim_rate
 from pystatmod.rbase.arguments import refuse
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.values.arrays import Vector
@@ -26,9 +27,9 @@ def _log_mixture_tail(y: Vector, mu: Vector, phi: Vector, power: float, upper: b
     The terms peak near the number that best explains ``y``, so this is for the tail on its side.
     """
     shape = (2 - power) / (power - 1)
-    rate = mu ** (2 - power) / (phi * (2 - power))
+    rate = claim_rate(mu, phi, power)
     x = y / (phi * (power - 1) * mu ** (power - 1))
-    peak = y ** (2 - power) / (phi * (2 - power))
+    peak = claim_rate(y, phi, power)
     reach = 9 * np.sqrt(peak) + 12
     first = np.maximum(np.floor(peak - reach), 1.0)
     # Terms that vary slowly may be sampled: the error of the trapezoid rule is then negligible.
@@ -81,7 +82,7 @@ def _positive_tails(y: Vector, mu: Vector, phi: Vector, power: float) -> tuple[V
 def tweedie_log_tails(q: Vector, mu: Vector, phi: Vector, power: float) -> tuple[Vector, Vector]:
     """log P(Y <= q) and log P(Y > q), for vectors of one length and a power from 1 up."""
     known = (mu > 0) & (mu < np.inf) & (phi > 0) & (phi < np.inf)
-    at_zero = -(mu ** (2 - power)) / (phi * (2 - power)) if power < 2 else -np.inf
+    at_zero = -claim_rate(mu, phi, power) if power < 2 else -np.inf
     lower = np.select([~known, q < 0, q == 0, q > 0], [np.nan, -np.inf, at_zero, 0.0], np.nan)
     upper = _log_complement(lower)
     inner = known & (q > 0) & (q < np.inf)

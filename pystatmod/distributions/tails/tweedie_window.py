@@ -8,6 +8,7 @@ the highest likely count at the lowest rate, so it leaves out counts that matter
 import numpy as np
 from scipy import special
 
+from pystatmod.distributions.tails.tweedie_density import claim_rate
 from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rbase.values.arrays import Vector
 
@@ -47,7 +48,7 @@ def cut_as_in_r(
 
     A probability that R would give as 0 stays right.
     """
-    rates = mu ** (2 - power) / (phi * (2 - power))
+    rates = claim_rate(mu, phi, power)
     counted = (q >= 0) & (rates > 0) & (rates < _LONGEST_WINDOW)
     if not (1 < power < _SERIES_BELOW and counted.any() and np.ptp(rates[counted]) > 0):
         return tails
