@@ -8,15 +8,16 @@ import pandas as pd
 
 from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.double_glm.estimation import estimate_double_glm
+from pystatmod.double_glm.saddlepoint_error import warn_of_saddlepoint
 from pystatmod.double_glm.summary_dglm import check_dglm
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import (
-    RDefectWarning,
     StatModError,
     StatModWarning,
     quiet_floats,
     warn,
+    warn_defect,
 )
 from pystatmod.rbase.values.arrays import Matrix, Positions
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
@@ -40,14 +41,14 @@ def _m2logliks(fit: "DglmFit", df: Positions, compat: bool) -> Matrix | None:
             problem = whole if full[1] else replace(whole, z=null_z)
             if not full[0]:
                 problem = replace(problem, mean=null_mean, starts=replace(whole.starts, beta=None))
-            outcome = estimate_double_glm(problem, recipe.family, recipe.settings, compat)
+            outcome = estimate_double_glm(problem, recipe.family, recipe.settings, compat, "anova")
             if compat and outcome.exact:
                 return None
             messages |= {category: message for message, category in outcome.warnings}
             known[full] = outcome.estimate.m2loglik
         values[position] = known[full]
     for category, message in messages.items():
-        warn(f"in a reduced model: {message}", category)
+        warn(f"anova: in a reduced model: {message.removeprefix('anova: ')}", category)
     return values
 
 
@@ -79,10 +80,11 @@ def anova_dglm(
     df = np.array([part["rank"] - part["terms"].intercept for part in parts])
     values = _m2logliks(object, df, compat=not object._exact)
     if values is None:
-        message = "R's dglm breaks down on a reduced model. These are the tests of compat=False"
-        warn(message, RDefectWarning)
+        problem = "R's dglm breaks down on a reduced model. These are the tests of compat=False"
+        warn_defect("dglm-breakdown", "anova", problem, "fit with compat=False to ask for them")
         values = _m2logliks(object, df, compat=False)
         assert values is not None
+    warn_of_saddlepoint("anova", object)
     of_dispersion = values[1, 0] - values[1, 1]
     columns = {"DF": df}
     for name, of_mean in (

@@ -8,16 +8,18 @@ from typing import Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
+from pystatmod.distributions.tails.tweedie_likelihood import check_support
 from pystatmod.double_glm.estimation import estimate_double_glm
 from pystatmod.double_glm.problem import DoubleProblem, Starts
 from pystatmod.double_glm.result import DglmFit, Recipe, assemble_fit
+from pystatmod.double_glm.saddlepoint_error import warn_of_saddlepoint
 from pystatmod.double_glm.submodels import Submodels, constant_terms, dispersion_family
 from pystatmod.families.family import Family
 from pystatmod.families.links import as_link
 from pystatmod.families.lookup import FamilyLike, as_family
 from pystatmod.families.standard import gaussian
 from pystatmod.formulas.calls import open_scope, records_call
-from pystatmod.formulas.design.design import build_design
+from pystatmod.formulas.design.design import compact_design
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.formulas.syntax.tree import Name
@@ -126,8 +128,10 @@ def pose_double_model(
     """The problem, the mean model and the labels of the dispersion model."""
     mean_contrasts, dispersion_contrasts = split_contrasts(contrasts, frames)
     model = pose_model(frames[0], family, mean_contrasts)
-    design = build_design(frames[1], dispersion_contrasts)
+    design = compact_design(frames[1], dispersion_contrasts)
     data = model.problem
+    if family._var_power == 2:
+        check_support(data.y[data.prior > 0], 2)
     terms = constant_terms(family, data.y, data.prior)
     constant = float(terms.sum() if data.prior.min() > 0 else terms[data.prior > 0].sum())
     if not np.isfinite(constant):
@@ -213,7 +217,9 @@ def dglm(
         Whether to return the responses and the two model matrices as components.
     compat
         True gives R's numbers, with an ``RDefectWarning`` where they are not the optimum, as with
-        a link that is not canonical or an offset. False gives the true ML or REML fit.
+        a link that is not canonical or an offset. False gives the true ML or REML fit,
+        which for a ``tweedie`` family is that of its exact likelihood. Counts have only a
+        saddlepoint approximation, and a warning tells when they are too small for it.
     family, data, subset, weights, contrasts, na_action, env
         As for ``glm``.
 
@@ -252,6 +258,7 @@ def dglm(
     outcome.warn()
     recipe = Recipe(problem, family, options, compat)
     fit = assemble_fit(recipe, outcome, dfamily, model.labels, dispersion_labels)
+    warn_of_saddlepoint("dglm", fit)
     fit._scope = scope.frozen()
     fit["formula"] = as_formula(formulas[0])
     for part, wanted in ((fit, {"x": xkeep}), (fit["dispersion.fit"], {"z": zkeep})):

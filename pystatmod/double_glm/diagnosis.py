@@ -5,9 +5,12 @@ import numpy as np
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, with_offset
 from pystatmod.families.family import Family
 from pystatmod.families.links import unit_slope
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.conditions import Notice, defect_notice
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import scoring_terms
 from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 
 # A shift of this many standard errors, or this relative change in one, is worth a warning.
 NOTICEABLE = 1e-3
@@ -23,6 +26,8 @@ _CANONICAL_LINKS = {
 }
 _COLLAPSED = 1e-8
 _EXACTLY_FITTED = 1e-9
+
+_WRONG_WEIGHTS = "weights the mean model as if its link were canonical"
 
 UNBOUNDED = (
     "dglm: the likelihood is unbounded: the mean model fits some observations exactly, and the "
@@ -44,7 +49,7 @@ def possible_defects(problem: DoubleProblem, family: Family) -> list[str]:
     """What R's equations get wrong for a model of this form, in plain words."""
     submodels, causes = problem.submodels, []
     if not (submodels.separable and _CANONICAL_LINKS.get(family["family"]) == family["link"]):
-        causes.append("weights the mean model as if its link were canonical")
+        causes.append(_WRONG_WEIGHTS)
     if (problem.mean.offset is not None and submodels.mean.mu_eta is not unit_slope) or (
         problem.dispersion_offset is not None and submodels.dispersion.mu_eta is not unit_slope
     ):
@@ -53,7 +58,7 @@ def possible_defects(problem: DoubleProblem, family: Family) -> list[str]:
 
 
 def _compare_steps(
-    x: Matrix, by_r: tuple[Vector, Vector], right: tuple[Vector, Vector], fixed_scale: bool
+    x: DesignMatrix, by_r: tuple[Vector, Vector], right: tuple[Vector, Vector], fixed_scale: bool
 ) -> tuple[float, float]:
     """R's error in the coefficients, in standard errors, and its relative error in the latter.
 
@@ -74,11 +79,8 @@ def _compare_steps(
     return shift, float(np.abs(ratios - 1).max(initial=0.0))
 
 
-def wrong_parts(problem: DoubleProblem, estimate: Estimate, fixed_scale: bool) -> str:
-    """Which of R's numbers are noticeably wrong here: "estimates", "standard errors" or "".
-
-    ``fixed_scale`` says that the summary does not rescale the mean's standard errors.
-    """
+def _errors(problem: DoubleProblem, estimate: Estimate, fixed_scale: bool) -> tuple[float, float]:
+    """The larger of the two submodels' errors, as ``_compare_steps`` gives them."""
     data, submodels = problem.mean, problem.submodels
     mean, phi = estimate.mean, estimate.dispersion.fitted
     eta = with_offset(mean.eta, data.offset)
@@ -104,6 +106,50 @@ def wrong_parts(problem: DoubleProblem, estimate: Estimate, fixed_scale: bool) -
             steps.append((residuals, np.maximum(weights, 0)))
         comparisons.append(_compare_steps(problem.z, steps[0], steps[1], fixed_scale=True))
     shift, error_change = np.max(comparisons, axis=0)
+    return shift, error_change
+
+
+def wrong_parts(problem: DoubleProblem, estimate: Estimate, fixed_scale: bool) -> str:
+    """Which of R's numbers are noticeably wrong here: "estimates", "standard errors" or "".
+
+    ``fixed_scale`` says that the summary does not rescale the mean's standard errors.
+    """
+    shift, error_change = _errors(problem, estimate, fixed_scale)
     if not shift <= NOTICEABLE:
         return "estimates"
     return "standard errors" if error_change > NOTICEABLE else ""
+
+
+def defect_of(
+    problem: DoubleProblem, family: Family, estimate: Estimate, caller: str
+) -> Notice | None:
+    """The warning that R's ``estimate`` is not the optimum, if it is not."""
+    optimum = "REML" if problem.reml else "maximum likelihood"
+
+    def told(wrong: str, size: str, cause: str) -> str:
+        return (
+            f"these are R's numbers, but for this model and data R's {wrong} are not those of "
+            f"{optimum}{size}: R's dglm {cause}"
+        )
+
+    remedy, causes = "use compat=False for the right fit", possible_defects(problem, family)
+    fixed_scale = family["family"] in FIXED_SCALE_FAMILIES
+    shift, error_change = _errors(problem, estimate, fixed_scale) if causes else (0.0, 0.0)
+    if not shift <= NOTICEABLE:
+        size = f" (they are about {_rough(shift)} standard errors off)" * bool(np.isfinite(shift))
+        text = told("estimates", size, " and ".join(causes))
+    elif error_change > NOTICEABLE:
+        size = f" (they are up to {_rough(100 * error_change)}% off)"
+        text = told("standard errors", size, " and ".join(causes))
+    elif estimate.worsened and estimate.converged:
+        text = told("estimates", "", "has stepped past a better fit")
+        return defect_notice("dglm-overshoot", caller, text, remedy)
+    else:
+        return None
+    if _WRONG_WEIGHTS in causes:
+        return defect_notice("dglm-link", caller, text, remedy)
+    return defect_notice("dglm-offset", caller, text, remedy)
+
+
+def _rough(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"

@@ -26,11 +26,24 @@ _LEAST = 1e-30
 _FULL_LEVERAGE = 1 - 1e-8
 
 
-def _held_null_deviance(refitter: Refitter, intercept: bool) -> float:
+class KnownScaleGlm(GlmFit):
+    """A glm that stands for a submodel, and has the submodel's scale if that is known."""
+
+    _scale: float | None
+
+    def _known_dispersion(self) -> float | None:
+        return self._scale
+
+
+def null_deviance_of(refitter: Refitter, intercept: bool) -> float:
     problem = refitter.problem
-    if intercept and problem.offset is None:
-        return constant_deviance(problem)
     return refitter.fit(replace(problem, x=np.ones((len(problem.y), int(intercept))))).deviance
+
+
+def _held_null_deviance(refitter: Refitter, intercept: bool) -> float:
+    if intercept and refitter.problem.offset is None:
+        return constant_deviance(refitter.problem)
+    return null_deviance_of(refitter, intercept)
 
 
 def _fitted_anew(part: "SubmodelFit", problem: Problem, mustart: Vector) -> PlainGlm:
@@ -44,7 +57,7 @@ def _fitted_anew(part: "SubmodelFit", problem: Problem, mustart: Vector) -> Plai
     aic = math.nan
     if family.get("aic") is not None:
         aic = family["aic"](problem.y[used], 1, state.mu[used], problem.prior[used], whole.deviance)
-    fit = GlmFit.from_state(
+    fit = KnownScaleGlm.from_state(
         {
             "terms": terms,
             "family": family,
@@ -57,6 +70,7 @@ def _fitted_anew(part: "SubmodelFit", problem: Problem, mustart: Vector) -> Plai
         },
         state,
     )
+    fit._scale = part._known_dispersion()
     return PlainGlm(fit, refitter)
 
 

@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pystatmod.double_glm.submodels import Submodels
-from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
+from pystatmod.families.family import Kernel
+from pystatmod.rbase.values.arrays import Mask, Vector
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 
@@ -28,7 +32,7 @@ class DoubleProblem:
     """
 
     mean: Problem
-    z: Matrix
+    z: DesignMatrix
     dispersion_offset: Vector | None
     submodels: Submodels
     constant: float
@@ -66,6 +70,15 @@ class Submodel:
         assert self.solution is not None
         return self.solution
 
+    def in_all_rows(
+        self, used: Mask, x: DesignMatrix, offset: Vector | None, kernel: Kernel
+    ) -> "Submodel":
+        """With predictions for the rows that were not ``used``, and no weight for them."""
+        eta = x @ self.solved.coefficients
+        fitted = scatter(self.fitted, used, kernel.linkinv(with_offset(eta, offset)))
+        weights = scatter(self.weights, used, np.zeros(len(used)))
+        return Submodel(eta, fitted, scatter(self.response, used, eta), weights, self.solution)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
@@ -86,6 +99,12 @@ class Estimate:
     @property
     def converged(self) -> bool:
         return self.status == CONVERGED
+
+
+def scatter(values: Vector, used: Mask, elsewhere: Vector) -> Vector:
+    full = elsewhere.copy()
+    full[used] = values
+    return full
 
 
 def with_offset(eta: Vector, offset: Vector | None, rows: slice = slice(None)) -> Vector:

@@ -17,9 +17,12 @@ from pystatmod.double_glm.held_glm import (
     held_mean_glm,
 )
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, with_offset
+from pystatmod.double_glm.profiled_glm import profiled_dispersion_glm, profiled_mean_glm
 from pystatmod.double_glm.row_scales import residual_units, row_dispersions
+from pystatmod.double_glm.saddlepoint_error import warn_of_likelihood
 from pystatmod.double_glm.selection import DispersionMoves, WholeMoves, check_step_options
-from pystatmod.double_glm.summary_dglm import DglmSummary, summary_dglm
+from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE, DglmSummary, summary_dglm
+from pystatmod.double_glm.tweedie_dispersion import null_deviance, scaled_deviance, working_problem
 from pystatmod.families.family import Family
 from pystatmod.formulas.calls import Call
 from pystatmod.formulas.syntax.spelling import spelling
@@ -62,6 +65,9 @@ class SubmodelFit(GlmFit):
 
     assign: Any
 
+    # Whether the fit is that of the exact Tweedie likelihood, which leaves no scale to estimate.
+    _by_series: bool = False
+
 
 class DispersionFit(SubmodelFit):
     """The dispersion submodel: a glm of the mean model's unit deviances."""
@@ -83,10 +89,13 @@ class DispersionFit(SubmodelFit):
         return whole if isinstance(whole, Call) else whole["dispersion.fit"]
 
     def _plain_glm(self) -> PlainGlm:
-        return held_dispersion_glm(self)
+        return profiled_dispersion_glm(self) if self._by_series else held_dispersion_glm(self)
+
+    def _known_dispersion(self) -> float | None:
+        return DISPERSION_SCALE if self._by_series else None
 
     def _likelihood_glm(self) -> PlainGlm:
-        return dispersion_likelihood_glm(self)
+        return self._plain_glm() if self._by_series else dispersion_likelihood_glm(self)
 
     def _step_criterion(self, k: float) -> Vector:
         return _whole_criterion(self._mean_fit, self, k)
@@ -116,11 +125,17 @@ class DglmFit(SubmodelFit):
         return anova_dglm(self, *others, test=test)
 
     def logLik(self) -> LogLik:
+        warn_of_likelihood(self)
         df = self["rank"] + self["dispersion.fit"]["rank"]
         return LogLik(-self["m2loglik"] / 2, df, self["df.residual"] + self["rank"])
 
     def _plain_glm(self) -> PlainGlm:
-        return held_mean_glm(self)
+        # REML likelihoods of different mean models are not comparable.
+        is_profiled = self._by_series and not self._recipe.problem.reml
+        return profiled_mean_glm(self) if is_profiled else held_mean_glm(self)
+
+    def _known_dispersion(self) -> float | None:
+        return 1.0 if self._by_series else super()._known_dispersion()
 
     def _residual_units(self) -> Vector | float:
         return residual_units(self)
@@ -225,20 +240,45 @@ def _null_deviance(problem: Lazy, state: GlmState, exact: bool) -> float:
     return constant_deviance(weighted)
 
 
-def _dispersion_fit(
-    recipe: Recipe, outcome: Outcome, dfamily: Family, labels: Labels, observations: int
-) -> DispersionFit:
+def _is_by_series(recipe: Recipe, outcome: Outcome) -> bool:
+    return outcome.exact and recipe.problem.submodels.series_power is not None
+
+
+def _on_unit_deviances(
+    recipe: Recipe, outcome: Outcome, dfamily: Family, labels: Labels
+) -> tuple[GlmState, Lazy, Lazy]:
+    """The state of the dispersion's glm, its scaled deviance and its null deviance."""
     whole, estimate = recipe.problem, outcome.estimate
     prior, phi = whole.mean.prior, estimate.dispersion.fitted
-    used = ones(len(prior)) if observations == len(prior) else np.sign(prior)
+    used = ones(len(prior)) if prior.all() else np.sign(prior)
     d, offset = estimate.unit_deviances, whole.dispersion_offset
     if d.min() <= 0:
         # A row that is fitted exactly has a unit deviance of rounding error, whatever its sign.
         d = np.where(d > 0, d, EPSILON * phi)
     problem = Problem(whole.z, d, used, offset, whole.submodels.dispersion)
-    halved = Lazy(_halved, problem)
     contributions = Lazy(_deviance_contributions, problem, phi)
     state = _state(dfamily, problem, labels, estimate.dispersion, contributions)
+    null = Lazy(_null_deviance, Lazy(_halved, problem), state, outcome.exact)
+    return state, Lazy(_total, contributions), null
+
+
+def _on_working_response(
+    recipe: Recipe, outcome: Outcome, dfamily: Family, labels: Labels
+) -> tuple[GlmState, Lazy, Lazy]:
+    """The same for an exact Tweedie fit."""
+    assert labels.frame is not None
+    whole, part, mu = recipe.problem, outcome.estimate.dispersion, outcome.estimate.mean.fitted
+    problem = working_problem(whole, outcome.estimate)
+    state = _state(dfamily, problem, labels, part, Lazy(np.subtract, part.response, part.eta))
+    null = Lazy(null_deviance, whole, mu, part.fitted, labels.frame.terms.intercept, problem)
+    return state, Lazy(scaled_deviance, problem, part.fitted), null
+
+
+def _dispersion_fit(
+    recipe: Recipe, outcome: Outcome, dfamily: Family, labels: Labels
+) -> DispersionFit:
+    as_glm = _on_working_response if _is_by_series(recipe, outcome) else _on_unit_deviances
+    state, deviance, null = as_glm(recipe, outcome, dfamily, labels)
     assert labels.frame is not None
     return DispersionFit.from_state(
         _least_squares_components(state)
@@ -246,15 +286,15 @@ def _dispersion_fit(
             "terms": labels.frame.terms,
             "model": Lazy(labels.frame.to_pandas),
             "family": dfamily,
-            "prior.weights": Lazy(np.array, used),
+            "prior.weights": Lazy(np.array, state.problem.prior),
             "linear.predictors": Lazy(labels.by_row, state.eta),
             "aic": math.nan,
             "call": None,
-            "deviance": Lazy(_total, contributions),
-            "null.deviance": Lazy(_null_deviance, halved, state, outcome.exact),
-            "y": Lazy(labels.by_row, d),
+            "deviance": deviance,
+            "null.deviance": null,
+            "y": Lazy(labels.by_row, state.problem.y),
             "z": Lazy(state.model_matrix),
-            "iter": estimate.iterations,
+            "iter": outcome.estimate.iterations,
         },
         state,
     )
@@ -288,9 +328,7 @@ def assemble_fit(
             "null.deviance": Lazy(_null_deviance, scaled, state, outcome.exact),
             "y": Lazy(labels.by_row, problem.y),
             "x": Lazy(state.model_matrix),
-            "dispersion.fit": _dispersion_fit(
-                recipe, outcome, dfamily, dispersion_labels, observations
-            ),
+            "dispersion.fit": _dispersion_fit(recipe, outcome, dfamily, dispersion_labels),
             "iter": estimate.iterations,
             "method": "reml" if recipe.problem.reml else "ml",
             "m2loglik": estimate.m2loglik,
@@ -299,4 +337,5 @@ def assemble_fit(
         state,
     )
     fit._held, fit._recipe, fit._exact = scaled, recipe, outcome.exact
+    fit._by_series = fit["dispersion.fit"]._by_series = _is_by_series(recipe, outcome)
     return fit

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pystatmod.rbase.conditions import RDefectWarning, warn
+from pystatmod.rbase.conditions import warn, warn_defect
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions
 
@@ -25,11 +25,12 @@ def residual_units(fit: "DglmFit") -> Vector | float:
     if fit._exact:
         return np.sqrt(phi)
     if not np.allclose(phi, 1, rtol=_CLOSE):
-        warn(
+        warn_defect(
+            "dglm-influence",
+            "influence",
             "these are R's numbers, but R does not divide the residuals of a dglm by the root of "
-            "their fitted dispersions, so its measures of influence are on the wrong scale. Fit "
-            "with compat=False for the right ones",
-            RDefectWarning,
+            "their fitted dispersions, so its measures of influence are on the wrong scale",
+            "fit with compat=False for the right ones",
         )
     return 1.0
 
@@ -40,13 +41,14 @@ def row_dispersions(fit: "DglmFit") -> Vector | None:
         if name in ("poisson", "binomial"):
             warn(f"a {name} draw has no dispersion, so the dispersion model is ignored")
         return None
-    if fit._exact or name == "inverse.gaussian":
+    if fit._exact or name in ("inverse.gaussian", "Tweedie"):
         return phi / prior
     as_r = common_dispersions(fit)
     if not np.allclose(as_r * prior, phi, rtol=_CLOSE, atol=0):
-        warn(
-            "these are R's draws, but R ignores the dispersion model of a dglm when it simulates. "
-            "Fit with compat=False to draw each row with its fitted dispersion",
-            RDefectWarning,
+        warn_defect(
+            "dglm-simulate",
+            "simulate",
+            "these are R's draws, but R ignores the dispersion model of a dglm when it simulates",
+            "fit with compat=False to draw each row with its fitted dispersion",
         )
     return as_r

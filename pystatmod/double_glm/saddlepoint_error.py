@@ -6,25 +6,33 @@ model reports that as an effect. scripts/saddlepoint_simulation.py checks the li
 """
 
 import functools
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from pystatmod.distributions.tails.tweedie_density import correction
+from pystatmod.double_glm.problem import DoubleProblem
 from pystatmod.double_glm.submodels import series_power
+from pystatmod.double_glm.tweedie_dispersion import exact_m2loglik
 from pystatmod.families.family import Family
-from pystatmod.rbase.conditions import Notice, defect_notice, quiet_floats
+from pystatmod.rbase.conditions import Notice, defect_notice, quiet_floats, warn, warn_defect
 from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.residuals.deviance_moments import (
     BINOMIAL,
     NEGATIVE_BINOMIAL,
     deviance_moments,
 )
 
+if TYPE_CHECKING:
+    from pystatmod.double_glm.result import DglmFit
+
 # A shift of this many standard errors makes a 5% test reject 7% of the time.
 _LARGEST_SHIFT = 0.4
 _LARGEST_BIAS = 0.1
 _LARGEST_SPREAD = 0.2
+# An error in minus twice the log-likelihood that can change a choice by AIC.
+_LARGEST_LIKELIHOOD_ERROR = 0.5
 
 _LOG_MEAN_STEP = 0.125
 _LOG_MEANS = np.arange(-12, 9, _LOG_MEAN_STEP)
@@ -158,5 +166,47 @@ def saddlepoint_notice(function: str, family: Family, error: SaddlepointError | 
             "dispersion, or glm_nb"
         )
     if error is not None and error.shift > _LARGEST_SHIFT:
-        problem += f" (it moves the dispersion coefficients by about {error.shift:.1f} standard errors)"
+        problem += (
+            f" (it moves the dispersion coefficients by some {error.shift:.1f} standard errors)"
+        )
     return defect_notice("dglm-saddlepoint", function, problem, remedy)
+
+
+@quiet_floats
+def saddlepoint_error(
+    problem: DoubleProblem, family: Family, mu: Vector, phi: Vector, exact: bool
+) -> SaddlepointError | None:
+    """The error of one fit, if it is large enough to mislead."""
+    if not is_approximate(family) or (exact and series_power(family) is not None):
+        return None
+    data, used = problem.mean, np.sign(problem.mean.prior)
+    rows = distortion(family, data.y, data.prior, mu, phi)
+    # Under another link than the log, the design acts on log(phi) through this slope.
+    kernel = problem.submodels.dispersion
+    slope = np.where(used > 0, kernel.mu_eta(kernel.linkfun(phi)) / phi, 1.0)
+    weights = used * slope**2
+    moved = problem.z @ weighted_least_squares(problem.z, rows.bias / slope, weights).coefficients
+    error = SaddlepointError.of(family, rows, used.sum(), weights @ np.square(moved))
+    return error if error.misleads else None
+
+
+def warn_of_saddlepoint(function: str, fit: "DglmFit") -> None:
+    recipe, phi = fit._recipe, fit["dispersion.fit"].glm_state.mu
+    if error := saddlepoint_error(recipe.problem, recipe.family, fit.glm_state.mu, phi, fit._exact):
+        warn(*saddlepoint_notice(function, recipe.family, error))
+
+
+def warn_of_likelihood(fit: "DglmFit") -> None:
+    """Warn if the likelihood of R's Tweedie fit is too far off to compare powers or families."""
+    problem = fit._recipe.problem
+    if fit._exact or problem.submodels.series_power is None:
+        return
+    exact = exact_m2loglik(problem, fit.glm_state.mu, fit["dispersion.fit"].glm_state.mu)
+    if not abs(error := fit["m2loglik"] - exact) <= _LARGEST_LIKELIHOOD_ERROR:
+        warn_defect(
+            "dglm-saddlepoint",
+            "logLik",
+            f"R's m2loglik is a saddlepoint approximation, which is {error:+.1f} from the Tweedie "
+            "likelihood here, so logLik, AIC and BIC cannot choose the power",
+            "fit with compat=False",
+        )

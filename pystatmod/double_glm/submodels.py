@@ -69,10 +69,13 @@ class Submodels:
     mean: Kernel
     dispersion: Kernel
     gamma_response: bool
+    series_power: float | None = None
 
     @classmethod
     def of(cls, family: Family, dfamily: Family) -> "Submodels":
-        return cls(kernel_of(family), kernel_of(dfamily), has_gamma_response(family))
+        return cls(
+            kernel_of(family), kernel_of(dfamily), has_gamma_response(family), series_power(family)
+        )
 
     @property
     def separable(self) -> bool:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pystatmod.distributions.tails.tweedie_likelihood import check_support
 from pystatmod.families import variances
 from pystatmod.families.family import STATMOD_ORDER, Family, assemble
 from pystatmod.families.links import raise_to, unrestricted_power
@@ -42,6 +43,11 @@ def _not_negative(mu: Vector) -> bool:
     return bool(np.all(mu >= 0))
 
 
+def _start_positive(power: float, y: Vector, weights: Vector) -> Vector:
+    check_support(y, power)
+    return y.copy()
+
+
 def _start_anywhere(y: Vector, weights: Vector) -> Vector:
     return np.where(y == 0, _ZERO_STANDS_FOR, y)
 
@@ -77,11 +83,13 @@ def tweedie(var_power: float | str = 0, link_power: float | str | None = None) -
     """
     exponent = None if link_power is None else _power(link_power, _LINK_POWERS, "link_power")
     power = _power(var_power, _VARIANCE_POWERS, "var_power")
-    if power > 0:
+    validmu: Callable[[Vector], bool]
+    initialize: Callable[[Vector, Vector], Vector]
+    if power > 2:
+        validmu, initialize = _not_negative, partial(_start_positive, power)
+    elif power > 0:
         validmu = _not_negative
-        initialize: Callable[[Vector, Vector], Vector] = partial(
-            start_off_zero, "Tweedie", _ZERO_STANDS_FOR
-        )
+        initialize = partial(start_off_zero, "Tweedie", _ZERO_STANDS_FOR)
     else:
         validmu = variances.any_mean if power == 0 else variances.positive_mean
         initialize = _start_anywhere

@@ -1,6 +1,5 @@
 """The Tweedie distribution function."""
 
-import math
 from typing import cast, overload
 
 import numpy as np
@@ -8,36 +7,12 @@ import numpy as np
 from pystatmod.distributions.elementwise import Labelled
 from pystatmod.distributions.tails.tweedie import tweedie_log_tails
 from pystatmod.distributions.tails.tweedie_window import cut_as_in_r
-from pystatmod.rbase.arguments import as_number, as_vector, recycle_to, refuse, shaped_like
+from pystatmod.rbase.arguments import as_vector, shaped_like
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import quiet_floats, warn_defect
 from pystatmod.rbase.input_kinds import Numbers, VectorLike
 from pystatmod.rbase.values.arrays import Vector
-
-
-def _parameter(value: VectorLike | None, name: str, count: int) -> Vector:
-    if value is None:
-        raise StatModError(f"{name} must be given")
-    vector = as_vector(value, name)
-    refuse((vector <= 0) | (vector == np.inf), vector, f"{name} must be positive and finite")
-    if len(vector) not in (1, count):
-        raise StatModError(
-            f"{name} must be scalar, or the same length as q: found {len(vector)} for {count}"
-        )
-    return recycle_to(vector, count)
-
-
-def _index(xi: float | None, power: float | None) -> float:
-    if xi is None and power is None:
-        raise StatModError("Either xi or power must be given")
-    name, index = (
-        ("power", as_number(power, "power")) if xi is None else ("xi", as_number(xi, "xi"))
-    )
-    if power is not None and index != as_number(power, "power"):
-        print("Different values for xi and power given; the value of xi used.")
-    if not 1 <= index < math.inf:
-        raise StatModError(f"{name} must be at least 1, and finite: found {index:g}")
-    return index
+from pystatmod.tweedie_tools.parameters import chosen_power, mean_and_dispersion
 
 
 @overload
@@ -101,17 +76,16 @@ def ptweedie(
     >>> ptweedie([0, 1, 5], power=1.5, mu=2, phi=1)
     array([0.05910575, 0.33137552, 0.93959548])
     """
-    index = _index(xi, power)
+    index = chosen_power(xi, power)
     y = as_vector(q, "q")
-    mean, dispersion = _parameter(mu, "mu", len(y)), _parameter(phi, "phi", len(y))
+    mean, dispersion = mean_and_dispersion(mu, phi, len(y), "q")
     if index == 1 and compat:
         if (np.abs(np.floor(y + 1e-7) - np.floor(y / dispersion + 1e-7))[y > 0] > 0).any():
-            warn(
-                "at power 1, R does not divide q by phi: R's probabilities are returned. "
-                "Use compat=False for the right ones",
-                RDefectWarning,
+            problem = "at power 1, R does not divide q by phi: R's probabilities are returned"
+            warn_defect(
+                "tweedie-power-one", "ptweedie", problem, "use compat=False for the right ones"
             )
         y = y * dispersion
     tails = tweedie_log_tails(y, mean, dispersion, index)
-    lower, _ = cut_as_in_r(tails, y, mean, dispersion, index) if compat else tails
+    lower, _ = cut_as_in_r(tails, y, mean, dispersion, index, "ptweedie") if compat else tails
     return cast(Numbers, shaped_like(np.exp(lower), q))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod.distributions.tails.tweedie_density import claim_rate
-from pystatmod.rbase.conditions import RDefectWarning, warn
+from pystatmod.rbase.conditions import warn_defect
 from pystatmod.rbase.values.arrays import Vector
 
 # From this power up, R integrates instead.
@@ -42,7 +42,7 @@ def _window_sums(counts: Vector, rate: Vector, x: Vector, shape: float) -> Vecto
 
 
 def cut_as_in_r(
-    tails: tuple[Vector, Vector], q: Vector, mu: Vector, phi: Vector, power: float
+    tails: tuple[Vector, Vector], q: Vector, mu: Vector, phi: Vector, power: float, caller: str
 ) -> tuple[Vector, Vector]:
     """Replace the right log ``tails`` by R's, with a warning if that matters.
 
@@ -67,11 +67,14 @@ def cut_as_in_r(
 
     lower, upper = (tail.copy() for tail in tails)
     smaller_tail = np.exp(np.minimum(lower[rows], upper[rows]))
-    if (np.abs(sums - np.exp(lower[rows])) > _NOTABLE_SHARE * smaller_tail).any():
-        warn(
+    errors = np.abs(sums - np.exp(lower[rows]))
+    if (errors > _NOTABLE_SHARE * smaller_tail).any():
+        warn_defect(
+            "ptweedie-series",
+            caller,
             "these are R's values, which cut the Tweedie series short when the means or "
-            "dispersions vary: compat=False sums all of it",
-            RDefectWarning,
+            f"dispersions vary (a probability is off by up to {errors.max():.1g})",
+            "compat=False sums all of it",
         )
     lower[rows], upper[rows] = np.log(sums), np.log1p(-sums)
     return lower, upper

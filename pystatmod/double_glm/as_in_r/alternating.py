@@ -16,8 +16,9 @@ from pystatmod.double_glm.problem import (
 from pystatmod.double_glm.submodels import has_settled, snap_exact_fits
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Settings
 from pystatmod.solvers.least_squares import solve_in_blocks, weighted_least_squares
 
@@ -37,7 +38,7 @@ def maxit_reached(maxit: int) -> str:
     return f"dglm: algorithm did not converge in {maxit} iterations; increase maxit"
 
 
-def _regression_fit(x: Matrix, response: Vector) -> Vector:
+def _regression_fit(x: DesignMatrix, response: Vector) -> Vector:
     return x @ weighted_least_squares(x, response).coefficients
 
 
@@ -80,7 +81,7 @@ class _Alternation:
         return eta, np.array(submodels.dispersion.linkinv(with_offset(eta, problem.mean.offset)))
 
     def _solve(
-        self, x: Matrix, submodel: Submodel, step: Callable[[slice], tuple[Vector, Vector]]
+        self, x: DesignMatrix, submodel: Submodel, step: Callable[[slice], tuple[Vector, Vector]]
     ) -> Vector:
         base = None if submodel.solution is None else submodel.solution.coefficients
 

@@ -1,8 +1,9 @@
 """The best mean model for given dispersions, by Newton steps that never worsen the deviance."""
 
+import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,8 +11,10 @@ from scipy.linalg import lapack
 from pystatmod.families.links import unit_slope
 from pystatmod.families.variances import positive_mean
 from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
+from pystatmod.solvers.products import cross_product
 from pystatmod.solvers.step_halving import halve_step
 
 # Columns are checked for aliasing once, beforehand; extreme weights must not drop any later.
@@ -22,6 +25,8 @@ ROUNDING = 1e-13
 _MOST_STEPS = 100
 _SETTLED = 1e-9
 _NEARLY_SETTLED = 1e-4
+# Keeps cross-products positive definite when a whole level has next to no weight.
+_RIDGE = 1e-13
 
 
 def log_slope(function: Callable[[Vector], Vector], x: Vector, size: Vector) -> Vector:
@@ -38,34 +43,49 @@ def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) 
     """The second derivative of the inverse link over its first."""
     if mu_eta is unit_slope:
         return np.zeros(len(eta))
+    if mu_eta is np.exp:
+        return np.ones(len(eta))
     return log_slope(mu_eta, eta, np.minimum(np.abs(mu / mu_eta(eta)), 1 + np.abs(eta)))
 
 
-def solve_if_positive(matrix: Matrix, right: Vector) -> Vector | None:
-    """``matrix``'s inverse times ``right``, if the matrix is positive definite."""
+def cholesky(matrix: Matrix) -> Matrix | None:
+    """The upper factor, if the matrix is positive definite."""
     if not len(matrix):
-        return right
-    _, solution, failed = lapack.dposv(matrix, right)
-    return None if failed or not np.isfinite(solution).all() else np.asarray(solution)
+        return matrix
+    factor, failed = lapack.dpotrf(matrix)
+    return None if failed or not np.isfinite(factor.diagonal()).all() else np.asarray(factor)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+def solve_with(factor: Matrix, right: Vector) -> Vector:
+    return np.asarray(lapack.dpotrs(factor, right)[0]) if right.size else right
+
+
+def is_drifting(size: float, last_size: float) -> bool:
+    """Whether small Newton steps have stopped shrinking fast.
+
+    They are then rounding error, or follow a coefficient to infinity and gain nothing by it.
+    """
+    return last_size / 2 <= size < _NEARLY_SETTLED
+
+
+@dataclass(eq=False, repr=False)
 class MeanFit:
     """The mean model at a point, with the derivatives of its log-likelihood.
 
-    ``basis`` is X times ``whitener``, which makes the Fisher information the identity, and
-    ``hessian`` is the observed information in those coordinates. ``weight_slope`` is the derivative
-    of the log weights by eta.
+    ``basis`` is X times ``whitener``, which makes the Fisher information the identity. A coded X
+    is its own basis, since the product would be dense. ``factor`` is the Cholesky factor of the
+    observed information in that basis, or of Fisher's where the likelihood is not concave.
+    ``weight_slope`` is the derivative of the log weights by eta.
     """
 
+    x: DesignMatrix
     point: Point
     residuals: Vector
     weights: Vector
-    solution: Solution
-    whitener: Matrix
-    basis: Matrix
-    hessian: Matrix
     weight_slope: Vector
+    basis: DesignMatrix
+    whitener: Matrix | None = None
+    factor: Matrix | None = None
     settled: bool = False
 
     @property
@@ -73,28 +93,40 @@ class MeanFit:
         assert self.point.coefficients is not None
         return self.point.coefficients
 
+    @functools.cached_property
+    def solution(self) -> Solution:
+        """Its coefficients are the step of Fisher scoring."""
+        return weighted_least_squares(self.x, self.residuals, self.weights, FULL_RANK)
+
+    @functools.cached_property
+    def leverages(self) -> Vector:
+        return self.solution.leverages(self.x, self.weights)
+
     def solve(self, right: Vector) -> Vector:
-        """A Newton step, or a scoring step where the likelihood is not concave."""
-        step = solve_if_positive(self.hessian, right)
-        return right if step is None else step
+        assert self.factor is not None
+        return solve_with(self.factor, right)
 
 
 def _differentiate(problem: Problem, point: Point) -> MeanFit | None:
-    kernel, eta, mu = problem.kernel, point.eta, point.mu
+    kernel, x, eta, mu = problem.kernel, problem.x, point.eta, point.mu
     residuals, weights = scoring_terms(kernel, problem.y, problem.prior, eta, mu)
-    solution = weighted_least_squares(problem.x, residuals, weights, FULL_RANK)
-    if solution.rank < problem.x.shape[1] or not np.isfinite(solution.coefficients).all():
-        return None
     curvature = link_curvature(kernel.mu_eta, eta, mu)
     # The distance to the edge of the mean's range: 0, or for a proportion the nearer of 0 and 1.
     to_edge = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
     variance_slope = log_slope(kernel.variance, mu, to_edge) * kernel.mu_eta(eta)
-    whitener = solution.inverse_factor()
-    basis = problem.x @ whitener
-    observed = weights * (1 - residuals * (curvature - variance_slope))
-    hessian = basis.T @ (basis * observed[:, None])
-    weight_slope = 2 * curvature - variance_slope
-    return MeanFit(point, residuals, weights, solution, whitener, basis, hessian, weight_slope)
+    fit = MeanFit(x, point, residuals, weights, 2 * curvature - variance_slope, x)
+    if not isinstance(x, CodedMatrix):
+        if fit.solution.rank < x.shape[1] or not np.isfinite(fit.solution.coefficients).all():
+            return None
+        fit.whitener = fit.solution.inverse_factor()
+        fit.basis = x @ fit.whitener
+    for row_weights in (weights * (1 - residuals * (curvature - variance_slope)), weights):
+        information = cross_product(fit.basis, row_weights)
+        information.flat[:: len(information) + 1] *= 1 + _RIDGE
+        fit.factor = cholesky(information)
+        if fit.factor is not None:
+            return fit
+    return None
 
 
 def is_usable(problem: Problem, point: Point) -> bool:
@@ -122,16 +154,17 @@ def fit_mean(problem: Problem, beta: Vector) -> MeanFit | None:
     for _ in range(_MOST_STEPS):
         if fit is None:
             return None
-        score = fit.basis.T @ (fit.weights * fit.residuals)
+        score = (fit.weights * fit.residuals) @ fit.basis
         step = fit.solve(score)
         size = math.sqrt(abs(score @ step))
-        # Near the optimum Newton steps shrink, so a small one that does not is rounding error.
-        if size < _SETTLED or last_size <= size < _NEARLY_SETTLED:
-            return replace(fit, settled=True)
-        point = _descend(problem, fit, fit.whitener @ step)
+        if size < _SETTLED or is_drifting(size, last_size):
+            fit.settled = True
+            return fit
+        point = _descend(problem, fit, step if fit.whitener is None else fit.whitener @ step)
         if point is None:
-            point = _descend(problem, fit, fit.whitener @ score)
+            point = _descend(problem, fit, fit.solution.coefficients)
         if point is None or (size > _NEARLY_SETTLED and point.deviance >= fit.point.deviance):
-            return replace(fit, settled=size < _NEARLY_SETTLED)
+            fit.settled = size < _NEARLY_SETTLED
+            return fit
         fit, last_size = _differentiate(problem, point), size
     return fit

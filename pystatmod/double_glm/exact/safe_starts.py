@@ -1,5 +1,6 @@
 """Starting values for the exact fit that lie inside the range of each submodel."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,8 @@ from pystatmod.double_glm.exact.mean_profile import is_usable
 from pystatmod.double_glm.problem import DoubleProblem, with_offset, without_offset
 from pystatmod.families.family import Kernel
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import evaluate, scoring_step
 from pystatmod.solvers.least_squares import LM_TOLERANCE, weighted_least_squares
 
@@ -16,11 +18,18 @@ _LEVELS = (1.0, 0.1, 10.0, 1e-3, 1e3)
 # Each extra start makes the log dispersions linear in one column, with this standard deviation.
 _TILT = 3.0
 _MOST_TILTS = 4
-_MOST_ROWS_TO_TILT = 20_000
+# Larger problems have one maximum in practice, and fewer starts are tried.
+_MOST_ROWS, _MOST_COLUMNS = 20_000, 100
+_LIKELY_CANDIDATES = 3
+
+
+def _is_large(problem: DoubleProblem) -> bool:
+    rows, columns = problem.mean.x.shape
+    return rows > _MOST_ROWS or columns + problem.z.shape[1] > _MOST_COLUMNS
 
 
 def _coefficients_for(
-    x: Matrix, kernel: Kernel, offset: Vector | None, target: Vector | float
+    x: DesignMatrix, kernel: Kernel, offset: Vector | None, target: Vector | float
 ) -> Vector:
     linked = kernel.linkfun(np.full(len(x), target))
     return weighted_least_squares(x, without_offset(linked, offset)).coefficients
@@ -43,8 +52,12 @@ def first_beta(problem: DoubleProblem) -> Vector:
     mean, given = problem.mean, problem.starts.beta
     if given is not None and is_usable(mean, evaluate(mean, given)):
         return given
-    points = [(evaluate(mean, beta), beta) for beta in _mean_candidates(problem)]
-    usable = [(point.deviance, beta) for point, beta in points if is_usable(mean, point)]
+    usable = []
+    for tried, beta in enumerate(_mean_candidates(problem), 1):
+        if is_usable(mean, point := evaluate(mean, beta)):
+            usable.append((point.deviance, beta))
+        if usable and tried >= _LIKELY_CANDIDATES and _is_large(problem):
+            break
     if not usable:
         raise StatModError(
             "cannot find valid starting values: please specify betastart, so that every mean lies "
@@ -83,10 +96,12 @@ def first_gammas(problem: DoubleProblem, pooled: float) -> list[Vector]:
             "cannot find valid starting values for the dispersions: please specify phistart, or "
             "use another dlink"
         )
-    varying = [column for column in problem.z.T if np.ptp(column)][:_MOST_TILTS]
+    if _is_large(problem):
+        return [constant]
+    columns = (problem.z[:, j] for j in range(problem.z.shape[1]))
     tilted = [
         gamma_for(pooled * np.exp(sign * _TILT * (column - column.mean()) / column.std()))
-        for column in (varying if len(problem.z) <= _MOST_ROWS_TO_TILT else ())
+        for column in itertools.islice(filter(np.ptp, columns), _MOST_TILTS)
         for sign in (-1, 1)
     ]
     return [constant, *(gamma for gamma in tilted if dispersions_at(problem, gamma) is not None)]

@@ -8,7 +8,7 @@ import pandas as pd
 from pystatmod.distributions.tails.invgauss import invgauss_log_tails
 from pystatmod.rbase.arguments import as_vector, one_each, refuse
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import StatModError, quiet_floats, warn_defect
 from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
@@ -18,6 +18,9 @@ from pystatmod.stats.generalized.residuals_glm import bare_residuals
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import pearson_dispersion
 from pystatmod.stats.linear_fit import check_glm
+
+# Dispersions that agree this closely give the same residuals, for any use.
+_CLOSE = 0.01
 
 
 @checked()
@@ -40,9 +43,11 @@ def qresiduals(
     glm_obj : GlmFit
         A result of ``glm``, ``glm_nb`` or ``dglm``. Its family picks one of the ``qres_*``.
     dispersion : float or array_like, optional
-        Estimated by default. Poisson, binomial and negative binomial fits have none.
+        Estimated by default. Poisson, binomial and negative binomial fits have none. A double glm
+        that was fitted with ``compat=False`` has one for each row.
     compat : bool
-        See ``qres_invgauss`` and ``qres_tweedie``.
+        R ignores the dispersion model of a double glm: True does the same for R's fit, with a
+        warning, and False uses it. See also ``qres_invgauss`` and ``qres_tweedie``.
     rng : RRandom, optional
         The stream to draw from, in place of the one that ``set_seed`` starts.
 
@@ -64,14 +69,14 @@ def qresiduals(
         case "poisson":
             return qres_pois(glm_obj, rng=rng)
         case "Gamma":
-            return qres_gamma(glm_obj, dispersion)
+            return qres_gamma(glm_obj, dispersion, compat=compat)
         case "inverse.gaussian":
             return qres_invgauss(glm_obj, dispersion, compat=compat)
         case "Tweedie":
             return qres_tweedie(glm_obj, dispersion, compat=compat, rng=rng)
         case name if name.startswith("Negative Binomial"):
             return qres_nbinom(glm_obj, rng=rng)
-    return qres_default(glm_obj, dispersion)
+    return qres_default(glm_obj, dispersion, compat=compat)
 
 
 qresid = qresiduals
@@ -119,8 +124,11 @@ def qres_nbinom(glm_obj: GlmFit, *, rng: RRandom | None = None) -> "pd.Series[fl
     return _labelled(scores.negative_binomial_scores(y, mu, size, resolve_rng(rng)), glm_obj)
 
 
+@checked()
 @quiet_floats
-def qres_gamma(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.Series[float]":
+def qres_gamma(
+    glm_obj: GlmFit, dispersion: VectorLike | None = None, *, compat: bool = True
+) -> "pd.Series[float]":
     """``qresiduals`` for gamma responses (R's ``qres.gamma``).
 
     Examples
@@ -129,7 +137,7 @@ def qres_gamma(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.Ser
     [-0.79, 1.76]
     """
     y, mu, weights = _observations(glm_obj)
-    phi = _dispersions(dispersion, glm_obj, mu**2)
+    phi = _dispersions(dispersion, glm_obj, mu**2, compat)
     return _labelled(scores.gamma_scores(y, mu, weights / phi), glm_obj)
 
 
@@ -151,14 +159,17 @@ def qres_invgauss(
     -1.426
     """
     y, mu, weights = _observations(glm_obj)
-    phi = _dispersions(dispersion, glm_obj, mu**2 * (y if compat else mu))
+    compat = compat and not _is_exact(glm_obj)
+    phi = _dispersions(dispersion, glm_obj, mu**2 * (y if compat else mu), compat)
     if not compat:
         phi = np.where(weights > 0, phi / weights, np.nan)
     elif np.any(weights != 1):
-        warn(
+        warn_defect(
+            "qresiduals-weights",
+            "qresiduals",
             "these are R's residuals, which leave the prior weights out of the inverse Gaussian "
-            "distribution: compat=False uses them",
-            RDefectWarning,
+            "distribution",
+            "compat=False uses them",
         )
     return _labelled(scores.normal_scores(*invgauss_log_tails(y, mu, phi)), glm_obj)
 
@@ -189,12 +200,16 @@ def qres_tweedie(
         raise StatModError("glm_obj has no variance power: fit it with the tweedie family")
     if power < 1 and power != 0:
         raise StatModError(f"quantile residuals need a var_power of 0, or from 1 up: found {power}")
-    phi = _dispersions(dispersion, glm_obj, mu**power) / weights
+    compat = compat and not _is_exact(glm_obj)
+    phi = _dispersions(dispersion, glm_obj, mu**power, compat) / weights
     return _labelled(scores.tweedie_scores(y, mu, phi, power, compat, resolve_rng(rng)), glm_obj)
 
 
+@checked()
 @quiet_floats
-def qres_default(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.Series[float]":
+def qres_default(
+    glm_obj: GlmFit, dispersion: VectorLike | None = None, *, compat: bool = True
+) -> "pd.Series[float]":
     """Deviance residuals over the root of the dispersion, for any family (R's ``qres.default``).
 
     Examples
@@ -207,7 +222,8 @@ def qres_default(glm_obj: GlmFit, dispersion: VectorLike | None = None) -> "pd.S
     if dispersion is not None:
         dispersion = _given_dispersions(dispersion, glm_obj)
     else:
-        dispersion = pearson_dispersion(glm_obj) if glm_obj["df.residual"] > 0 else 1.0
+        pooled = pearson_dispersion(glm_obj) if glm_obj["df.residual"] > 0 else 1.0
+        dispersion = _by_row(glm_obj, pooled, compat)
     return _labelled(residuals / np.sqrt(dispersion), glm_obj)
 
 
@@ -230,7 +246,32 @@ def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
     return one_each(given, "dispersion", len(fit.glm_state.mu), "observations")
 
 
-def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
+def _is_exact(fit: GlmFit) -> bool:
+    """Whether this is a double glm that is not R's, so that R has no residuals to match."""
+    return getattr(fit, "_exact", False)
+
+
+def _by_row(fit: GlmFit, pooled: float, compat: bool) -> Vector:
+    """R's one estimate for every row, or the fitted dispersions of a double glm."""
+    as_r = np.full(len(fit.glm_state.mu), pooled)
+    if "dispersion.fit" not in fit:
+        return as_r
+    phi: Vector = fit["dispersion.fit"].glm_state.mu
+    if _is_exact(fit) or not compat:
+        return phi
+    # Two estimates of one dispersion differ by chance, but seldom by a factor of 2.
+    if phi.max() > (1 + _CLOSE) * phi.min() or not 0.5 < phi[0] / pooled < 2:
+        warn_defect(
+            "qresiduals-dglm",
+            "qresiduals",
+            f"these are R's residuals, which ignore the dispersion model and take {pooled:.3g} "
+            f"for dispersions from {phi.min():.3g} to {phi.max():.3g}",
+            "compat=False uses them",
+        )
+    return as_r
+
+
+def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector, compat: bool) -> Vector:
     """The user's dispersions, or one estimate from squared errors over these variances."""
     y, mu, weights = _observations(fit)
     if dispersion is not None:
@@ -240,7 +281,7 @@ def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector) -> Vector:
     estimate = weights @ ((y - mu) ** 2 / variances) / fit["df.residual"]
     if not estimate > 0:
         raise StatModError(f"the dispersion is estimated as {estimate}: give dispersion")
-    return np.full(len(y), estimate)
+    return _by_row(fit, estimate, compat)
 
 
 def _labelled(residuals: Vector, fit: GlmFit) -> "pd.Series[float]":

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
+from pystatmod.distributions.tails.tweedie_draws import tweedie_draws
+from pystatmod.families.family import Family
 from pystatmod.formulas.values.kinds import LabelledMatrix
 from pystatmod.rbase.arguments import as_count, as_vector, refuse
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
@@ -20,8 +22,8 @@ from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.linear_fit import LinearFit, check_glm
 
-# Its arguments are the stream, the number of draws, the means, and dispersion / weight.
-Sampler = Callable[[RRandom, int, Vector, Vector], Any]
+# Its arguments are the stream, the number of draws, the means, dispersion / weight and the family.
+Sampler = Callable[[RRandom, int, Vector, Vector, Family], Any]
 
 _SHAPE_STEPS = 10
 _SHAPE_TOLERANCE = EPSILON**0.25
@@ -32,16 +34,28 @@ def _marked(draws: Any) -> Vector:
     return np.where(np.isnan(draws), NOT_A_NUMBER, draws)
 
 
-def _normal(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+def _normal(rng: RRandom, count: int, mu: Vector, phi: Vector, family: Family) -> Any:
     return np.tile(mu, count // len(mu)) + _marked(rng.rnorm(count, 0, np.sqrt(phi)))
 
 
-def _gamma(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+def _gamma(rng: RRandom, count: int, mu: Vector, phi: Vector, family: Family) -> Any:
     return _marked(rng.rgamma(count, 1 / phi, scale=phi * mu))
 
 
-def _inverse_gaussian(rng: RRandom, count: int, mu: Vector, phi: Vector) -> Any:
+def _inverse_gaussian(rng: RRandom, count: int, mu: Vector, phi: Vector, family: Family) -> Any:
     return inverse_gaussians(rng.twister, count, mu, phi)
+
+
+def _tweedie(rng: RRandom, count: int, mu: Vector, phi: Vector, family: Family) -> Any:
+    power = family._var_power
+    if power == 0:
+        return _normal(rng, count, mu, phi, family)
+    if power is None or power < 1:
+        raise StatModError(f"can simulate only for a var_power of 0, or from 1 up: found {power}")
+    mu, phi = np.resize(mu, count), np.resize(phi, count)
+    draws, known = np.full(count, NOT_A_NUMBER), np.isfinite(mu * phi)
+    draws[known] = tweedie_draws(rng, mu[known], phi[known], power)
+    return draws
 
 
 # The families that have a dispersion.
@@ -49,6 +63,7 @@ SAMPLERS: Mapping[str, Sampler] = {
     "gaussian": _normal,
     "Gamma": _gamma,
     "inverse.gaussian": _inverse_gaussian,
+    "Tweedie": _tweedie,
 }
 
 
@@ -77,7 +92,7 @@ def common_dispersions(fit: LinearFit) -> Vector:
     name, prior = fit["family"]["family"], fit.glm_state.problem.prior
     if name == "gaussian":
         return np.asarray(np.float64(fit["deviance"]) / fit["df.residual"] / prior)
-    if (prior != 1).any():
+    if name != "Tweedie" and (prior != 1).any():
         role = "shape parameters" if name == "Gamma" else "inverse variances"
         print(f"using weights as {role}", file=sys.stderr)
     return (1 / _gamma_shape(fit) if name == "Gamma" else dispersion_of(fit)) / prior
@@ -134,7 +149,7 @@ def _by_simulation(draws: Any, rows: int) -> Matrix:
 def _draws(fit: LinearFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None) -> Any:
     family, count = fit["family"], nsim * len(mu)
     if phi is not None:
-        return SAMPLERS[family["family"]](rng, count, mu, _padded(fit, phi, 1.0))
+        return SAMPLERS[family["family"]](rng, count, mu, _padded(fit, phi, 1.0), family)
     if family["family"] == "poisson":
         if (fit.glm_state.problem.prior != 1).any():
             warn("ignoring prior weights")
@@ -163,9 +178,10 @@ def simulate(
 ) -> RTable:
     """Draw new responses from a fitted model. R: ``simulate``.
 
-    The family is gaussian, Gamma, inverse_gaussian, poisson, binomial or negative binomial, or has
-    a ``simulate(fit, nsim)`` function of your own. R ignores the dispersion model of a double glm:
-    fit it with ``compat=False`` to draw each row with its own dispersion.
+    The family is gaussian, Gamma, inverse_gaussian, poisson, binomial, negative binomial or
+    tweedie, or has a ``simulate(fit, nsim)`` function of your own. A Tweedie glm is drawn with the
+    dispersion of its summary, over the prior weights. R ignores the dispersion model of a double
+    glm: fit it with ``compat=False`` to draw each row with its own dispersion.
 
     Parameters
     ----------
