@@ -5,9 +5,9 @@ import numpy as np
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, with_offset
 from pystatmod.families.family import Family
 from pystatmod.families.links import unit_slope
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import Notice, defect_notice
 from pystatmod.rbase.values.arrays import Vector
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import scoring_terms
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES

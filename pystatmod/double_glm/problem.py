@@ -6,8 +6,8 @@ import numpy as np
 
 from pystatmod.double_glm.submodels import Submodels
 from pystatmod.families.family import Kernel
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.values.arrays import Mask, Vector
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 

@@ -125,7 +125,7 @@ def AICtweedie(
     373.0
     """
     if _power_of(glm_obj) == 1 and verbose and dispersion is None:
-        advice = "Consider using dispersion=1 in call to AICtweedie()."
+        advice = "Consider using  dispersion=1  in call to  AICtweedie()."
         print(f"*** Tweedie index power = 1: {advice}\n", file=sys.stderr)
     return _criterion("AICtweedie", glm_obj, dispersion, as_number(k, "k"), compat)
 

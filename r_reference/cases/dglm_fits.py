@@ -86,7 +86,14 @@ fit(
     views=NO_ANOVA,
 )
 fit("binomial_shares", "Menarche/Total ~ Age", "~1", "binomial", "menarche", weights="Total")
-fit("binomial_binary", "vs ~ mpg", "~1", "binomial", "mtcars")
+fit(
+    "binomial_binary",
+    "vs ~ mpg",
+    "~1",
+    "binomial",
+    "mtcars",
+    options={"warns": ("[dglm-saddlepoint]",)},
+)
 fit("quasipoisson", "carb ~ hp", "~wt", "quasipoisson", "mtcars")
 fit("quasi", "Gas ~ Insul * Temp", "~Temp", "quasi", "whiteside")
 fit("tweedie_canonical", "loss ~ hard", "~tens", "tweedie(var.power = 1, link.power = 0)", "Rubber")

@@ -126,6 +126,7 @@ for family in ("Gamma", "gaussian"):
         f"dglm_{family}",
         f"qresid(dglm(lot1 ~ log(u), ~u, data = clotting, family = {family}))",
         f"qresid(dglm('lot1 ~ log(u)', '~ u', data=clotting, family={family}))",
+        warns=("[qresiduals-dglm]",),
     )
 
 for name, family, r, py in [

@@ -198,7 +198,7 @@ def generate(rng):
         variables={"d": table},
         shuffle="d",
         ignore=IGNORED,
-        may_warn=("compat=False", "did not converge"),
+        may_warn=("compat=False", "did not converge", "[dglm-saddlepoint]"),
         fits=fits,
         problem=problem,
         dformula=dformula,

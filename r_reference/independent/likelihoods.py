@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import special, stats
 
 from r_reference.calls import in_python
 
@@ -123,6 +123,29 @@ def quasi(link="identity", variance="constant") -> Likelihood:
     return _power_variance(["constant", "mu", "mu^2", "mu^3"].index(variance), link)
 
 
+def _log_compound_poisson(y, mu, phi, p: float):
+    """A Poisson number of gamma amounts, summed over every likely number."""
+    rate, scale = mu ** (2 - p) / (phi * (2 - p)), phi * (p - 1) * mu ** (p - 1)
+    likeliest = np.nan_to_num(y ** (2 - p) / (phi * (2 - p)), posinf=0)
+    reach = min(int(9 * np.sqrt(likeliest.max() * (p - 1))) + 20, 5000)
+    count = np.maximum(np.floor(likeliest) - reach, 1) + np.arange(2 * reach)[:, None]
+    amounts = stats.gamma.logpdf(y, count * (2 - p) / (p - 1), scale=scale)
+    return np.where(y > 0, special.logsumexp(stats.poisson.logpmf(count, rate) + amounts, 0), -rate)
+
+
+def _log_tilted_stable(y, mu, phi, p: float):
+    """Zolotarev's integral for a positive stable law, tilted to the mean ``mu``."""
+    nodes, weights = special.roots_legendre(300)
+    alpha, angle = (p - 2) / (p - 1), np.pi * np.sin(np.pi * (nodes + 1) / 4) ** 2
+    weights = weights * np.sin(np.pi * (nodes + 1) / 2) * np.pi / 4
+    first, second = (
+        np.sin(share * angle) / (share * np.sin(angle)) for share in (alpha, 1 - alpha)
+    )
+    exponent = np.outer(first ** (p - 2) * second, y ** (2 - p) / (phi * (p - 1) * (p - 2)))
+    stable = special.logsumexp(np.log(exponent) - exponent, 0, weights[:, None] * (p - 2) / y)
+    return stable + (mu ** (2 - p) / (p - 2) - y * mu ** (1 - p) / (p - 1)) / phi
+
+
 def tweedie(var_power=0, link_power=None) -> Likelihood:
     link = power(1 - var_power if link_power is None else link_power)
     if var_power == 2:
@@ -131,7 +154,14 @@ def tweedie(var_power=0, link_power=None) -> Likelihood:
         return _power_variance(
             1, link, lambda y, weights: 2 * (special.gammaln(y + 1) + y - special.xlogy(y, y))
         )
-    return _power_variance(var_power, link)
+    if var_power < 1 or var_power == 3:
+        return _power_variance(var_power, link)
+    density = _log_compound_poisson if var_power < 2 else _log_tilted_stable
+
+    def m2loglik(y, mu, weights, phi):
+        return -2 * density(y, mu, phi / weights, var_power)
+
+    return replace(_power_variance(var_power, link), m2loglik=m2loglik)
 
 
 def quasibinomial(link="logit", normaliser=None) -> Likelihood:

@@ -41,7 +41,7 @@ def test_one_warning_names_the_defect_and_the_remedy(formula, family, data, mess
         ("dist ~ speed + offset(log(speed) / 10)", "~ speed", ps.gaussian, "ml"),
         ("dist ~ speed", "~ speed", ps.poisson, "ml"),
         ("dist ~ 1", "~ speed", ps.Gamma("log"), "ml"),
-        ("dist ~ 1", "~ 1", ps.tweedie(1.5, 0), "reml"),
+        ("I(dist + 50) ~ 1", "~ 1", ps.tweedie(1.5, 0), "reml"),
         ("dist ~ speed", "~ 1", ps.tweedie(1.5), "ml"),
     ],
 )

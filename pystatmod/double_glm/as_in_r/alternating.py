@@ -14,11 +14,11 @@ from pystatmod.double_glm.problem import (
     without_offset,
 )
 from pystatmod.double_glm.submodels import has_settled, snap_exact_fits
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Settings
 from pystatmod.solvers.least_squares import solve_in_blocks, weighted_least_squares
 

@@ -34,10 +34,10 @@ from pystatmod.double_glm.problem import (
 )
 from pystatmod.families.family import Kernel
 from pystatmod.families.links import floored_exp
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Point, Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.products import take_columns

@@ -10,8 +10,8 @@ from scipy.linalg import lapack
 
 from pystatmod.families.links import unit_slope
 from pystatmod.families.variances import positive_mean
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.values.arrays import Matrix, Vector
-from pystatmod.solvers.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.products import cross_product

@@ -8,9 +8,9 @@ import numpy as np
 from pystatmod.double_glm.exact.mean_profile import is_usable
 from pystatmod.double_glm.problem import DoubleProblem, with_offset, without_offset
 from pystatmod.families.family import Kernel
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import evaluate, scoring_step
 from pystatmod.solvers.least_squares import LM_TOLERANCE, weighted_least_squares
 
