@@ -100,7 +100,7 @@ from pystatmod.plots.abline import abline
 from pystatmod.plots.mgcv.gam_check import gam_check
 from pystatmod.plots.mgcv.plot_gam import plot_gam
 from pystatmod.plots.plot_dglm_scan import plot_dglm_scan
-from pystatmod.plots.plot_glm import plot_glm
+from pystatmod.plots.plot_glm import plot_glm, plot_lm
 from pystatmod.plots.plot_growth_curves import plotGrowthCurves
 from pystatmod.plots.plot_limdil import plot_limdil
 from pystatmod.plots.points import lines, points
@@ -221,13 +221,21 @@ from pystatmod.stats.selection.add1_drop1 import add1, drop1
 from pystatmod.stats.selection.extract_aic import extractAIC
 from pystatmod.stats.selection.step import step
 from pystatmod.stats.selection.update import update_default
+from pystatmod.tweedie_tools.aic_tweedie import AICtweedie, logLiktweedie
+from pystatmod.tweedie_tools.dtweedie import dtweedie, dtweedie_inversion, dtweedie_series
+from pystatmod.tweedie_tools.dtweedie_saddle import dtweedie_saddle
 from pystatmod.tweedie_tools.ptweedie import ptweedie
+from pystatmod.tweedie_tools.qtweedie import qtweedie
+from pystatmod.tweedie_tools.rtweedie import rtweedie
+from pystatmod.tweedie_tools.tweedie_convert import tweedie_convert
+from pystatmod.tweedie_tools.tweedie_dev import tweedie_dev
 
 __version__ = "0.2.0"
 
 __all__ = [
     "AIC",
     "BIC",
+    "AICtweedie",
     "AnovaTable",
     "ConvergenceWarning",
     "DataWarning",
@@ -319,6 +327,10 @@ __all__ = [
     "dglm_scan",
     "dinvgauss",
     "drop1",
+    "dtweedie",
+    "dtweedie_inversion",
+    "dtweedie_saddle",
+    "dtweedie_series",
     "effects",
     "elda",
     "eldaOneGroup",
@@ -364,6 +376,7 @@ __all__ = [
     "lm_wfit",
     "load",
     "logLik",
+    "logLiktweedie",
     "logmdigamma",
     "make_link",
     "make_names",
@@ -395,6 +408,7 @@ __all__ = [
     "plot_gam",
     "plot_glm",
     "plot_limdil",
+    "plot_lm",
     "points",
     "poisson",
     "poly",
@@ -419,6 +433,7 @@ __all__ = [
     "qres_tweedie",
     "qresid",
     "qresiduals",
+    "qtweedie",
     "quantile",
     "quasi",
     "quasibinomial",
@@ -450,6 +465,7 @@ __all__ = [
     "rpois",
     "rstandard",
     "rstudent",
+    "rtweedie",
     "runif",
     "sage_test",
     "sample",
@@ -468,6 +484,8 @@ __all__ = [
     "terms_formula",
     "theta_ml",
     "tweedie",
+    "tweedie_convert",
+    "tweedie_dev",
     "unitdeviance_digamma",
     "update",
     "update_default",

@@ -20,7 +20,9 @@ from pystatmod.formulas.syntax.spelling import (
 )
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.values.scope import Scope
+from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.storage.pickling import Stored
 
 P = ParamSpec("P")
@@ -95,7 +97,7 @@ class Call(Stored):
         return "\n".join(deparse_lines(self.on_one_line()))
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
 
 class ModelFit(Fit):
@@ -119,6 +121,7 @@ def records_call(function: Callable[P, R]) -> Callable[P, R]:
     """Give the fit that ``function`` returns its ``call``, and keep NumPy's warnings quiet."""
     parameters = _positions(function)
 
+    @quiet_floats
     @functools.wraps(function)
     def recording(*args: P.args, **kwargs: P.kwargs) -> R:
         def call() -> Call:

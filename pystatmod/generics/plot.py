@@ -1,15 +1,17 @@
 """The generic function ``plot``."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.double_glm.scan.result import DglmScan
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.generics.generic import VECTORS, as_pandas, shows_arguments
 from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.mgcv.plot_gam import plot_gam
+from pystatmod.plots.par import Par
 from pystatmod.plots.plot_default import plot_default, plot_formula
 from pystatmod.plots.plot_dglm_scan import plot_dglm_scan
 from pystatmod.plots.plot_glm import plot_glm
@@ -33,7 +35,7 @@ _METHODS: tuple[tuple[type | tuple[type, ...], Callable[..., Any]], ...] = (
     (DglmScan, plot_dglm_scan),
     (Limdil, plot_limdil),
     ((str, Formula), plot_formula),
-    (VECTORS, plot_default),
+    ((*VECTORS, pd.api.extensions.ExtensionArray, pd.Index), plot_default),
 )
 
 
@@ -117,6 +119,7 @@ def plot(
     main: str | None = None,
     ax: "Axes | None" = None,
     rng: RRandom | None = None,
+    **par: Unpack[Par],
 ) -> "Axes": ...
 @overload
 def plot(
@@ -151,6 +154,10 @@ def plot(
     The arguments shown are those of a scatter plot of vectors; the text ``"y ~ x"`` takes ``data``
     and ``subset`` too. For results see ``plot_glm`` (also for ``lm`` and ``dglm``),
     ``plot_gam``, ``plot_dglm_scan`` and ``plot_limdil``.
+
+    A factor ``x`` gives a box plot of ``y``, or alone a bar chart. Every plot takes R's ``las``,
+    ``cex_axis``, ``cex_lab``, ``cex_main``, ``cex_sub``, ``ann``, ``axes``, ``frame_plot``,
+    ``xaxt``, ``yaxt``, ``bty``, ``sub`` and ``asp``.
 
     Examples
     --------

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pystatmod.plots.canvas import current_axes, line_style
+from pystatmod.plots.coordinates import places
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.fit import Fit
@@ -52,9 +53,9 @@ def abline(
         intercept, slope = _intercept_and_slope(line if b is None else [line, b])
         first, second = ((x, intercept + slope * x) for x in ax.get_xlim())
         ax.axline(first, second, **style)
-    for height in [] if h is None else as_vector(h, "h"):
+    for height in [] if h is None else places(h, "h"):
         ax.axhline(height, **style)
-    for position in [] if v is None else as_vector(v, "v"):
+    for position in [] if v is None else places(v, "v"):
         ax.axvline(position, **style)
     return ax
 

@@ -99,7 +99,7 @@ def _glyph(pch: str) -> Any:
     outline = TextPath((0, 0), pch[0], usetex=False)
     box = outline.get_extents()
     corners = np.where(np.equal(outline.codes, Path.CLOSEPOLY)[:, None], box.min, outline.vertices)
-    return Path(corners - (box.min + box.max) / 2, outline.codes)
+    return Path(corners - box.get_points().mean(axis=0), outline.codes)
 
 
 def point_style(pch: int | str = 1, col: Any = 1, cex: float = 1) -> dict[str, Any]:

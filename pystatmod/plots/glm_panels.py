@@ -1,9 +1,9 @@
-"""The six diagnostic panels of a glm."""
+"""The six diagnostic panels of an lm or a glm."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,10 +21,19 @@ if TYPE_CHECKING:
 
     from pystatmod.formulas.frame.frame import Frame
 
-_PREDICTED = "Predicted values"
-_STANDARDISED = "Std. Pearson resid."
 _COOK = "Cook's distance"
 _GUIDE: dict[str, Any] = {"lty": 3, "col": "gray"}
+
+
+class Wording(NamedTuple):
+    """The axis labels in which an lm and a glm differ."""
+
+    predicted: str
+    standardised: str
+
+
+GLM_WORDING = Wording("Predicted values", "Std. Pearson resid.")
+LM_WORDING = Wording("Fitted values", "Standardized residuals")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +41,7 @@ class Cases:
     """What is plotted of each row that has a weight. ``rows`` are their places in the frame."""
 
     predicted: Vector
-    pearson: Vector
+    residuals: Vector
     standardised: Vector
     hat: Vector
     cook: Vector
@@ -40,6 +49,7 @@ class Cases:
     rank: int
     frame: "Frame"
     rows: Any
+    wording: Wording
 
     @property
     def has_constant_leverage(self) -> bool:
@@ -111,15 +121,15 @@ def _margin_note(ax: "Axes", text: str, height: float, look: Look, col: Any = 1)
 
 
 def residuals_panel(ax: "Axes", cases: Cases, look: Look) -> None:
-    _scatter(ax, cases.predicted, cases.pearson, look)
-    label_axes(ax, xlab=_PREDICTED, ylab="Residuals", ylim=_with_room(cases.pearson))
+    _scatter(ax, cases.predicted, cases.residuals, look)
+    label_axes(ax, xlab=cases.wording.predicted, ylab="Residuals", ylim=_with_room(cases.residuals))
     abline(h=0, ax=ax, **_GUIDE)
-    _name_extremes(ax, cases.predicted, cases.pearson, cases.pearson, cases, look)
+    _name_extremes(ax, cases.predicted, cases.residuals, cases.residuals, cases, look)
 
 
 def quantile_panel(ax: "Axes", cases: Cases, look: Look) -> None:
     values = cases.standardised
-    qqnorm(values, main="", ylab=_STANDARDISED, ax=ax, **look.style)
+    qqnorm(values, main="", ylab=cases.wording.standardised, ax=ax, **look.style)
     if look.qqline:
         qqline(values, lty=3, col="gray50", ax=ax)
     _name_extremes(ax, qqnorm(values, plot_it=False)["x"], values, values, cases, look)
@@ -128,8 +138,9 @@ def quantile_panel(ax: "Axes", cases: Cases, look: Look) -> None:
 def scale_panel(ax: "Axes", cases: Cases, look: Look) -> None:
     roots = np.sqrt(np.abs(cases.standardised))
     _scatter(ax, cases.predicted, roots, look)
-    label_axes(ax, xlab=_PREDICTED, ylim=_from_zero(roots))
-    ax.set_ylabel(r"$\sqrt{|\mathrm{Std.\ Pearson\ resid.}|}$")
+    label_axes(ax, xlab=cases.wording.predicted, ylim=_from_zero(roots))
+    name = cases.wording.standardised.replace(" ", r"\ ")
+    ax.set_ylabel(rf"$\sqrt{{|\mathrm{{{name}}}|}}$")
     _name_extremes(ax, cases.predicted, roots, roots, cases, look)
 
 
@@ -168,7 +179,7 @@ def _cook_contours(ax: "Axes", cases: Cases, look: Look) -> None:
 
 
 def leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
-    label_axes(ax, ylab=_STANDARDISED, ylim=_with_room(cases.standardised))
+    label_axes(ax, ylab=cases.wording.standardised, ylim=_with_room(cases.standardised))
     if not cases.has_constant_leverage:
         across = np.where(cases.hat < 1, cases.hat, np.nan)
         label_axes(ax, xlab="Leverage", xlim=_from_zero(across))

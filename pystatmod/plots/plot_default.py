@@ -1,18 +1,17 @@
 """R's everyday plots of plain vectors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from pystatmod.formulas.frame.frame import build_frames
-from pystatmod.formulas.frame.na_action import na_pass
 from pystatmod.formulas.terms.formula import Formula
-from pystatmod.formulas.values.scope import Scope
+from pystatmod.formulas.values.kinds import Factor, Value, to_factor
+from pystatmod.plots.argument_text import axis_label
 from pystatmod.plots.canvas import label_axes, new_axes
-from pystatmod.plots.points import coordinates, points
-from pystatmod.rbase.arguments import as_vector
-from pystatmod.rbase.caller import caller_variables
+from pystatmod.plots.coordinates import mark_dates, places, read_formula, read_pair
+from pystatmod.plots.par import apply_par, read_par
+from pystatmod.plots.plot_factor import draw_bars, draw_boxes, draw_spines
+from pystatmod.plots.points import POINT_OPTIONS, points
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.input_kinds import TableLike, VectorLike
@@ -21,12 +20,19 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _name_of(value: Any, default: str) -> str:
-    """An axis label: the name of the caller's variable, or of the column."""
-    for name, candidate in caller_variables().items():
-        if candidate is value and not name.startswith("_"):
-            return name
-    return str(value.name) if isinstance(value, pd.Series) and value.name is not None else default
+def _drawing(
+    across: Value, up: Value, is_alone: bool, type: str
+) -> tuple[Callable[..., object], Sequence[str]]:
+    """What draws these variables on ``ax=``, and the options that it takes."""
+    if isinstance(across, Factor) and isinstance(up, Factor):
+        spines = partial(draw_spines, groups=to_factor(across), outcomes=to_factor(up))
+        return spines, ("col",)
+    if isinstance(across, Factor):
+        boxes = partial(draw_boxes, groups=to_factor(across), values=places(up, "y"))
+        return boxes, ("col", "border", "pch", "cex", "lwd")
+    if is_alone and isinstance(up, Factor):
+        return partial(draw_bars, groups=to_factor(up)), ("col", "border")
+    return partial(points, across, up, type), POINT_OPTIONS
 
 
 @checked(same_rows=("x", "y"))
@@ -44,20 +50,38 @@ def plot_default(
     ax: "Axes | None" = None,
     **style: Any,
 ) -> "Axes":
-    """R's scatter plot. ``log`` names the logarithmic axes; ``style`` goes to ``points``."""
+    """R's scatter plot, or for a factor ``x`` its box plot, spine plot or bar chart.
+
+    ``log`` names the logarithmic axes. ``style`` holds the options of ``points``, and R's graphical
+    parameters for the axes and titles.
+    """
     if log not in ("", "x", "y", "xy", "yx"):
         raise StatModError(f'log must be "", "x", "y" or "xy": found {log!r}')
-    across, up = coordinates(x, y)
-    ax = points(across, up, type, ax=new_axes(ax), **style)
-    if "x" in log:
-        ax.set_xscale("log")
-    if "y" in log:
-        ax.set_yscale("log")
-    if xlab is None:
-        xlab = "Index" if y is None else _name_of(x, "x")
-    if ylab is None:
-        ylab = _name_of(x if y is None else y, "y")
+    across, up = read_pair(x, y)
+    is_counted = y is None and isinstance(up, Factor)
+    if is_counted or isinstance(across, Factor):
+        if type != "p" or "x" in log:
+            raise StatModError("type and log='x' need numbers as x: found a factor or text")
+        if not any(len(side.levels) for side in (across, up) if isinstance(side, Factor)):
+            raise StatModError("x has no levels to draw")
+    draw, options = _drawing(across, up, y is None, type)
+    par = read_par(style, options)
+    ax = new_axes(ax)
+    draw(ax=ax, **{name: style[name] for name in options if name in style})
+    for axis in log:
+        ax.set(**{f"{axis}scale": "log"})
+    if xlab is None and not is_counted:
+        xlab = "Index" if y is None else axis_label(x, "x")
+    if ylab is None and not is_counted:
+        ylab = axis_label(x, "x") if y is None else axis_label(y, "y")
+    xlim, ylim = (
+        None if ends is None else places(ends, name).tolist()
+        for ends, name in ((xlim, "xlim"), (ylim, "ylim"))
+    )
     label_axes(ax, main=main, xlab=xlab, ylab=ylab, xlim=xlim, ylim=ylim)
+    mark_dates(ax.xaxis, across)
+    mark_dates(ax.yaxis, up)
+    apply_par(ax, par)
     return ax
 
 
@@ -69,10 +93,12 @@ def plot_formula(
     env: Mapping[str, Any] | None = None,
     **options: Any,
 ) -> "Axes":
-    """The scatter plot of ``"y ~ x"``. ``options`` are those of the plot of two vectors."""
-    [frame] = build_frames([formula], Scope(data, env), subset=subset, na_action=na_pass)
-    if not frame.terms.response or len(frame.columns) != 2:
-        raise StatModError(f"only a formula of the form y ~ x can be plotted: found {formula}")
-    (ylab, y), (xlab, x) = frame.columns.items()
+    """The plot of ``"y ~ x"``. ``options`` are those of the plot of two vectors."""
+    x, y, xlab, ylab, options = read_formula(formula, data, subset, env, options)
+    if isinstance(y, Factor) and not isinstance(x, Factor):
+        raise StatModError(
+            f"'{ylab}' is a factor, so it needs a factor to go against: "
+            f'plot "{ylab} ~ cut({xlab}, 5)", or "as.numeric(factor({ylab})) ~ {xlab}"'
+        )
     labelled: dict[str, Any] = {"xlab": xlab, "ylab": ylab, **options}
-    return plot_default(as_vector(x, xlab), as_vector(y, ylab), **labelled)
+    return plot_default(x, y, **labelled)

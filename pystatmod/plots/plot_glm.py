@@ -1,4 +1,4 @@
-"""``plot`` of a glm, and of both submodels of a double glm."""
+"""``plot`` of an lm or a glm, and of both submodels of a double glm."""
 
 import itertools
 import textwrap
@@ -11,16 +11,15 @@ from pystatmod.double_glm.result import DglmFit, DispersionFit
 from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE
 from pystatmod.formulas.syntax.spelling import r_name
 from pystatmod.plots.canvas import panels
-from pystatmod.plots.glm_panels import PANELS, Cases, Look
+from pystatmod.plots.glm_panels import GLM_WORDING, LM_WORDING, PANELS, Cases, Look
+from pystatmod.plots.par import Par, apply_par, read_par
+from pystatmod.plots.points import POINT_OPTIONS
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import frame_of
-from pystatmod.stats.generalized.residuals_glm import bare_residuals
-from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.influence.deletion import leverages
-from pystatmod.stats.linear_fit import check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,16 +36,17 @@ _CONSTANT_LEVERAGE = "Constant Leverage:\nResiduals vs Factor Levels"
 _LEVERAGE_PANEL = 4
 _STANDARDISED_PANELS = {1, 2, 4, 5}
 _LONGEST_CALL = 75
+_LM_SMOOTH_ITERATIONS = 3
 
 
-def _variances(fit: GlmFit) -> Any:
+def _variances(fit: LinearFit) -> Any:
     """The variance of each Pearson residual, but for its leverage."""
     if isinstance(fit, DglmFit):
-        return dispersion_of(fit) * fit["dispersion.fit"].glm_state.mu
-    return DISPERSION_SCALE if isinstance(fit, DispersionFit) else dispersion_of(fit)
+        return fit._dispersion() * fit["dispersion.fit"].glm_state.mu
+    return DISPERSION_SCALE if isinstance(fit, DispersionFit) else fit._dispersion()
 
 
-def _labels(fit: GlmFit, labels_id: Any) -> Any:
+def _labels(fit: LinearFit, labels_id: Any) -> Any:
     frame = frame_of(fit)
     if labels_id is None:
         return frame.index
@@ -58,10 +58,10 @@ def _labels(fit: GlmFit, labels_id: Any) -> Any:
     return labels
 
 
-def _cases(fit: GlmFit, labels_id: Any, shown: list[int]) -> Cases:
+def _cases(fit: LinearFit, labels_id: Any, shown: list[int]) -> Cases:
     state = fit.glm_state
     rows = np.flatnonzero(state.problem.prior)
-    pearson, hat = bare_residuals(fit, "pearson"), leverages(state)
+    pearson, hat = fit._bare_residuals("pearson"), leverages(state)
     standardised = np.where(hat < 1, pearson / np.sqrt(_variances(fit) * (1 - hat)), np.nan)
     cook = standardised**2 * hat / ((1 - hat) * fit["rank"])
     if max(shown) and np.isnan(standardised[rows]).all():
@@ -69,15 +69,26 @@ def _cases(fit: GlmFit, labels_id: Any, shown: list[int]) -> Cases:
     if _STANDARDISED_PANELS.intersection(shown) and (hat == 1).any():
         full = ", ".join(map(str, frame_of(fit).index[hat == 1]))
         warn(f"not plotting observations with leverage one:\n  {full}")
-    vectors = (values[rows] for values in (state.eta, pearson, standardised, hat, cook))
-    predicted, pearson, standardised, hat, cook = vectors
+    residuals = pearson if is_generalized(fit) else state.residuals
+    vectors = (values[rows] for values in (state.eta, residuals, standardised, hat, cook))
+    predicted, residuals, standardised, hat, cook = vectors
+    wording = GLM_WORDING if is_generalized(fit) else LM_WORDING
     labels = _labels(fit, labels_id)[rows]
     return Cases(
-        predicted, pearson, standardised, hat, cook, labels, fit["rank"], frame_of(fit), rows
+        predicted,
+        residuals,
+        standardised,
+        hat,
+        cook,
+        labels,
+        fit["rank"],
+        frame_of(fit),
+        rows,
+        wording,
     )
 
 
-def _call_text(fit: GlmFit) -> str:
+def _call_text(fit: LinearFit) -> str:
     text = f"{r_name(fit['call'].function.__name__)}({fit['terms'].formula})"
     return textwrap.shorten(text, _LONGEST_CALL, placeholder=" ...")
 
@@ -93,7 +104,7 @@ def _caption(number: int, cases: Cases, caption: str | Sequence[str] | None) -> 
 @checked()
 @quiet_floats
 def plot_glm(
-    x: GlmFit,
+    x: LinearFit,
     which: Any = (1, 2, 3, 5),
     caption: str | Sequence[str] | None = None,
     panel: Callable[..., Any] | None = None,
@@ -108,11 +119,11 @@ def plot_glm(
     cook_col: Any = 8,
     cook_lty: int | str = 2,
     add_smooth: bool = True,
-    iter_smooth: int = 0,
+    iter_smooth: int | None = None,
     ax: Any = None,
     **style: Any,
 ) -> "Figure":
-    """Draw the diagnostic panels of a glm, and return the Figure. R: ``plot.lm``.
+    """Draw the diagnostic panels of an lm or a glm, and return the Figure. R: ``plot.lm``.
 
     A double glm gets a row of panels for each submodel. Its residuals are standardised by their
     fitted dispersions, and those of the dispersion model by its scale of 2.
@@ -120,8 +131,8 @@ def plot_glm(
     Parameters
     ----------
     which
-        By R's numbers: 1 Pearson residuals against the linear predictor, 2 normal Q-Q, 3 scale and
-        location, 4 Cook's distances, 5 residuals against leverage, 6 Cook's against leverage.
+        By R's numbers: 1 (Pearson) residuals against the linear predictor, 2 normal Q-Q, 3 scale
+        and location, 4 Cook's distances, 5 residuals against leverage, 6 Cook's against leverage.
     caption, sub_caption, main
         The titles of panels 1 to 6, the line under them all (the call), and the title above.
     panel
@@ -129,24 +140,27 @@ def plot_glm(
     id_n, labels_id, cex_id
         How many extreme points to label, the labels of all rows, and their size.
     qqline, add_smooth, iter_smooth
-        Whether to add the Q-Q line and the lowess smooths, and the smooths' robust iterations.
+        Whether to add the Q-Q line and the lowess smooths, and the smooths' robust iterations:
+        by default 3 for an lm and none for a glm.
     cook_levels, cook_col, cook_lty
         The contours of Cook's distance, their colour and their line type.
     ax
         The Axes for each panel. For a double glm, enough for the mean alone draws just those.
     **style
-        ``col``, ``pch`` and ``cex``, as for ``points``.
+        ``col``, ``pch`` and ``cex``, as for ``points``; and graphical parameters such as ``las``.
 
     Examples
     --------
     >>> figure = plot(glm("lot1 ~ log(u)", Gamma, data("clotting")), which=[1, 4])  # doctest: +SKIP
     """
-    check_glm(x, "x")
+    check_linear(x, "x")
+    par = read_par(style, style.keys() - Par.__annotations__ if panel else POINT_OPTIONS)
+    style = {name: value for name, value in style.items() if name not in Par.__annotations__}
     numbers = as_vector(which, "which")
     refuse(~np.isin(numbers, range(1, len(PANELS) + 1)), numbers, "'which' must be in 1:6")
     if not (shown := sorted({int(number) - 1 for number in numbers})):
         raise StatModError("'which' must be in 1:6: found no panel")
-    fits = {"": x}
+    fits: dict[str, LinearFit] = {"": x}
     if isinstance(x, DglmFit) and (ax is None or np.size(ax) >= 2 * len(shown)):
         fits = {"Mean: ": x, "Dispersion: ": x["dispersion.fit"]}
     cases = {prefix: _cases(fit, labels_id, shown) for prefix, fit in fits.items()}
@@ -154,15 +168,21 @@ def plot_glm(
         raise StatModError(f"'id_n' must not be negative: found {id_n}")
     levels = as_vector([] if cook_levels is None else cook_levels, "cook_levels")
     cook_line = {"lty": cook_lty, "col": cook_col}
+    if iter_smooth is None:
+        iter_smooth = 0 if is_generalized(x) else _LM_SMOOTH_ITERATIONS
     look = Look(named, cex_id, panel, add_smooth, iter_smooth, qqline, levels, cook_line, style)
     figure, axes = panels(len(fits) * len(shown), ax, len(shown) if len(fits) > 1 else None)
     for one, (prefix, number) in zip(axes, itertools.product(cases, shown), strict=True):
         PANELS[number](one, cases[prefix], look)
         title = _caption(number, cases[prefix], caption)
         one.set_title(title and prefix + title, fontweight="normal", parse_math=False)
+        apply_par(one, par)
     if main:
         figure.suptitle(main, fontweight="bold", parse_math=False)
     if ax is None or sub_caption:
         text = _call_text(x) if sub_caption is None else sub_caption
         figure.supxlabel(text, fontsize="medium", parse_math=False)
     return figure
+
+
+plot_lm = plot_glm

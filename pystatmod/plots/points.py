@@ -1,37 +1,29 @@
 """Points and lines on a plot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.terms.formula import Formula
 from pystatmod.plots.canvas import current_axes, line_style, point_style
-from pystatmod.rbase.arguments import as_floats, as_vector, match_arg
+from pystatmod.plots.coordinates import places, read_formula, read_pair
+from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.values.arrays import Mask, Vector
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
+from pystatmod.rbase.values.arrays import Mask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+POINT_OPTIONS = ("col", "pch", "cex", "lty", "lwd")
 # For each of R's plot types that draws a line, how matplotlib joins the points.
 _JOINS = {"l": "default", "b": "default", "o": "default", "s": "steps-post", "S": "steps-pre"}
 
 
-def coordinates(x: Any, y: Any) -> tuple[Vector, Vector]:
-    if y is None:
-        values = as_floats(x, "x")
-        if values.ndim == 2 and values.shape[1] > 1:
-            return values[:, 0], values[:, 1]
-        return np.arange(1.0, values.size + 1), values.ravel()
-    across, up = as_vector(x, "x"), as_vector(y, "y")
-    if len(across) != len(up):
-        raise StatModError(f"'x' and 'y' lengths differ: found {len(across)} and {len(up)}")
-    return across, up
-
-
-def _per_point(value: Any, n: int) -> list[Any]:
+def per_point(value: Any, n: int) -> list[Any]:
     """A graphical parameter recycled along the points. A factor stands for its level numbers."""
     if isinstance(getattr(value, "dtype", None), pd.CategoricalDtype):
         value = pd.Categorical(value).codes + 1
@@ -41,7 +33,7 @@ def _per_point(value: Any, n: int) -> list[Any]:
 def _point_groups(n: int, *parameters: Any) -> Iterator[tuple[Mask, dict[str, Any]]]:
     """The points that share each combination of ``pch``, ``col`` and ``cex``."""
     numbers: dict[tuple[Any, ...], int] = {}
-    styles = zip(*(_per_point(parameter, n) for parameter in parameters), strict=True)
+    styles = zip(*(per_point(parameter, n) for parameter in parameters), strict=True)
     group = np.array([numbers.setdefault(style, len(numbers)) for style in styles])
     for style, number in numbers.items():
         yield group == number, point_style(*style)
@@ -59,13 +51,17 @@ def points(
     lty: int | str = 1,
     lwd: float = 1,
     ax: "Axes | None" = None,
+    data: TableLike | None = None,
+    subset: VectorLike | None = None,
+    env: Mapping[str, Any] | None = None,
 ) -> "Axes":
     """R's ``points``: add to the latest plot, or to ``ax``, and return the Axes.
 
     Parameters
     ----------
     x, y : array_like
-        The coordinates. One vector alone is drawn against 1, 2, ...
+        The coordinates. One vector alone is drawn against 1, 2, ... Or ``x`` is a formula such
+        as ``"y ~ x"``, which goes with ``data``, ``subset`` and ``env``.
     type : {"p", "l", "b", "o", "h", "s", "S", "n"}
         Points, lines, both (``"b"``, ``"o"``), spikes, steps (``"s"``, ``"S"``) or nothing.
     col, pch, cex
@@ -77,10 +73,16 @@ def points(
     --------
     >>> ax = points([1, 2], [3, 4], pch=16, col="red")  # doctest: +SKIP
     """
-    across, up = coordinates(x, y)
+    if isinstance(x, str | Formula):
+        style = {"col": col, "pch": pch, "cex": cex}
+        x, y, _, _, style = read_formula(x, y if data is None else data, subset, env, style)
+        return points(x, y, type, lty=lty, lwd=lwd, ax=ax, **style)
+    if not (data is None and subset is None and env is None):
+        raise StatModError('data, subset and env go with a formula, such as "y ~ x"')
+    across, up = map(places, read_pair(x, y), "xy")
     type = match_arg(type, ["p", *_JOINS, "h", "n"], "type")
     ax = current_axes(ax)
-    line = line_style(lty if type != "n" else 0, _per_point(col, 1)[0], lwd)
+    line = line_style(lty if type != "n" else 0, per_point(col, 1)[0], lwd)
     if type == "h":
         ax.vlines(across, 0, up, **line)
     elif type != "p":

@@ -91,7 +91,7 @@ def qqnorm(
     datax : bool
         Put the sample on the horizontal axis.
     **style
-        As for ``points``.
+        The options of ``points``, and graphical parameters such as ``las``.
 
     Returns
     -------

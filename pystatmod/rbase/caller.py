@@ -6,10 +6,14 @@ from types import FrameType
 from typing import Any
 
 
+def is_own_frame(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__")).startswith("pystatmod.")
+
+
 def user_frame() -> tuple[FrameType, int]:
     """The innermost frame outside this package, and how many frames above our caller it is."""
     frame, depth = sys._getframe(1), 0
-    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("pystatmod."):
+    while frame.f_back and is_own_frame(frame):
         frame, depth = frame.f_back, depth + 1
     return frame, depth
 

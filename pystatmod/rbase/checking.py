@@ -12,6 +12,7 @@ import pandas as pd
 
 from pystatmod.rbase.arguments import sketch
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.tracebacks import drop_own_frames
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -74,17 +75,24 @@ def checked(same_rows: Sequence[str] = ()) -> Callable[[Callable[P, R]], Callabl
         flags = optional | {name for name in types if types[name] == {bool}}
         by_row = {parameters[name].name for name in same_rows}
 
-        @functools.wraps(function)
-        def check_and_call(*args: P.args, **kwargs: P.kwargs) -> R:
+        def check(*given: tuple[str, object]) -> None:
             indexes = {}
-            for name, value in (*zip(positional, args, strict=False), *kwargs.items()):
+            for name, value in given:
                 if name in by_row and isinstance(value, _LABELLED):
                     indexes[name] = value.index
                 elif name in flags and not (value is None and name in optional):
                     check_flag(value, name)
             if len(indexes) > 1:
                 check_same_rows(indexes)
-            return function(*args, **kwargs)
+
+        @functools.wraps(function)
+        def check_and_call(*args: P.args, **kwargs: P.kwargs) -> R:
+            try:
+                check(*zip(positional, args, strict=False), *kwargs.items())
+                return function(*args, **kwargs)
+            except StatModError as error:
+                drop_own_frames(error)
+                raise
 
         return check_and_call
 

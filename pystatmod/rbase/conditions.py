@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import importlib
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -12,13 +13,21 @@ from typing import ParamSpec, TypeAlias, TypeVar
 import numpy as np
 
 from pystatmod.rbase.caller import user_frame
+from pystatmod.rbase.tracebacks import drop_own_frames
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 
 class StatModError(ValueError):
-    """Raised wherever R would call ``stop()``."""
+    """Raised wherever R would call ``stop()``. Its traceback shows the user's code alone."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows."""
+        drop_own_frames(self)
+        formatter = sys.modules["IPython"].get_ipython().InteractiveTB
+        lines: list[str] = formatter.structured_traceback(type(self), self, self.__traceback__)
+        return lines
 
 
 class FormulaError(StatModError):
@@ -103,12 +112,19 @@ def warn_defect(defect: str, function: str, problem: str, remedy: str) -> None:
 
 
 def quiet_floats(function: Callable[P, R]) -> Callable[P, R]:
-    """Let overflow and invalid operations yield inf and nan in silence, as they do in R."""
+    """Let overflow and invalid operations yield inf and nan in silence, as they do in R.
+
+    Public functions have this or ``checked``, so both also shorten a ``StatModError``'s traceback.
+    """
 
     @functools.wraps(function)
     def quiet(*args: P.args, **kwargs: P.kwargs) -> R:
-        with np.errstate(all="ignore"):
-            return function(*args, **kwargs)
+        try:
+            with np.errstate(all="ignore"):
+                return function(*args, **kwargs)
+        except StatModError as error:
+            drop_own_frames(error)
+            raise
 
     return quiet
 

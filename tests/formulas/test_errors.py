@@ -70,7 +70,7 @@ def test_a_malformed_formula(text, phrase, token):
         ("y ~ z", {"env": {"z": [[1], [2, 3], 4]}}, "invalid type"),
         ("y ~ z", {"env": {"z": np.zeros((3, 1, 1))}}, "array of 3 dimensions"),
         ("y ~ z", {"env": {"z": np.array([1j, 2, 3])}}, "invalid type (complex128)"),
-        ("y ~ z", {"env": {"z": pd.date_range("2020", periods=3)}}, "days since a start"),
+        ("y ~ z", {"env": {"z": pd.period_range("2020", periods=3)}}, "days since a start"),
         ("y ~ dose", {"weights": 2}, "variable lengths differ (found for 'weights')"),
         ("y ~ dose", {"subset": [True, False]}, "subset has 2 values, but the data have 3 rows"),
         ("y ~ dose", {"subset": [-1]}, "positions from 0 to 2: found -1"),

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from pystatmod.formulas.frame.accessors import ACCESSORS, call_accessor
 from pystatmod.formulas.functions import BUILTINS
 from pystatmod.formulas.functions.contrast_schemes import SCHEMES
-from pystatmod.formulas.functions.indexing import member_name, subscript
+from pystatmod.formulas.functions.indexing import member_name, select, subscript
 from pystatmod.formulas.functions.operators import binary, unary
 from pystatmod.formulas.functions.signatures import DOTS, match_arguments, signature_of
 from pystatmod.formulas.limits import Budget
@@ -27,6 +28,8 @@ from pystatmod.formulas.syntax.tree import (
     Operation,
     String,
     Unary,
+    variable_names,
+    walk,
 )
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import (
@@ -36,16 +39,18 @@ from pystatmod.formulas.values.kinds import (
     Value,
     cells,
     integers,
+    is_text,
+    one_text,
     text_vector,
     to_python,
 )
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.formulas.values.tables import Index, Table
+from pystatmod.formulas.values.tables import Index, Table, row_names
 from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
 
 Result: TypeAlias = Value | Table | None
 
-_PACKAGES = ("base", "stats", "splines", "haven")
+_PACKAGES = ("base", "stats", "splines", "haven", "statmod", "utils")
 _CONSTANTS: dict[str, Array | None] = {
     "TRUE": np.array([True]),
     "FALSE": np.array([False]),
@@ -66,7 +71,10 @@ _PRESET = {
 }
 _CONTRAST_WORDS = {*SCHEMES, *(name.removeprefix("contr.") for name in SCHEMES)}
 _FROM_PYTHON = {"True": ["TRUE"], "False": ["FALSE"], "None": ["NULL", "NA"], "nan": ["NA"]}
+_FIT_PARAMETERS = ("object", "model", "glm.obj")
 _FACTOR_MAKERS = ("factor", "as.factor", "ordered")
+# Every name that a formula may call.
+FUNCTION_NAMES = frozenset([*BUILTINS, *ACCESSORS, "get"])
 # Functions that take a table as it is; elsewhere a table stands for a matrix.
 _TABLE_FUNCTIONS = ("nrow", "NROW", "rownames", "row.names", "complete.cases")
 
@@ -105,7 +113,12 @@ class Evaluator:
         return self._without_table(self._result(node, remembered), node)
 
     def _without_table(self, result: Result, node: Node) -> Value | None:
-        return result.matrix(deparse(node)) if isinstance(result, Table) else result
+        if not isinstance(result, Table):
+            return result
+        if result.is_fit:
+            fit = deparse(node)
+            raise node.error(f"'{fit}' is a fit, not a variable: write fitted({fit}) or the like")
+        return result.matrix(deparse(node))
 
     def _result(self, node: Node, remembered: Mapping[str, Any] | None = None) -> Result:
         try:
@@ -145,8 +158,16 @@ class Evaluator:
             case Apply(target, arguments) if not any(name for name, _ in arguments):
                 indices: list[Value | EllipsisType | None]
                 indices = [... if index is None else self.value(index) for _, index in arguments]
-                return subscript(self._result(target), indices or [...], self.budget)
+                return self._subscript(target, indices or [...])
         raise StatModError("this kind of expression cannot be used in a formula")
+
+    def _subscript(self, target: Node, indices: list[Value | EllipsisType | None]) -> Result:
+        whole = self._result(target)
+        is_by_name = is_text(indices[0]) and not isinstance(whole, Table)
+        if is_by_name and (labels := self.labelled.get(deparse(target))) is not None:
+            names = row_names(labels, len(labels))
+            indices = [select(indices[0], len(names), names).positions + 1, *indices[1:]]
+        return subscript(whole, indices, self.budget)
 
     def _lookup(self, node: Name) -> Value | Table:
         found = self.scope.variable(node.name)
@@ -176,7 +197,7 @@ class Evaluator:
         match node.target:
             case Name() if name and (own := self.scope.function(name)) is not None:
                 # env=globals() may hold the exported poly(). Only the built-in remembers its basis.
-                if name not in BUILTINS or not str(getattr(own, "__module__", "")).startswith(
+                if name not in FUNCTION_NAMES or not str(getattr(own, "__module__", "")).startswith(
                     "pystatmod."
                 ):
                     return self._call_python(own, node)
@@ -184,12 +205,33 @@ class Evaluator:
                 raise node.target.error(f"there is no package called '{package}'")
         if name is None:
             raise node.target.error("attempt to apply non-function")
+        if name in ACCESSORS:
+            return self._call_accessor(name, node)
+        if name == "get":
+            return self._lookup(Name(self.name_to_get(node), span=node.span))
         if name not in BUILTINS:
             bare = name.rpartition(".")[2] if name.startswith(("np.", "math.")) else name
-            close = difflib.get_close_matches(bare[:100], BUILTINS, n=1, cutoff=0.75)
+            close = difflib.get_close_matches(bare[:100], FUNCTION_NAMES, n=1, cutoff=0.75)
             message = f'could not find function "{name}" (pass your own in env=)'
             raise node.target.error(_suggesting(message, close))
         return self._call_builtin(name, node, remembered)
+
+    def name_to_get(self, call: Apply) -> str:
+        """The name of the variable that ``get(v)`` stands for."""
+        match call.arguments:
+            case [Argument(None | "x", Node() as name)]:
+                return one_text(self.value(name), "x")
+        raise StatModError("it takes one argument, the name of a variable")
+
+    def _call_accessor(self, name: str, node: Apply) -> Result:
+        given = [(tag, self._result(value)) for tag, value in node.arguments if value]
+        first = next((value for tag, value in given if tag in (None, *_FIT_PARAMETERS)), None)
+        if not isinstance(first, Table):
+            raise StatModError("its first argument must be a fit")
+        others = [(tag, _for_python(value)) for tag, value in given if value is not first]
+        positional = [first.data, *(value for tag, value in others if tag is None)]
+        named = {tag.replace(".", "_"): value for tag, value in others if tag is not None}
+        return self._noted(deparse(node), *call_accessor(name, positional, named))
 
     def _call_builtin(self, name: str, node: Apply, remembered: Mapping[str, Any]) -> Result:
         function = BUILTINS[name]
@@ -247,11 +289,21 @@ class Evaluator:
 
     def python_value(self, node: Node) -> Any:
         """An expression as a new array, a Categorical or None. A single value is a scalar."""
-        value = self.value(node)
-        if value is None:
-            return None
-        converted = to_python(value)
-        return converted.item() if isinstance(value, np.ndarray) and len(value) == 1 else converted
+        return _for_python(self.value(node))
+
+
+def _for_python(value: Result) -> Any:
+    if value is None or isinstance(value, Table):
+        return None if value is None else value.data
+    converted = to_python(value)
+    return converted.item() if isinstance(value, np.ndarray) and len(value) == 1 else converted
+
+
+def names_read(node: Node, scope: Scope) -> list[str]:
+    """The variables that an expression names, and those that it reaches by ``get``."""
+    calls = [part for part in walk(node) if isinstance(part, Apply) and part.function == "get"]
+    gotten = [] if scope.function("get") else map(Evaluator(scope).name_to_get, calls)
+    return [*variable_names(node), *gotten]
 
 
 @quiet_floats

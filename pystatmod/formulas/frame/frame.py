@@ -10,7 +10,12 @@ import numpy as np
 from pystatmod.formulas.frame.evaluate import Evaluator
 from pystatmod.formulas.frame.model_table import model_table
 from pystatmod.formulas.frame.na_action import na_omit, na_pass, read_na_action
-from pystatmod.formulas.frame.newdata import conformed, labels_only, with_training_levels
+from pystatmod.formulas.frame.newdata import (
+    conformed,
+    labels_only,
+    with_training_levels,
+    with_training_units,
+)
 from pystatmod.formulas.frame.rows import (
     Omitted,
     RowSelection,
@@ -26,6 +31,7 @@ from pystatmod.formulas.frame.variables import (
     evaluate_variables,
     is_all_finite,
     settled,
+    with_dates_as_numbers,
 )
 from pystatmod.formulas.terms.terms_formula import Terms, as_terms
 from pystatmod.formulas.values.kinds import (
@@ -133,9 +139,7 @@ class Frame:
         if not self.suspect:
             return
         terms, suspect = self.terms, set(self.suspect)
-        used = {position for coding in terms.codings for position, _ in coding}
-        used.update(terms.offsets, range(terms.response))
-        names = [terms.variable_names[position] for position in sorted(used)]
+        names = [terms.variable_names[position] for position in terms.used_variables()]
         for name, value in [*((k, self.values[k]) for k in names), *self.extra_values.items()]:
             if name not in suspect:
                 continue
@@ -166,7 +170,7 @@ class Frame:
         for name, value in added.items():
             kept = value if self.rows.positions is None else take(value, self.rows.positions)
             added[name] = settled(kept, name, self.drops_unused_levels)
-        every = known | added
+        every = with_dates_as_numbers(terms, known | added)
         return replace(
             self,
             terms=terms,
@@ -181,12 +185,14 @@ class Frame:
 
 
 def _read_variables(
-    terms: Terms, evaluator: Evaluator, borrow: bool
+    terms: Terms, evaluator: Evaluator, borrow: bool, keep_dates: bool
 ) -> tuple[Terms, dict[str, Value], dict[str, str] | None]:
     """The terms, the values of their variables, and which of those are borrowed."""
     borrowed = borrow_main_effects(terms, evaluator.scope) if borrow else {}
     known = {name: column.values for name, column in borrowed.items()}
     terms, values = evaluate_variables(terms, evaluator, known)
+    if not keep_dates:
+        values = with_dates_as_numbers(terms, values)
     if not borrowed:
         return terms, values, None
     every = values | known
@@ -204,6 +210,7 @@ def build_frames(
     na_action: object = na_omit,
     drop_unused_levels: bool = False,
     borrow: bool = False,
+    keep_dates: bool = False,
 ) -> list[Frame]:
     """One frame for each formula. They share their rows and their extras.
 
@@ -211,9 +218,14 @@ def build_frames(
 
     ``borrow`` saves copying a large table's columns twice. A frame that is to be kept must then go
     through ``build_design``, whose matrix becomes the frame's copy and must never be written to.
+
+    Dates become numbers, unless ``keep_dates``: such a frame is for showing, not for fitting.
     """
     action, evaluator, table = read_na_action(na_action), Evaluator(scope), scope.table
-    parts = [_read_variables(as_terms(formula, table), evaluator, borrow) for formula in formulas]
+    parts = [
+        _read_variables(as_terms(formula, table), evaluator, borrow, keep_dates)
+        for formula in formulas
+    ]
     groups = [values for _, values, _ in parts]
     own_labels = evaluator.labelled.copy()
     extra_values = evaluate_extras(extras, evaluator) if extras else {}
@@ -263,6 +275,7 @@ def prediction_frame(
     terms = frame.terms.without_response()
     recipe = terms.with_variables([labels_only(node) for node in terms.variables])
     scope = with_training_levels(scope, recipe, frame.snapshots[0])
+    scope = with_training_units(scope, recipe, frame.snapshots[0])
     [new] = build_frames([recipe], scope, extras=extras, na_action=na_action, borrow=True)
     expected = None if scope.table is None else scope.table.rows
     if expected not in (None, new.rows.total):

@@ -86,5 +86,6 @@ def model_frame_default(
         subset=subset,
         na_action=na_action,
         drop_unused_levels=drop_unused_levels and not xlev,
+        keep_dates=True,
     )
     return with_levels(frame, xlev).to_pandas()

@@ -19,6 +19,7 @@ from pystatmod.formulas.values.kinds import (
     to_python,
 )
 from pystatmod.formulas.values.tables import Index
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.printing.formatting import check_digits, format_numbers
 from pystatmod.rbase.printing.print_ import show_frame
 from pystatmod.rbase.values.tables import RTable
@@ -63,7 +64,9 @@ def _as_column(value: Value) -> Any:
 
 def model_table(values: Mapping[str, Value], terms: Terms, index: Index) -> ModelTable:
     table = ModelTable({name: _as_column(value) for name, value in values.items()}, index=index)
-    shells = {k: take(v, np.arange(0)) for k, v in values.items() if not isinstance(v, np.ndarray)}
+    shells = {
+        k: take(v, np.arange(0)) for k, v in values.items() if not isinstance(v, np.ndarray | Times)
+    }
     table.attrs = {"terms": terms, "shells": shells}
     return table
 

@@ -18,6 +18,7 @@ from pystatmod.formulas.values.kinds import (
 )
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.conditions import StatModError
 
 
@@ -47,6 +48,24 @@ def with_training_levels(scope: Scope, terms: Terms, training: Table | None) -> 
             levels = list(dict.fromkeys([*old.levels, *new.without_unused().levels]))
             recoded[name] = replace(new.recoded(levels), ordered=old.ordered)
     return scope.with_variables(recoded) if recoded else scope
+
+
+def with_training_units(scope: Scope, terms: Terms, training: Table | None) -> Scope:
+    """Count new dates as the old ones were counted, in days or in seconds."""
+    if scope.table is None or scope.table is training:
+        return scope
+    recounted = {}
+    for name in {name for node in terms.variables for name in variable_names(node)}:
+        known = training and training.spelling(name)
+        old = training.column(known) if training and known else scope.earlier_value(name)
+        if not isinstance(old, Times) or (column := scope.column_named(name)) is None:
+            continue
+        new = scope.table.column(column)
+        if isinstance(new, Times) and new.is_duration == old.is_duration:
+            if old.kind == "Date" and old.unit and new.kind == "POSIXct":
+                raise _changed_type(name, old.kind, new.kind)
+            recounted[name] = replace(new, unit=old.unit or new.unit)
+    return scope.with_variables(recounted) if recounted else scope
 
 
 def on_levels(value: Value, levels: Sequence[str], name: str) -> Factor:
@@ -84,7 +103,7 @@ def conformed(value: Value, trained: Value, name: str) -> Value:
     if isinstance(trained, Factor):
         factor = on_levels(value, to_factor(trained).levels, name)
         return replace(factor, ordered=trained.ordered, contrasts=trained.contrasts)
-    if kind_of(value) == kind_of(trained):
+    if kind_of(value) == kind_of(trained) or isinstance(trained, Times):
         return value
     if is_logical(value) and kind_of(trained) == "numeric" and missing(value).all():
         return numbers(value)

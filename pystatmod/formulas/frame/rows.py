@@ -7,12 +7,15 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.frame.accessors import ACCESSORS
 from pystatmod.formulas.frame.evaluate import Evaluator
 from pystatmod.formulas.frame.na_action import na_exclude, na_fail
 from pystatmod.formulas.functions.indexing import Selection, select
 from pystatmod.formulas.syntax.parser import parse
+from pystatmod.formulas.syntax.tree import Unary
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import (
+    Array,
     Factor,
     LabelledMatrix,
     Value,
@@ -23,6 +26,7 @@ from pystatmod.formulas.values.kinds import (
     take,
 )
 from pystatmod.formulas.values.tables import Index, Table, row_names
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import refuse
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import Mask, Positions
@@ -31,6 +35,10 @@ Labelled = TypeVar("Labelled", "pd.Series[Any]", pd.DataFrame)
 
 # With more rows than this, a subset of only 0s and 1s is surely a mask and not a resample.
 _FEW_ROWS = 8
+_HOW_TO_DROP = (
+    "To drop the row at position i, write subset=np.arange({}) != i; or in R's way, counting "
+    'from 1, subset="-3" or subset="-c(3, 7)"'
+)
 
 
 class RowSelection:
@@ -159,6 +167,45 @@ def _positions_of_labels(wanted: Index, labels: Index) -> Positions:
     return positions
 
 
+def _python_positions(index: Array, total: int, is_bare: bool) -> Positions:
+    """Positions from 0. R's ``subset = -i`` drops a row, and must not pass for one of them."""
+    is_zero = index.tolist() == [0]
+    if (index < 0).any() or (is_zero and is_bare):
+        raise StatModError(
+            f"subset must be a mask, or positions from 0 to {total - 1}: found {index.min():g}"
+            f"{', which is also -0' * is_zero}. {_HOW_TO_DROP.format(total)}"
+        )
+    outside = ~((index < total) & (index % 1 == 0))
+    refuse(outside, index, f"subset must be a mask, or positions from 0 to {total - 1}")
+    if is_zero and total > 1:
+        warn(f"subset keeps only the first row, since -0 is 0. {_HOW_TO_DROP.format(total)}")
+    if len(index) == total > _FEW_ROWS and index.max() <= 1:
+        warn(
+            "subset holds only 0 and 1, which are taken as the positions of the first two "
+            "rows: for a mask, write subset == 1"
+        )
+    return index.astype(np.intp)
+
+
+def _subset_in_text(text: str, evaluator: Evaluator, rows: RowSelection) -> Value | None:
+    node, own = parse(text), Evaluator(evaluator.scope)
+    own.budget = evaluator.budget
+    value = own.value(node)
+    evaluator.labelled |= own.labelled
+    is_minus = isinstance(node, Unary) and node.operator == "-"
+    if is_minus and isinstance(value, np.ndarray) and len(value) and not value.any():
+        raise node.error("this is -0, which keeps no rows: in a string, rows count from 1")
+    for name, labels in own.labelled.items():
+        is_of_a_fit = name.partition("(")[0] in ACCESSORS and 1 < len(labels) < rows.total
+        if is_of_a_fit and labels.isin(rows.index).all():
+            warn(
+                f"subset uses {name}, which has {len(labels)} of the {rows.total} rows. As in R, "
+                "it is matched by position, so it may pick the wrong rows: make that fit from "
+                "all the rows, with na_action=na_exclude"
+            )
+    return value
+
+
 def read_subset(subset: Any, evaluator: Evaluator, rows: RowSelection) -> Selection | None:
     """The rows that ``subset=`` asks for: R's rules inside text, Python's outside."""
     if isinstance(subset, slice):
@@ -168,9 +215,11 @@ def read_subset(subset: Any, evaluator: Evaluator, rows: RowSelection) -> Select
     elif isinstance(subset, pd.Index) and subset.dtype != bool and rows.labels is not None:
         return Selection(_positions_of_labels(subset, rows.labels))
     in_text = isinstance(subset, str)
-    value = evaluator.value(parse(subset)) if in_text else read_value(subset, "subset")
+    value = _subset_in_text(subset, evaluator, rows) if in_text else read_value(subset, "subset")
     if value is None:
         return None
+    if isinstance(value, Times):
+        raise StatModError('subset must be a condition, such as day > "2021-06-01": found dates')
     index = cells(value) if isinstance(value, LabelledMatrix) or not in_text else value
     if is_logical(index):
         if len(index) > rows.total or not (in_text or len(index) in (0, 1, rows.total)):
@@ -178,14 +227,7 @@ def read_subset(subset: Any, evaluator: Evaluator, rows: RowSelection) -> Select
                 f"subset has {len(index)} values, but the data have {rows.total} rows"
             )
     elif not (in_text or is_text(index) or isinstance(index, Factor)):
-        outside = ~((index >= 0) & (index < rows.total) & (index % 1 == 0))
-        refuse(outside, index, f"subset must be a mask, or positions from 0 to {rows.total - 1}")
-        if len(index) == rows.total > _FEW_ROWS and index.max() <= 1:
-            warn(
-                "subset holds only 0 and 1, which are taken as the positions of the first two "
-                "rows: for a mask, write subset == 1"
-            )
-        return Selection(index.astype(np.intp))
+        return Selection(_python_positions(index, rows.total, is_bare=np.ndim(subset) == 0))
     names = row_names(rows.labels, rows.total) if is_text(index) else None
     selection = select(index, rows.total, names)
     if (selection.positions >= rows.total).any():

@@ -24,6 +24,7 @@ from pystatmod.formulas.values.kinds import (
     numbers,
 )
 from pystatmod.formulas.values.scope import Scope
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import Vector
 
@@ -38,7 +39,7 @@ class BorrowedColumn(NamedTuple):
 
 
 def _as_model_variable(value: Value, name: str) -> Value:
-    """Floats, logical values, a factor, or a matrix of floats."""
+    """Floats, logical values, a factor, dates, or a matrix of floats."""
     if isinstance(value, np.ndarray):
         if value.dtype is FLOAT:
             return value
@@ -49,7 +50,7 @@ def _as_model_variable(value: Value, name: str) -> Value:
             if is_logical(value)
             else numbers(value)
         )
-    if isinstance(value, Factor) or value.values.dtype == FLOAT:
+    if isinstance(value, Factor | Times) or value.values.dtype == FLOAT:
         return value
     if value.values.shape[1] == 1 and value.values.dtype.kind != "i":
         return _as_model_variable(cells(value), name)
@@ -79,6 +80,17 @@ def evaluate_variables(
     return terms.remembering(remembered), values
 
 
+def with_dates_as_numbers(terms: Terms, values: dict[str, Value]) -> dict[str, Value]:
+    """Count the dates that the model uses. One that it leaves out, as in ``. - day``, stays."""
+    if Times not in map(type, values.values()):
+        return values
+    used = {terms.variable_names[position] for position in terms.used_variables()}
+    return {
+        name: value.numbers() if name in used and isinstance(value, Times) else value
+        for name, value in values.items()
+    }
+
+
 def borrow_main_effects(terms: Terms, scope: Scope) -> dict[str, BorrowedColumn]:
     """By variable, the columns of a large table that the model matrix will hold unchanged."""
     table, names = scope.table, terms.variable_names
@@ -105,7 +117,8 @@ def evaluate_extras(extras: Mapping[str, Any], evaluator: Evaluator) -> dict[str
         value = (
             evaluator.variable(parse(given)) if isinstance(given, str) else read_value(given, name)
         )
-        if isinstance(value, LabelledMatrix) and value.values.shape[1] == 1:
+        is_column = isinstance(value, LabelledMatrix) and value.values.shape[1] == 1
+        if is_column or isinstance(value, Times):
             value = cells(value)
         if value is not None:
             values[name] = _as_model_variable(value, name)
@@ -118,6 +131,8 @@ def is_all_finite(value: Value) -> bool:
         return value.dtype == bool or bool(np.add.reduce(value) * 0 == 0)
     if isinstance(value, Factor):
         return bool(value.codes.min(initial=0) >= 0)
+    if isinstance(value, Times):
+        return is_all_finite(value.seconds)
     return is_all_finite(
         value.values.ravel(order="K") if isinstance(value, LabelledMatrix) else value
     )

@@ -12,10 +12,12 @@ import numpy as np
 from scipy import special
 
 from pystatmod.formulas.functions import (
+    ave,
     bs,
     cbind,
     contrast_schemes,
     cut,
+    dates,
     grouping,
     interaction,
     maths,
@@ -28,6 +30,7 @@ from pystatmod.formulas.functions import (
     summaries,
     vectors,
 )
+from pystatmod.formulas.functions.dates import keeping_times
 from pystatmod.formulas.functions.maths import elementwise
 
 BUILTINS: Mapping[str, Callable[..., Any]] = {
@@ -44,7 +47,7 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "as_factor": grouping.r_as_factor,
     "as.ordered": grouping.r_as_ordered,
     "relevel": grouping.r_relevel,
-    "reorder": grouping.r_reorder,
+    "reorder": ave.r_reorder,
     "droplevels": grouping.r_droplevels,
     "addNA": grouping.r_add_na,
     "gl": grouping.r_gl,
@@ -106,17 +109,17 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "cumprod": maths.r_cumprod,
     "cummax": maths.r_cummax,
     "cummin": maths.r_cummin,
-    "pmin": maths.parallel_extreme(np.minimum, np.fmin),
-    "pmax": maths.parallel_extreme(np.maximum, np.fmax),
+    "pmin": keeping_times(maths.parallel_extreme(np.minimum, np.fmin)),
+    "pmax": keeping_times(maths.parallel_extreme(np.maximum, np.fmax)),
     # Summaries
     "sum": summaries.r_sum,
     "prod": summaries.r_prod,
-    "min": summaries.r_min,
-    "max": summaries.r_max,
-    "range": summaries.r_range,
-    "mean": summaries.r_mean,
+    "min": keeping_times(summaries.r_min),
+    "max": keeping_times(summaries.r_max),
+    "range": keeping_times(summaries.r_range),
+    "mean": keeping_times(summaries.r_mean),
     "weighted.mean": summaries.r_weighted_mean,
-    "median": summaries.r_median,
+    "median": keeping_times(summaries.r_median),
     "quantile": summaries.r_quantile,
     "var": summaries.r_var,
     "sd": summaries.r_sd,
@@ -133,15 +136,17 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "rowMeans": summaries.margin_summary(axis=1, average=True),
     "colSums": summaries.margin_summary(axis=0, average=False),
     "colMeans": summaries.margin_summary(axis=0, average=True),
-    "ave": grouping.r_ave,
+    "ave": ave.r_ave,
     # Vectors and matrices
     "I": vectors.r_identity,
     "identity": vectors.r_identity,
     "offset": vectors.r_offset,
-    "c": vectors.r_combine,
+    "c": keeping_times(vectors.r_combine),
     "matrix": vectors.r_matrix,
     "drop": vectors.r_drop,
     "rev": vectors.r_rev,
+    "head": vectors.end_of(last=False),
+    "tail": vectors.end_of(last=True),
     "sort": vectors.r_sort,
     "order": vectors.r_order,
     "unique": vectors.r_unique,
@@ -164,6 +169,7 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "seq_along": sequences.r_seq_along,
     "match": operators.r_match,
     "is.element": operators.r_is_element,
+    "setdiff": operators.r_setdiff,
     "xor": operators.r_xor,
     "is.na": operators.r_is_na,
     "is.finite": operators.r_is_finite,
@@ -176,6 +182,14 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "as.vector": vectors.r_as_vector,
     "as.matrix": vectors.r_as_matrix,
     "unclass": vectors.r_unclass,
+    # Dates
+    "as.Date": dates.r_as_date,
+    "as.POSIXct": dates.r_as_posixct,
+    "difftime": dates.r_difftime,
+    "format": dates.r_format,
+    "months": dates.calendar_names("%B", "%b"),
+    "weekdays": dates.calendar_names("%A", "%a"),
+    "quarters": dates.r_quarters,
     # Text
     "paste": strings.r_paste,
     "paste0": strings.r_paste0,

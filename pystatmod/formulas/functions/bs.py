@@ -85,4 +85,6 @@ def bs(
     options = read_arguments(
         df=df, knots=knots, degree=degree, intercept=intercept, Boundary_knots=Boundary_knots
     )
-    return labelled_table(b_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x)
+    table = labelled_table(b_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x)
+    table.attrs["basis"] = "bs"
+    return table

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.functions.poly import orthonormal_polynomials
-from pystatmod.formulas.limits import Budget, fits_in_memory
+from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.syntax.tree import Name
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import (
@@ -25,6 +25,7 @@ from pystatmod.formulas.values.kinds import (
     to_factor,
 )
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.memory import fits_in_memory
 
 Contrast: TypeAlias = str | LabelledMatrix
 

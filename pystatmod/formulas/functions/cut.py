@@ -20,6 +20,7 @@ from pystatmod.formulas.values.kinds import (
     to_python,
     unclass,
 )
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import VectorLike
@@ -73,6 +74,10 @@ def cut_into_intervals(
     *,
     budget: Budget,
 ) -> Value:
+    if isinstance(x, Times):
+        raise StatModError(
+            'dates cannot be cut: group them by format(x, "%Y-%m"), or cut as.numeric(x)'
+        )
     values, edges = numbers(x), numbers(breaks)
     if len(edges) == 1:
         edges = _even_breaks(values, one_number(edges, "breaks"), budget)

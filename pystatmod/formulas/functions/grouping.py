@@ -1,13 +1,8 @@
 """R's functions that make and change factors, for use in formulas."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from pystatmod.formulas.functions import maths, sequences, summaries, vectors
-from pystatmod.formulas.functions.interaction import interact
 from pystatmod.formulas.limits import Budget
-from pystatmod.formulas.syntax.tree import Name
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import (
     Array,
@@ -117,50 +112,6 @@ def r_find_interval(x: object, vec: object) -> Vector:
     if not (np.diff(edges) >= 0).all():
         raise StatModError("'vec' must be sorted non-decreasingly and not contain NAs")
     return np.where(np.isnan(values), np.nan, np.searchsorted(edges, values, side="right"))
-
-
-_GROUP_FUNCTIONS: dict[str, Callable[..., Array]] = {
-    "mean": summaries.r_mean,
-    "median": summaries.r_median,
-    "sum": summaries.r_sum,
-    "min": summaries.r_min,
-    "max": summaries.r_max,
-    "sd": summaries.r_sd,
-    "var": summaries.r_var,
-    "length": vectors.r_length,
-    "cumsum": maths.r_cumsum,
-    "cummax": maths.r_cummax,
-    "cummin": maths.r_cummin,
-    "rank": summaries.r_rank,
-    "seq_along": sequences.r_seq_along,
-}
-
-
-def _by_group(x: object, groups: Factor, function: object) -> Vector:
-    """Apply the named function within each group, and put its results in that group's rows."""
-    name = function.name if isinstance(function, Name) else one_text(function, "FUN")
-    if name not in _GROUP_FUNCTIONS:
-        raise StatModError(f"FUN must be one of {', '.join(_GROUP_FUNCTIONS)}")
-    result = numbers(x).copy()
-    if len(result) != len(groups):
-        raise StatModError("the values and their groups must have the same length")
-    order = np.argsort(groups.codes, kind="stable")
-    for rows in np.split(order, np.flatnonzero(np.diff(groups.codes[order])) + 1):
-        if len(rows) and groups.codes[rows[0]] >= 0:
-            result[rows] = _GROUP_FUNCTIONS[name](result[rows])
-    return result
-
-
-def r_ave(x: object, *values: object, FUN: object = "mean", budget: Budget) -> Vector:
-    groups = values or [np.zeros(len(numbers(x)))]
-    return _by_group(x, interact(*groups, drop=True, budget=budget), FUN)
-
-
-def r_reorder(x: object, X: object, FUN: object = "mean") -> Factor:
-    factor = to_factor(x)
-    scores = np.full(len(factor.levels) + 1, np.nan)
-    scores[factor.codes] = _by_group(X, factor, FUN)
-    return factor.picked(np.argsort(scores[:-1], kind="stable"))
 
 
 def r_levels(x: object) -> Array:

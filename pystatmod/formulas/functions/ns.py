@@ -69,6 +69,8 @@ def ns(
     (11, 3)
     """
     options = read_arguments(df=df, knots=knots, intercept=intercept, Boundary_knots=Boundary_knots)
-    return labelled_table(
+    table = labelled_table(
         natural_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x
     )
+    table.attrs["basis"] = "ns"
+    return table

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.functions.dates import seconds_beside, time_arithmetic
 from pystatmod.formulas.functions.interaction import crossed
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
@@ -26,6 +27,7 @@ from pystatmod.formulas.values.kinds import (
     truths,
 )
 from pystatmod.formulas.values.spellings import question_spellings
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import recycle
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Mask, Vector
@@ -68,6 +70,9 @@ def binary(symbol: str, left: object, right: object, budget: Budget) -> Value:
     if len({side.values.shape for side in (left, right) if isinstance(side, LabelledMatrix)}) > 1:
         raise StatModError("non-conformable arrays")
     if symbol in _ARITHMETIC:
+        is_timed = isinstance(left, Times) or isinstance(right, Times)
+        if is_timed and (timed := time_arithmetic(symbol, left, right)) is not None:
+            return timed
         result = _ARITHMETIC[symbol](*paired(numbers(left), numbers(right)))
     elif symbol in _COMPARISONS:
         x, y = paired(*_comparable(left, right, ranked=symbol not in ("==", "!=")))
@@ -106,6 +111,9 @@ def _ranks(value: object, order: list[str]) -> Vector:
 
 def _comparable(left: object, right: object, ranked: bool) -> tuple[Vector, Vector]:
     """Numbers that compare as the two values do."""
+    for side in (left, right):
+        if isinstance(side, Times):
+            return seconds_beside(left, side), seconds_beside(right, side)
     factors = [side for side in (left, right) if isinstance(side, Factor)]
     if not (factors or is_text(left) or is_text(right)):
         return numbers(left), numbers(right)
@@ -151,6 +159,8 @@ def _matrix_product(left: object, right: object, budget: Budget) -> LabelledMatr
 
 
 def r_match(x: object, table: object) -> Vector:
+    if isinstance(x, Times) and isinstance(table, Times):
+        x, table = x.seconds, table.seconds
     as_text = any(isinstance(side, Factor) or is_text(side) for side in (x, table))
     wanted, known = (texts(side) if as_text else numbers(side) for side in (x, table))
     if as_text:
@@ -175,6 +185,11 @@ def r_is_na(x: object) -> Value:
 
 
 def r_is_finite(x: object) -> Value:
-    if isinstance(x, Factor):
+    if isinstance(x, Factor | Times):
         return ~missing(x)
     return like(np.zeros(len(cells(x)), dtype=bool) if is_text(x) else np.isfinite(numbers(x)), x)
+
+
+def r_setdiff(x: object, y: object) -> Array:
+    distinct: Array = pd.unique(cells(x))
+    return distinct[~r_is_element(distinct, cells(y))]

@@ -152,6 +152,7 @@ def poly(
     degree : int
     coefs : dict or list of dict, optional
         ``attrs["coefs"]`` of an earlier result, to evaluate the same polynomials at new points.
+        ``predict(result, new)`` does that too.
     raw : bool
         Give plain powers instead.
     simple : bool
@@ -170,6 +171,8 @@ def poly(
         *read_aligned((x, *more)), coefs=known, **options, budget=direct_budget()
     )
     table = labelled_table(matrix, x, *more)
+    highest = max(sum(map(int, name.split("."))) for name in table.columns)
+    table.attrs |= {"basis": "poly", "degree": highest, "raw": bool(raw)}
     found = [
         {"alpha": item.alpha.tolist(), "norm2": item.norm2.tolist()}
         for item in matrix.remembered.get("coefs") or ()

@@ -1,14 +1,15 @@
 """R's functions on text, for use in formulas."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from pystatmod.formulas.functions.patterns import pattern_occurs
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
+    compact_text,
     logical,
     missing,
     one_count,
@@ -18,16 +19,6 @@ from pystatmod.formulas.values.kinds import (
     texts,
 )
 from pystatmod.rbase.arguments import recycle
-from pystatmod.rbase.conditions import StatModError
-
-_POSIX_CLASSES = {
-    "[:digit:]": "0-9",
-    "[:alpha:]": "A-Za-z",
-    "[:alnum:]": "A-Za-z0-9",
-    "[:upper:]": "A-Z",
-    "[:lower:]": "a-z",
-    "[:space:]": r"\s",
-}
 
 
 def _each(change: Callable[[str], Any], x: object) -> Array:
@@ -61,19 +52,12 @@ def r_substr(x: object, start: object, stop: object) -> Array:
 def r_grepl(
     pattern: object, x: object, ignore_case: object = False, *, fixed: object = False
 ) -> Array:
-    source = one_text(pattern, "pattern")
+    source, words = one_text(pattern, "pattern"), compact_text(texts(x))
     if one_flag(fixed, "fixed"):
-        return _each(lambda word: source in word, x).astype(bool)
-    for name, members in _POSIX_CLASSES.items():
-        source = source.replace(name, members)
-    try:
-        # Python would read these as something else: [[:punct:]], and R's \< for a word's start.
-        if re.search(r"\[\[|\[:|\\[<>]|--|&&|~~|\|\|", source):
-            raise re.error("this syntax is not supported")
-        compiled = re.compile(source, re.IGNORECASE if one_flag(ignore_case, "ignore.case") else 0)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise StatModError(f"invalid regular expression: {error}") from None
-    return _each(compiled.search, x).astype(bool)
+        found = [source in word for word in words.levels]
+    else:
+        found = pattern_occurs(source, words.levels, one_flag(ignore_case, "ignore.case"))
+    return np.array([*found, False]).take(words.codes)
 
 
 def r_toupper(x: object) -> Array:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.functions.dates import lagged_differences
 from pystatmod.formulas.values.kinds import (
     Array,
     LabelledMatrix,
@@ -18,7 +19,9 @@ from pystatmod.formulas.values.kinds import (
     one_text,
     truths,
     unclass,
+    unitless,
 )
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
@@ -90,7 +93,7 @@ def r_quantile(x: object, probs: object = None, na_rm: object = False) -> Vector
     shares = np.linspace(0, 1, 5) if probs is None else numbers(probs)
     if np.isnan(vector).any():
         raise StatModError("missing values and NaN's not allowed if 'na.rm' is FALSE")
-    if not (np.abs(shares - 0.5) <= 0.5 + 1e-14).all():
+    if (np.abs(shares - 0.5) > 0.5 + 1e-14).any():
         raise StatModError("'probs' outside [0,1]")
     return sample_quantiles(vector, shares.clip(0, 1))
 
@@ -123,17 +126,19 @@ def margin_summary(axis: int, average: bool) -> Callable[..., Vector]:
     return total
 
 
-def r_diff(x: object, lag: object = 1) -> Vector:
-    vector, step = numbers(x), int(one_number(lag, "lag"))
+def r_diff(x: object, lag: object = 1) -> Vector | Times:
+    step = int(one_number(lag, "lag"))
     if step < 1:
         raise StatModError("'lag' must be at least 1")
-    return vector[step:] - vector[:-step]
+    if isinstance(x, Times):
+        return lagged_differences(x, step)
+    return numbers(x)[step:] - numbers(x)[:-step]
 
 
 def r_rank(x: object, *, ties_method: object = "average") -> Vector:
     choices = ("average", "first", "min", "max")
     method: Any = match_arg(one_text(ties_method, "ties.method"), choices, "ties.method")
-    vector = numbers(unclass(x))
+    vector = numbers(unclass(unitless(x)))
     ranks = np.array(pd.Series(vector).rank(method=method), dtype=np.float64)
     absent = np.isnan(vector)
     ranks[absent] = np.arange(len(vector) - absent.sum(), len(vector)) + 1
@@ -145,4 +150,8 @@ def r_which(x: object) -> Array:
 
 
 def position_of(extreme: np.ufunc) -> Callable[[object], Array]:
-    return lambda x: r_which(numbers(x) == extreme.reduce(numbers(x), initial=np.nan))[:1]
+    def position(x: object) -> Array:
+        values = numbers(unitless(x))
+        return r_which(values == extreme.reduce(values, initial=np.nan))[:1]
+
+    return position

@@ -1,10 +1,11 @@
 """R's functions that build, convert and rearrange vectors, for use in formulas."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.functions.dates import in_units
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
@@ -23,12 +24,14 @@ from pystatmod.formulas.values.kinds import (
     numbers,
     one_count,
     one_flag,
+    one_number,
     take,
     text_vector,
     texts,
     to_factor,
     truths,
     unclass,
+    unitless,
 )
 from pystatmod.formulas.values.tables import Table
 from pystatmod.rbase.arguments import recycle_to
@@ -109,7 +112,9 @@ def r_matrix(
     )
 
 
-def r_as_numeric(x: object) -> Vector:
+def r_as_numeric(x: object, *, units: object = None) -> Vector:
+    if units is not None:
+        return in_units(x, units).numbers()
     if not is_text(cells(unclass(x))):
         return numbers(unclass(x))
     words = pd.Series(cells(x), dtype=object).str.strip()
@@ -146,7 +151,7 @@ def r_as_matrix(x: object) -> LabelledMatrix:
 
 
 def _sort_keys(x: object) -> Vector:
-    return numbers(unclass(to_factor(x) if is_text(x) else x))
+    return numbers(unclass(to_factor(x) if is_text(x) else unitless(x)))
 
 
 def r_order(*values: object, decreasing: object = False) -> Array:
@@ -162,7 +167,7 @@ def r_sort(x: object, decreasing: object = False) -> Value:
 
 
 def r_duplicated(x: object) -> Mask:
-    return pd.DataFrame(r_as_matrix(x).values).duplicated().to_numpy()
+    return pd.DataFrame(r_as_matrix(unitless(x)).values).duplicated().to_numpy()
 
 
 def r_unique(x: object) -> Value:
@@ -181,7 +186,7 @@ def r_complete_cases(*tables: object) -> Mask:
 def r_nrow(table: object) -> Array:
     if isinstance(table, Table):
         return np.array([table.length()])
-    return np.array([len(r_as_matrix(table))])
+    return np.array([len(r_as_matrix(unitless(table)))])
 
 
 def r_row_names(table: object) -> Array | None:
@@ -214,3 +219,15 @@ def r_ncol(x: object) -> Array:
 
 def r_rev(x: object) -> Value:
     return take(elements(x), np.arange(len(elements(x)))[::-1])
+
+
+def end_of(last: bool) -> Callable[..., Value]:
+    """``head`` or ``tail``. A negative ``n`` is how many to leave out."""
+
+    def end(x: object, n: object = 6) -> Value:
+        rows = x if isinstance(x, LabelledMatrix) else elements(x)
+        order = -1 if last else 1
+        count = int(np.clip(one_number(n, "n"), -len(rows), len(rows)))
+        return take(rows, np.arange(len(rows))[::order][:count][::order])
+
+    return end

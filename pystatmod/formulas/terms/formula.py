@@ -6,6 +6,7 @@ from pystatmod.formulas.syntax.deparse import deparse, deparse_lines
 from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.syntax.tree import Group, Node, Operation, Unary, variable_names
 from pystatmod.rbase.conditions import FormulaError
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.storage.pickling import Stored
 
 
@@ -41,7 +42,7 @@ class Formula(Stored):
         return self._text
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and (self.lhs, self.rhs) == (other.lhs, other.rhs)

@@ -31,6 +31,7 @@ from pystatmod.formulas.values.tables import Table
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.input_kinds import TableLike
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.print_ import show_matrix, show_vector
 from pystatmod.rbase.storage.pickling import Stored
 
@@ -99,6 +100,11 @@ class Terms(Stored):
             for position, by_contrasts in coding:
                 codes[position, column] = 1 if by_contrasts else 2
         return pd.DataFrame(codes, index=list(self.variable_labels), columns=self._labels)
+
+    def used_variables(self) -> list[int]:
+        """The positions of the response, the offsets and the variables that are in a term."""
+        in_terms = (position for coding in self.codings for position, _ in coding)
+        return sorted({*range(self.response), *self.offsets, *in_terms})
 
     def remembering(self, remembered: Mapping[str, Mapping[str, Any]]) -> Self:
         """These terms with the training values of their data-dependent variables."""
@@ -177,7 +183,7 @@ class Terms(Stored):
         return str(self.formula)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
     def __eq__(self, other: object) -> bool:
         return (

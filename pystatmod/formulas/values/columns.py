@@ -20,6 +20,7 @@ from pystatmod.formulas.values.kinds import (
     logical,
     take,
 )
+from pystatmod.formulas.values.times import TIME_TYPES, Times, read_times, read_zoned
 from pystatmod.rbase.arguments import column_names
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.cells import as_text
@@ -40,7 +41,7 @@ def read_value(value: Any, name: str, copy: bool = True) -> Value:
         return integers(np.array(value, copy=copy or None, order="C"))
     if type(value) is np.ndarray:
         return _read_array(value, name, copy)
-    if isinstance(value, Factor | LabelledMatrix):
+    if isinstance(value, Factor | LabelledMatrix | Times):
         return value
     if isinstance(value, pd.DataFrame):
         columns = [read_value(column, name, False) for _, column in value.items()]
@@ -82,7 +83,7 @@ def columns_as_matrix(
 
 def _invalid(name: str, kind: object) -> StatModError:
     dated = any(word in str(kind).lower() for word in ("date", "time", "period", "duration"))
-    hint = "; convert it to a number, such as days since a start" if dated else ""
+    hint = "; convert it to dates, or to a number such as days since a start" if dated else ""
     return StatModError(f"invalid type ({kind}) for variable '{name}'{hint}")
 
 
@@ -99,6 +100,8 @@ def _read_array(array: Array, name: str, copy: bool) -> Value:
         return array.astype(FLOAT, order="C", copy=copy)
     if kind in "iub":
         return array.astype(bool if kind == "b" else np.int64, order="C", copy=copy)
+    if kind in "mM":
+        return read_times(array, name)
     if kind in "OUST":
         return _read_objects((array.astype(str) if kind == "S" else array).astype(object), name)
     raise _invalid(name, array.dtype)
@@ -114,6 +117,8 @@ def _read_objects(array: Array, name: str) -> Value:
         return logical(np.where(absent, False, array).astype(bool), absent)
     if all(issubclass(kind, str) for kind in types):
         return compact_text(array)
+    if all(issubclass(kind, TIME_TYPES) for kind in types):
+        return read_times(array, name)
     if all(issubclass(kind, _NUMBER_TYPES) for kind in types):
         whole = all(issubclass(kind, numbers.Integral) for kind in types)
         whole = whole and max(map(abs, map(int, present))) < 2**63
@@ -148,8 +153,10 @@ def _read_extension(array: Any, name: str) -> Value:
         return Factor(array.codes.copy(), _level_names(dtype.categories), bool(dtype.ordered))
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "index_type"):
         return _read_foreign(array.__arrow_array__(), name)
+    if isinstance(dtype, pd.DatetimeTZDtype):
+        return read_zoned(array, name)
     if dtype.kind in "mM":
-        raise _invalid(name, dtype)
+        return read_times(array if isinstance(dtype, pd.ArrowDtype) else array.to_numpy(), name)
     if dtype.kind == "b":
         return logical(
             array.to_numpy(dtype=bool, na_value=False, copy=True), np.array(array.isna())
@@ -174,13 +181,16 @@ def _read_foreign(column: Any, name: str) -> Value:
     import narwhals
 
     if library_of(column) == "pyarrow":
-        if hasattr(column.type, "index_type"):
+        if hasattr(column.type, "index_type") or getattr(column.type, "tz", None):
             return _read_extension(column.to_pandas().array, name)
         if str(column.type).startswith(("int", "uint")) and column.null_count:
             return integers(column.to_numpy(zero_copy_only=False))
         if not hasattr(column, "chunks"):
             return read_value(column.to_numpy(zero_copy_only=False), name)
     series = narwhals.from_native(column, series_only=True)
+    if isinstance(series.dtype, narwhals.Datetime) and (zone := series.dtype.time_zone):
+        in_utc = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None).to_numpy()
+        return read_zoned(pd.DatetimeIndex(in_utc, tz="UTC").tz_convert(zone), name)
     value = read_value(series.to_numpy(), name)
     if series.dtype.is_integer() and series.null_count():
         return integers(cells(value))

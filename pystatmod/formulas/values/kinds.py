@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import number_text
@@ -82,7 +83,7 @@ class Factor:
         return self if used[:-1].all() else self.picked(np.flatnonzero(used[:-1]))
 
 
-Value: TypeAlias = Array | Factor | LabelledMatrix
+Value: TypeAlias = Array | Factor | LabelledMatrix | Times
 
 
 def cells(value: object) -> Array:
@@ -94,6 +95,8 @@ def cells(value: object) -> Array:
     if isinstance(value, Factor):
         labels: Array = text_vector([*value.levels, None])[value.codes]
         return labels
+    if isinstance(value, Times):
+        return value.numbers()
     if isinstance(value, int | float | str):
         return np.array([value], dtype=object if isinstance(value, str) else None)
     if value is None:
@@ -101,9 +104,14 @@ def cells(value: object) -> Array:
     raise StatModError("a vector is needed here, not a table, list or function")
 
 
-def elements(value: object) -> Array | Factor:
-    """Like ``cells``, but a factor stays a factor."""
-    return value if isinstance(value, Factor) else cells(value)
+def elements(value: object) -> Array | Factor | Times:
+    """Like ``cells``, but a factor stays a factor, and dates stay dates."""
+    return value if isinstance(value, Factor | Times) else cells(value)
+
+
+def unitless(value: object) -> object:
+    """Dates as numbers that sort and match as they do; any other value as it is."""
+    return value.seconds if isinstance(value, Times) else value
 
 
 def text_vector(texts: Sequence[str | None]) -> Array:
@@ -133,6 +141,8 @@ def kind_of(value: object) -> str:
         return f"nmatrix.{value.values.shape[1]}"
     if isinstance(value, Factor):
         return "character" if value.is_text else "ordered" if value.ordered else "factor"
+    if isinstance(value, Times):
+        return value.kind
     return "character" if is_text(value) else "logical" if is_logical(value) else "numeric"
 
 
@@ -140,7 +150,7 @@ def missing(value: object) -> Mask:
     """Which elements are NA."""
     if isinstance(value, Factor):
         return value.codes < 0
-    return np.asarray(pd.isna(cells(value)))
+    return np.asarray(pd.isna(cells(unitless(value))))
 
 
 def missing_rows(value: object) -> Mask:
@@ -168,7 +178,9 @@ def numbers(value: object) -> Vector:
 
 
 def unclass(value: object) -> object:
-    """A factor as its codes from 1; any other value as it is."""
+    """A factor as its codes from 1, and dates as numbers; any other value as it is."""
+    if isinstance(value, Times):
+        return value.numbers()
     if isinstance(value, Factor):
         return integers(np.where(value.codes < 0, np.nan, value.codes + 1.0))
     return value
@@ -198,6 +210,8 @@ def _labels(distinct: Array, source: Array) -> list[str]:
 
 def texts(value: object) -> Array:
     """R's ``as.character``."""
+    if isinstance(value, Times) and not value.is_duration:
+        return value.formatted()
     vector = cells(value)
     if vector.dtype == object:
         return vector
@@ -214,6 +228,10 @@ def compact_text(vector: Any) -> Factor:
 
 def to_factor(value: object) -> Factor:
     """R's ``as.factor``."""
+    if isinstance(value, Times) and not value.is_duration:
+        order = np.argsort(value.seconds, kind="stable")
+        days = compact_text(value.formatted())
+        return days.picked(pd.unique(days.codes[order][days.codes[order] >= 0]))
     if not isinstance(value, Factor) and is_text(cells(value)):
         value = compact_text(cells(value))
     if isinstance(value, Factor):
@@ -243,6 +261,8 @@ def take(value: Value, rows: Positions, absent: Mask | None = None) -> Value:
         return replace(value, codes=_take(value.codes, rows, absent, -1))
     if isinstance(value, LabelledMatrix):
         return replace(value, values=take_cells(value.values, rows, absent))
+    if isinstance(value, Times):
+        return replace(value, seconds=take_cells(value.seconds, rows, absent))
     return take_cells(value, rows, absent)
 
 
@@ -267,6 +287,8 @@ def to_python(value: Value) -> Any:
         factor = to_factor(value)
         dtype = pd.CategoricalDtype(pd.Index(factor.levels, dtype=str), factor.ordered)
         return pd.Categorical.from_codes(factor.codes.copy(), dtype=dtype, validate=False)
+    if isinstance(value, Times):
+        return value.to_python()
     array = value.values if isinstance(value, LabelledMatrix) else value
     if array.dtype == LOGICAL_WITH_NA:
         return array.astype(FLOAT if np.isnan(array).any() else bool)

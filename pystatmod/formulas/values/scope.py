@@ -3,7 +3,7 @@
 import difflib
 import itertools
 import keyword
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -72,6 +72,14 @@ class Scope:
             }
         return scope
 
+    def rereading(self, names: Iterable[str]) -> "Scope":
+        """This scope without its old values of these names, where the caller has new ones."""
+        scope, visible = self.with_variables({}), caller_variables()
+        for name in names:
+            if _find(visible, name, is_data) is not None:
+                scope._outside.pop(name, None)
+        return scope
+
     def with_variables(self, variables: Mapping[str, Any]) -> "Scope":
         """This scope with these variables ahead of the data. The data are not read again."""
         scope = self._copy_with(self.table, self._env)
@@ -100,6 +108,10 @@ class Scope:
             if value is not None:
                 self._outside[name] = read_variable(value, name)
         return self._outside.get(name)
+
+    def earlier_value(self, name: str) -> Value | Table | None:
+        """The value that this name had outside the data, if it has been read there."""
+        return self._outside[name].value if name in self._outside else None
 
     def column_named(self, name: str) -> str | None:
         """The column of the data that this name means, if it means one."""

@@ -14,7 +14,9 @@ import pandas as pd
 
 from pystatmod.formulas.values.columns import columns_as_matrix, library_of, read_value
 from pystatmod.formulas.values.kinds import FLOAT, LabelledMatrix, Value
+from pystatmod.formulas.values.times import TIME_TYPES
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.marks import is_marked_integer, value_labels
@@ -42,6 +44,7 @@ def is_data(value: object) -> bool:
     if isinstance(value, type):
         return False
     plain = isinstance(value, numbers.Number | str | list | tuple | range)
+    plain = plain or isinstance(value, TIME_TYPES)
     return plain or hasattr(value, "__array__") or is_table(value)
 
 
@@ -61,6 +64,9 @@ def _snapshot(data: Any, depth: int = 0) -> Any:
     """A copy that later edits of ``data`` cannot reach."""
     if isinstance(data, pd.DataFrame):
         return data.copy(deep=depth > 0 or not _is_shared(data))
+    if isinstance(data, Fit):
+        # Whole, for its accessors; and shallow, so that its lazy components stay unmade.
+        return copy.copy(data)
     if isinstance(data, Mapping | RList):
         # The depth stops at a mapping that holds itself, as globals() can.
         items = data.items() if depth < 3 else ()
@@ -95,7 +101,7 @@ class Table:
             self.rows = len(self._data.index)
         elif isinstance(data, Mapping | RList):
             self._data = _snapshot(data)
-            self._keys = list(self._data)
+            self._keys = list(self._data.keys())
         elif not isinstance(data, str) and (library_of(data) == "polars" or is_table(data)):
             self._data = _snapshot(data)
             self._keys = _column_names(self._data)
@@ -122,6 +128,10 @@ class Table:
         """A copy of the table as it was given, which the user is free to edit."""
         return _snapshot(self._data)
 
+    @property
+    def is_fit(self) -> bool:
+        return isinstance(self._data, Fit)
+
     def spelling(self, name: str) -> str | None:
         """The column that ``name`` means: itself, or else itself with underscores for dots."""
         if name in self._positions:
@@ -134,6 +144,8 @@ class Table:
         value = self._read.get(name)
         if value is None:
             raw = self._raw(name)
+            if raw is None:
+                raise StatModError(f"the component '{name}' is NULL")
             value = Table(raw) if is_table(raw) else read_value(raw, name, self.shares_memory)
             self._read[name] = value
         return value

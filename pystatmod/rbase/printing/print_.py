@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.arguments import column_names as given_column_names
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.values.cells import (
     as_array,
@@ -278,4 +279,4 @@ def print_(x: Any, digits: int | None = None, **options: Any) -> None:
     >>> print_(np.array([1 / 3, 25, np.nan]), digits=3)
     [1]  0.333 25.000     NA
     """
-    print(show(x, digits, **options))
+    print(for_console(show(x, digits, **options)))

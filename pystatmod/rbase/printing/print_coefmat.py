@@ -9,6 +9,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import as_floats, as_number, column_names
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import (
     check_digits,
     format_numbers,
@@ -181,7 +182,7 @@ def printCoefmat(
         x, digits, signif_stars, signif_legend, dig_tst, cs_ind, tst_ind, zap_ind, P_values,
         has_Pvalue, eps_Pvalue, na_print, quote, right, print_gap,
     )  # fmt: skip
-    print(text)
+    print(for_console(text))
 
 
 def show_correlation(correlation: pd.DataFrame, digits: int = 4) -> str:

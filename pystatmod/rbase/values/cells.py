@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import format_numbers, number_text
 
 Mode = Literal["logical", "integer", "numeric", "character"]
@@ -84,7 +85,7 @@ def text_width(text: str) -> int:
         return len(text)
     return sum(
         2 if unicodedata.east_asian_width(character) in "WF" else 1
-        for character in text
+        for character in for_console(text)
         if unicodedata.category(character) not in ("Mn", "Me", "Cf")
     )
 

@@ -9,6 +9,7 @@ from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.values.arrays import Positions
 from pystatmod.rbase.values.cells import as_array, as_text, mode_of
 from pystatmod.rbase.values.collation import collation_key as collation_key
@@ -252,6 +253,9 @@ def gl(
     length = n * k if length is None else as_count(length, "length")
     if length and not n * k:
         raise StatModError(f"n and k must be positive to fill a length of {length}")
+    # A level's name takes the room of about 30 numbers.
+    require_room(30 * n, "n", n)
+    require_room(3 * length, "length", length)
     names = _texts(np.arange(1, n + 1) if labels is None else labels)
     if len(names) < n or len(set(names)) < len(names):
         raise StatModError(f"labels must give {n} different names: found {names}")

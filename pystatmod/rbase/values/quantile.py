@@ -4,15 +4,19 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from pystatmod.rbase.arguments import as_vector
+from pystatmod.rbase.arguments import as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import VectorLike
-from pystatmod.rbase.printing.formatting import format_number
+from pystatmod.rbase.printing.formatting import format_numbers
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.rbase.values.tables import RVector
 
 _QUARTILES = (0, 0.25, 0.5, 0.75, 1)
+# Selecting costs a pass for each probability, so beyond a few it is quicker to sort.
+_FEW_PROBABILITIES = 10
+# From this many probabilities on, R names them all with the same number of decimals.
+_NAMED_ALIKE = 100
 
 
 @quiet_floats
@@ -21,8 +25,12 @@ def sample_quantiles(x: Vector, probs: Any = _QUARTILES) -> Vector:
     position = 1 + (len(x) - 1) * np.asarray(probs, dtype=np.float64)
     if not len(x):
         return np.full(position.shape, np.nan)
+    if np.isnan(position).any():
+        known = sample_quantiles(x, np.nan_to_num(probs))
+        return np.where(np.isnan(position), np.nan, known)
     below, above = np.floor(position).astype(np.intp), np.ceil(position).astype(np.intp)
-    ranked = np.partition(x, np.union1d(below, above) - 1)
+    is_many = position.size > _FEW_PROBABILITIES
+    ranked = np.sort(x) if is_many else np.partition(x, np.union1d(below, above) - 1)
     low, high, share = ranked[below - 1], ranked[above - 1], position - below
     return np.where(low == high, low, (1 - share) * low + share * high)
 
@@ -48,7 +56,7 @@ def quantile(
     Parameters
     ----------
     x, probs : array_like
-        The numbers, and the probabilities.
+        The numbers, and the probabilities. A missing probability gives a missing quantile.
     na_rm : bool
         Drop missing values, which are otherwise an error.
     names : bool
@@ -64,10 +72,20 @@ def quantile(
     missing = np.isnan(values)
     if missing.any() and not na_rm:
         raise StatModError("missing values and NaN's not allowed in x if 'na_rm' is False")
-    if not (np.abs(shares - 0.5) <= 0.5 + 100 * EPSILON).all():
-        raise StatModError(f"'probs' outside [0,1]: found {probs!s}")
+    refuse(np.abs(shares - 0.5) > 0.5 + 100 * EPSILON, shares, "'probs' outside [0,1]")
     shares = shares.clip(0, 1)
     result = sample_quantiles(values[~missing], shares)
     if not names:
         return result
-    return RVector(result, index=[f"{format_number(100 * share)}%" for share in shares])
+    return RVector(result, index=_percentages(100 * shares))
+
+
+def _percentages(percents: Vector) -> list[str]:
+    if len(percents) >= _NAMED_ALIKE:
+        texts = format_numbers(percents)
+    else:
+        texts = [np.format_float_positional(x, 7, False, False, trim="-") for x in percents]
+    return [
+        f"{text.strip()}%" if x == x else ""
+        for x, text in zip(percents.tolist(), texts, strict=True)
+    ]

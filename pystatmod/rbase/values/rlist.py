@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.print_ import show_list
 from pystatmod.rbase.storage.pickling import Stored
 
@@ -142,7 +143,7 @@ class RList(Stored):
         return show_list(self.items(), digits)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
 
 def names(x: Any) -> list[Any] | None:

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_frame, show_vector
 from pystatmod.rbase.printing.print_coefmat import show_coefmat
 from pystatmod.rbase.storage.pickling import Stored
 
 _PLAIN_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")
+_MOST_COMPLETED = 100
 
 
 def row_index(row_names: Sequence[str]) -> "pd.Index[Any]":
@@ -28,7 +30,34 @@ def _twin(original: Any, memo: object = None) -> Any:
     return type(original)(original.copy()).__finalize__(original)
 
 
-class RVector(Stored, pd.Series):
+def _attribute_name(label: object) -> str:
+    """``Adj.P`` as ``Adj_P``, ``Resid. Df`` as ``Resid_Df`` and ``Pr(>Chi)`` as ``Pr_Chi``."""
+    return "_".join(re.findall(r"\w+", label)) if isinstance(label, str) else ""
+
+
+class _DottedNames:
+    """Lets a label that is no Python name be an attribute, with underscores for its dots."""
+
+    def _spellings(self: Any) -> list[str]:
+        return list(map(_attribute_name, self.keys()))
+
+    def __dir__(self: Any) -> list[str]:
+        return [*super().__dir__(), *filter(str.isidentifier, self._spellings()[:_MOST_COMPLETED])]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            try:
+                return super().__getattr__(name)
+            except AttributeError:
+                # pandas probes for private attributes often, and before a table has its labels.
+                spellings = [] if name.startswith("_") or "_" not in name else self._spellings()
+                if spellings.count(name) != 1:
+                    raise
+                return self[self.keys()[spellings.index(name)]]
+
+
+class RVector(Stored, _DottedNames, pd.Series):
     """A Series that prints as R's named vector. What is derived from it is a plain Series."""
 
     __copy__ = __deepcopy__ = _twin
@@ -38,10 +67,10 @@ class RVector(Stored, pd.Series):
         return show_vector(self, self.index, check_digits(digits), **options)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
 
-class RTable(Stored, pd.DataFrame):
+class RTable(Stored, _DottedNames, pd.DataFrame):
     """A DataFrame that prints as R's data frame, in notebooks too."""
 
     __copy__ = __deepcopy__ = _twin
@@ -55,7 +84,7 @@ class RTable(Stored, pd.DataFrame):
         return show_frame(self, check_digits(digits), **options)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
     def _repr_html_(self) -> None:
         """Decline, so that notebooks show the text."""

@@ -23,9 +23,8 @@ from pystatmod import (
     update,
 )
 from pystatmod.formulas.design.design import build_design
-from pystatmod.formulas.frame.evaluate import evaluate
+from pystatmod.formulas.frame.evaluate import FUNCTION_NAMES, evaluate
 from pystatmod.formulas.frame.frame import build_frames, prediction_frame
-from pystatmod.formulas.functions import BUILTINS
 from pystatmod.formulas.values.scope import Scope
 
 TABLE = pd.DataFrame(
@@ -208,4 +207,4 @@ def test_the_matrix_is_in_fortran_order():
 def test_the_manual_lists_exactly_the_functions_there_are():
     page = (Path(__file__).parents[3] / "docs" / "formulas.md").read_text(encoding="utf-8")
     table = page.partition("## Functions")[2].partition("The prefixes")[0]
-    assert sorted(" ".join(re.findall("`(.*)`", table)).split()) == sorted(BUILTINS)
+    assert sorted(" ".join(re.findall("`(.*)`", table)).split()) == sorted(FUNCTION_NAMES)
