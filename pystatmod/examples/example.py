@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pystatmod.rbase.conditions import StatModError, StatModWarning, import_extra
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.print_ import show
 from pystatmod.rbase.values.collation import collation_key
 
@@ -70,11 +71,11 @@ def _execute(statement: ast.stmt, path: Path, namespace: dict[str, Any]) -> None
         if isinstance(statement, ast.Expr):
             value = eval(compile(ast.Expression(statement.value), path, "eval"), namespace)
             if value is not None and not _is_drawing(value):
-                print(show(value))
+                print(for_console(show(value)))
         else:
             exec(compile(ast.Module([statement], []), path, "exec"), namespace)
     for warning in raised:
-        print(f"Warning message:\n{warning.message}")
+        print(for_console(f"Warning message:\n{warning.message}"))
 
 
 def _run(path: Path) -> None:

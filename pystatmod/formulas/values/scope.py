@@ -3,7 +3,7 @@
 import difflib
 import itertools
 import keyword
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -72,12 +72,17 @@ class Scope:
             }
         return scope
 
-    def rereading(self, names: Iterable[str]) -> "Scope":
-        """This scope without its old values of these names, where the caller has new ones."""
+    def rereading(self, names: Iterable[str], modelled: Container[str]) -> "Scope":
+        """This scope without its old values of these names, where the caller has new ones.
+
+        A vector or table among ``modelled`` stays: the caller's of that name may be another.
+        """
         scope, visible = self.with_variables({}), caller_variables()
-        for name in names:
-            if _find(visible, name, is_data) is not None:
-                scope._outside.pop(name, None)
+        for name in self._outside.keys() & names:
+            old = self._outside[name].value
+            is_setting = old.is_fit if isinstance(old, Table) else len(old) == 1
+            if (is_setting or name not in modelled) and _find(visible, name, is_data) is not None:
+                del scope._outside[name]
         return scope
 
     def with_variables(self, variables: Mapping[str, Any]) -> "Scope":

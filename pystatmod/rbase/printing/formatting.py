@@ -64,7 +64,7 @@ def _measure(magnitude: float, digits: int) -> tuple[int, int, int]:
     return exponent, needed, max(1, exponent + 1)
 
 
-def _common_notation(finite: Iterable[float], digits: int, nsmall: int) -> tuple[int, str]:
+def common_notation(finite: Iterable[float], digits: int, nsmall: int) -> tuple[int, str]:
     """The width and format that show every number to ``digits``: fixed unless that is wider."""
     whole = decimals = mantissa = sign = 0
     exponent_width = 4
@@ -101,7 +101,7 @@ def format_numbers(
         width, cells = 0, [str(x) for x in array.tolist()]
     else:
         numbers = array.astype(np.float64).tolist()
-        width, notation = _common_notation(set(filter(math.isfinite, numbers)), digits, nsmall)
+        width, notation = common_notation(set(filter(math.isfinite, numbers)), digits, nsmall)
         cells = [
             format(x + 0.0, notation) if math.isfinite(x) else _special_text(x, na_print)
             for x in numbers
@@ -117,7 +117,7 @@ def format_number(x: float, digits: int = 7, nsmall: int = 0) -> str:
     x = float(x)
     if not math.isfinite(x):
         return _special_text(x, "NA")
-    return format(x + 0.0, _common_notation([x], digits, nsmall)[1])
+    return format(x + 0.0, common_notation([x], digits, nsmall)[1])
 
 
 def number_text(x: float) -> str:

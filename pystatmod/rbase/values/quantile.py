@@ -8,7 +8,7 @@ from pystatmod.rbase.arguments import as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import VectorLike
-from pystatmod.rbase.printing.formatting import format_numbers
+from pystatmod.rbase.printing.formatting import common_notation
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.rbase.values.tables import RVector
 
@@ -17,6 +17,7 @@ _QUARTILES = (0, 0.25, 0.5, 0.75, 1)
 _FEW_PROBABILITIES = 10
 # From this many probabilities on, R names them all with the same number of decimals.
 _NAMED_ALIKE = 100
+_NAME_DIGITS = 7
 
 
 @quiet_floats
@@ -80,12 +81,22 @@ def quantile(
     return RVector(result, index=_percentages(100 * shares))
 
 
+def _deciding(percents: Vector) -> Vector:
+    """A few that settle the notation of all: the ends, and those with most digits or decimals."""
+    ranked = np.unique(percents[percents > 0])
+    exponents = np.floor(np.log10(ranked))
+    mantissas = np.rint(ranked / 10.0 ** np.maximum(exponents + 1 - _NAME_DIGITS, -300))
+    digits = np.sum([mantissas % 10**k > 0 for k in range(1, _NAME_DIGITS + 1)], axis=0)
+    fullest = [ranked[np.argsort(size)[-_NAMED_ALIKE:]] for size in (digits, digits - exponents)]
+    return np.concatenate([[0.0], ranked[:1], ranked[-1:], *fullest])
+
+
 def _percentages(percents: Vector) -> list[str]:
     if len(percents) >= _NAMED_ALIKE:
-        texts = format_numbers(percents)
+        _, notation = common_notation(_deciding(percents).tolist(), _NAME_DIGITS, 0)
+        texts = [format(x, notation) for x in percents.tolist()]
     else:
-        texts = [np.format_float_positional(x, 7, False, False, trim="-") for x in percents]
-    return [
-        f"{text.strip()}%" if x == x else ""
-        for x, text in zip(percents.tolist(), texts, strict=True)
-    ]
+        texts = [
+            np.format_float_positional(x, _NAME_DIGITS, False, False, trim="-") for x in percents
+        ]
+    return [f"{text}%" if x == x else "" for x, text in zip(percents.tolist(), texts, strict=True)]

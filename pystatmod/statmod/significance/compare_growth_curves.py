@@ -11,6 +11,7 @@ from pystatmod.rbase.arguments import as_count, as_floats, as_matrix, as_number,
 from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
@@ -24,6 +25,9 @@ from pystatmod.statmod.significance.mean_t import meanT, relabelled_mean_t
 from pystatmod.stats.inference.p_adjust import METHODS, Adjustment, p_adjust
 
 Statistic: TypeAlias = Callable[[Matrix, Matrix], float]
+
+# More would take hours.
+_MOST_PERMUTATIONS = 10**9
 
 _VALUES_AT_ONCE = 1 << 16
 
@@ -116,7 +120,8 @@ def _permuted_statistics(
 def _permutation_test(
     codes: Positions, y: Matrix, nsim: int, fun: Statistic, n0: float, stream: RRandom
 ) -> GrowthComparison:
-    count, offset = as_count(nsim, "nsim", least=1), as_number(n0, "n0")
+    count = as_count(nsim, "nsim", least=1, most=_MOST_PERMUTATIONS)
+    offset = as_number(n0, "n0")
     if not callable(fun):
         raise StatModError(f"fun must be a function of two matrices: found {fun!r}")
     in_first = codes == codes[0]
@@ -238,7 +243,7 @@ def compareGrowthCurves(
                 f"levels must be distinct values of group: found {first!r} and {second!r}"
             )
         if verbose:
-            print(first, second, end="", flush=True)
+            print(for_console(f"{first} {second}"), end="", flush=True)
         pair = curves.members(first) | curves.members(second)
         test = _permutation_test(curves.codes[pair], curves.y[pair], nsim, fun, n0, stream)
         if verbose:

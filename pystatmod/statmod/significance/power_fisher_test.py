@@ -7,6 +7,7 @@ from scipy.special import gammaln
 
 from pystatmod.rbase.arguments import as_count, as_number, match_arg
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
@@ -82,6 +83,8 @@ def power_fisher_test(
     proportions = _proportion(p1, "p1"), _proportion(p2, "p2")
     size1, size2 = as_count(n1, "n1", whole=True), as_count(n2, "n2", whole=True)
     count = as_count(nsim, "nsim", least=1, whole=True)
+    for name, size in (("n1", size1), ("n2", size2), ("nsim", count)):
+        require_room(5 * size, name, size)
     level = as_number(alpha, "alpha") * (1 - _ROUNDING)
     side = match_arg(alternative, ["two.sided", "less", "greater"], "alternative")
     stream = resolve_rng(rng)
