@@ -79,9 +79,14 @@ from pystatmod.generics.terms import terms
 from pystatmod.generics.update import update
 from pystatmod.generics.vcov import vcov
 from pystatmod.generics.weights import weights
+from pystatmod.mass.add_drop_term import addterm, dropterm
 from pystatmod.mass.anova_negbin import anova_negbin
+from pystatmod.mass.dose_p import GlmDose, dose_p
+from pystatmod.mass.gamma_shape import GammaShape, gamma_dispersion, gamma_shape
+from pystatmod.mass.glm_convert import glm_convert
 from pystatmod.mass.glm_nb import glm_nb
 from pystatmod.mass.negbin_result import NegbinFit
+from pystatmod.mass.step_aic import stepAIC
 from pystatmod.mass.summary_negbin import NegbinSummary
 from pystatmod.mass.theta_ml import Theta as Theta
 from pystatmod.mass.theta_ml import theta_ml
@@ -253,6 +258,8 @@ __all__ = [
     "GamPrediction",
     "GamSummary",
     "Gamma",
+    "GammaShape",
+    "GlmDose",
     "GlmFit",
     "GlmGamFit",
     "GlmNbFit",
@@ -286,6 +293,7 @@ __all__ = [
     "TermsTable",
     "abline",
     "add1",
+    "addterm",
     "anova",
     "anova_dglm",
     "anova_gam",
@@ -326,7 +334,9 @@ __all__ = [
     "dglm_control",
     "dglm_scan",
     "dinvgauss",
+    "dose_p",
     "drop1",
+    "dropterm",
     "dtweedie",
     "dtweedie_inversion",
     "dtweedie_saddle",
@@ -347,6 +357,8 @@ __all__ = [
     "gam",
     "gam_check",
     "gam_control",
+    "gamma_dispersion",
+    "gamma_shape",
     "gammals",
     "gaulss",
     "gauss_quad",
@@ -355,6 +367,7 @@ __all__ = [
     "gl",
     "glm",
     "glm_control",
+    "glm_convert",
     "glm_fit",
     "glm_nb",
     "glm_scoretest",
@@ -475,6 +488,7 @@ __all__ = [
     "set_seed",
     "simulate",
     "step",
+    "stepAIC",
     "summary",
     "summary_dglm",
     "summary_gam",

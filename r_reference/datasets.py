@@ -13,8 +13,8 @@ _BY_PACKAGE = {
     "datasets": """airquality attitude BOD cars chickwts CO2 esoph faithful infert InsectSprays iris
         LifeCycleSavings Loblolly longley mtcars npk Orange OrchardSprays PlantGrowth pressure
         Puromycin rock sleep stackloss swiss ToothGrowth trees USArrests warpbreaks women""",
-    "MASS": """Animals anorexia birthwt cabbages cats genotype hills housing Insurance leuk mcycle
-        menarche oats petrol quine Rubber ships snails Traffic UScrime whiteside""",
+    "MASS": """Animals anorexia birthwt cabbages cats cpus genotype hills housing Insurance leuk
+        mcycle menarche oats petrol quine Rubber ships snails Traffic UScrime whiteside""",
     "statmod": "welding",
 }
 

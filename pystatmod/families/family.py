@@ -13,6 +13,7 @@ from pystatmod.families.links import LINK_FUNCTIONS, Link
 from pystatmod.rbase.arguments import as_floats, as_vector, recycle
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.fit import Fit
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 
@@ -131,7 +132,8 @@ def _family_aic(
         return np.nan
     given = {"y": y, "n": n, "mu": mu, "wt": wt}
     vectors = recycle(*(as_vector(value, name) for name, value in given.items()))
-    return float(bare(*vectors, as_floats(dev, "dev")))
+    aic = float(bare(*vectors, as_floats(dev, "dev")))
+    return NOT_A_NUMBER if np.isnan(aic) else aic
 
 
 def _family_simulate(object: Fit, nsim: int) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, Literal, overload
 import pandas as pd
 
 from pystatmod.formulas.frame.na_action import na_pass
+from pystatmod.formulas.functions.predict_basis import is_basis, predict_basis
 from pystatmod.generics.generic import shows_arguments
 from pystatmod.mgcv.inference.predict_gam import (
     GamPrediction,
@@ -16,7 +17,7 @@ from pystatmod.mgcv.inference.predict_gam import (
 )
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
-from pystatmod.rbase.input_kinds import TableLike, VectorLike
+from pystatmod.rbase.input_kinds import MatrixLike, TableLike, VectorLike
 from pystatmod.rbase.methods import call_method
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.stats.generalized.predict_glm import (
@@ -213,15 +214,20 @@ def predict(
     unconditional: bool = False,
     env: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame | GamPrediction: ...
+@overload
+def predict(
+    object: RTable, newdata: MatrixLike | None = None, *, newx: MatrixLike | None = None
+) -> RTable: ...
 @shows_arguments(predict_glm, predict_lm, predict_gam)
 def predict(
-    object: Fit, *args: Any, **kwargs: Any
+    object: Fit | RTable, *args: Any, **kwargs: Any
 ) -> "GlmPrediction | AnyLmPrediction | pd.DataFrame | GamPrediction":
     """Predict from a fit, at ``newdata`` or at the data that it was fitted to.
 
     See ``predict_lm``, ``predict_glm`` (also for ``glm_nb`` and either submodel of a ``dglm``) and
     ``predict_gam``. Only an lm takes ``interval``, only a glm ``dispersion``, and only a gam
-    ``exclude`` and ``unconditional``.
+    ``exclude`` and ``unconditional``. Of a basis from ``poly``, ``ns`` or ``bs``, it gives the
+    same basis at new points.
 
     Examples
     --------
@@ -229,6 +235,8 @@ def predict(
     >>> predict(fit, {"u": [50]}, type="response").round(3).tolist()
     [23.005]
     """
+    if is_basis(object):
+        return call_method("predict", predict_basis, object, *args, **kwargs)
     method: Callable[..., GlmPrediction | AnyLmPrediction | pd.DataFrame | GamPrediction] | None = (
         type(object).predict if isinstance(object, Fit) else None
     )

@@ -1,33 +1,20 @@
 """MASS's ``anova`` for a negative binomial fit."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from pystatmod.distributions.tails.p_values import chi_square_tail
 from pystatmod.formulas.syntax.deparse import deparse
+from pystatmod.mass.anova_print import MassAnova
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.printing.formatting import check_digits
-from pystatmod.rbase.printing.print_ import show_frame
-from pystatmod.rbase.values.cells import as_array, format_cells
 from pystatmod.rbase.values.tables import AnovaTable
 from pystatmod.stats.generalized.anova_glm import anova_glm
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.inference.comparison import AnovaTest
 
 
-class LikelihoodRatios(AnovaTable):
-    """Tests between negative binomial fits. It prints as a plain table with blanks for nan."""
-
-    def to_text(self, digits: int | None = None, **options: Any) -> str:
-        cells = {
-            name: np.where(
-                column.isna(), "", format_cells(as_array(column), check_digits(digits), False, None)
-            )
-            for name, column in self.items()
-        }
-        return "\n".join([*self.heading, show_frame(pd.DataFrame(cells, self.index), **options)])
+class LikelihoodRatios(MassAnova):
+    """Tests between negative binomial fits."""
 
 
 @quiet_floats

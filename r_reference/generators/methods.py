@@ -205,7 +205,11 @@ def _update(rng, problem):
 
 def _confint(rng, problem):
     level = _sometimes(rng, pick(rng, [0.9, 0.99]))
-    return call("confint", FIT, level=level), {"level": level or 0.95, "shuffles": 5}
+    return call("confint", FIT, level=level), {
+        "level": level or 0.95,
+        "shuffles": 5,
+        "may_warn": ("R's profile fails",),
+    }
 
 
 def _influence(rng, problem):

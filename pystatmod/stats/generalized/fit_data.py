@@ -11,7 +11,7 @@ from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.syntax.tree import Node, variable_names
 from pystatmod.formulas.terms.formula import as_formula
-from pystatmod.formulas.values.kinds import cells
+from pystatmod.formulas.values.kinds import cells, unitless
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table, is_table
 from pystatmod.rbase.caller import caller_variables
@@ -58,9 +58,14 @@ def current_scope(fit: ModelFit, env: Mapping[str, Any] | None = None) -> Scope:
     return scope.reopened(env=env)
 
 
-def _expressions(call: Call) -> Iterator[Node]:
-    for name, value in call.arguments.items():
-        if name in FORMULA_ARGUMENTS:
+def names_in(arguments: Mapping[str, Any]) -> set[str]:
+    """The variables that the formulas and expressions among these arguments name."""
+    return {name for node in _expressions(arguments) for name in variable_names(node)}
+
+
+def _expressions(arguments: Mapping[str, Any]) -> Iterator[Node]:
+    for name, value in arguments.items():
+        if name in FORMULA_ARGUMENTS and value is not None:
             parts = value if isinstance(value, list | tuple) else [value]
             yield from (as_formula(part).node for part in parts)
         elif name in EXPRESSION_ARGUMENTS and isinstance(value, str):
@@ -68,7 +73,7 @@ def _expressions(call: Call) -> Iterator[Node]:
 
 
 def _columns_used(call: Call, table: Table) -> set[str]:
-    names = {name for node in _expressions(call) for name in variable_names(node)}
+    names = names_in(call.arguments)
     if "." in names or "formula" not in call.arguments:
         return set(table)
     return {column for column in map(table.spelling, names) if column is not None}
@@ -82,7 +87,10 @@ def _has_same_rows(old: Table, new: Table) -> bool:
 
 def _has_same_column(old: Table, new: Table, name: str) -> bool:
     before, after = (
-        pd.Series(cells(column.matrix(name) if isinstance(column, Table) else column), copy=False)
+        pd.Series(
+            cells(column.matrix(name) if isinstance(column, Table) else unitless(column)),
+            copy=False,
+        )
         for column in (old.column(name), new.column(name))
     )
     return before.equals(after)

@@ -17,7 +17,7 @@ from pystatmod.stats.generalized.accessors import (
 )
 from pystatmod.stats.generalized.anova_glm import anova_glm
 from pystatmod.stats.generalized.predict_glm import predict_glm
-from pystatmod.stats.generalized.profile import profile_intervals
+from pystatmod.stats.generalized.profiling.intervals import profile_intervals
 from pystatmod.stats.generalized.refitting import PlainGlm, as_plain_glm
 from pystatmod.stats.generalized.residuals_glm import bare_residuals, residuals_glm
 from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions

@@ -32,7 +32,7 @@ def _table(fit: LinearFit, found: TermFits, scores: Vector, options: TermOptions
     table = {"Df": df, "Deviance": deviances} | ({} if np.isnan(aic).all() else {"AIC": aic})
     if options.test == "F":
         if (name := fit["family"]["family"]) in FIXED_SCALE_FAMILIES:
-            quote = "'" * (found.sign < 0 or options.function in ("addterm", "stepAIC"))
+            quote = "'" * (found.sign < 0 or options.is_mass)
             warn(f"F test assumes {quote}quasi{name}{quote} family")
         table |= found.f_test(fit["df.residual"])
     elif options.test != "none":

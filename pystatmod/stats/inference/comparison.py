@@ -10,7 +10,8 @@ from pystatmod.distributions.tails.p_values import chi_square_tail, f_tail
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.formulas.syntax.spelling import spelling
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 from pystatmod.stats.generalized.fit_data import frame_of
 from pystatmod.stats.linear_fit import LinearFit
@@ -25,15 +26,22 @@ def decreases(values: Vector) -> Vector:
     return np.concatenate(([np.nan], values[:-1] - values[1:]))
 
 
+def undefined_where(rows: Mask, columns: Columns) -> Columns:
+    """With R's NaN in these rows. It is printed, where the NA of a row with no test is blank."""
+    return {name: np.where(rows, NOT_A_NUMBER, values) for name, values in columns.items()}
+
+
 def tests_of_falls(falls: Vector, df: Vector, test: str, dispersion_df: float) -> Columns:
     """The F or chi-square test of each fall in the scaled deviance."""
     # From a larger model to a smaller one, both the deviance and the df change sign.
     sizes = falls * np.sign(df)
     sizes[(df == 0) | (sizes < 0)] = np.nan
     if test != "F":
-        return {"Pr(>Chi)": chi_square_tail(sizes, np.abs(df))}
-    ratios = sizes / np.abs(df)
-    return {"F": ratios, "Pr(>F)": f_tail(ratios, np.abs(df), dispersion_df)}
+        columns = {"Pr(>Chi)": chi_square_tail(sizes, np.abs(df))}
+    else:
+        ratios = sizes / np.abs(df)
+        columns = {"F": ratios, "Pr(>F)": f_tail(ratios, np.abs(df), dispersion_df)}
+    return undefined_where(np.isnan(falls) & (np.abs(df) > 0), columns)
 
 
 def comparable(fits: Sequence[LinearFit]) -> list[LinearFit]:

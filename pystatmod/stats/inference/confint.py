@@ -1,6 +1,6 @@
 """Confidence intervals for coefficients: by profile likelihood, or by Wald's approximation."""
 
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,9 @@ from pystatmod.stats.generalized.fit_data import design_of
 from pystatmod.stats.inference.coefficient_table import positions_of
 from pystatmod.stats.linear_fit import LinearFit, check_linear
 
+if TYPE_CHECKING:
+    from pystatmod.stats.linear.result import LmFit
+
 
 def tail_areas(level: float) -> Vector:
     if not 0 < (level := as_number(level, "level")) < 1:
@@ -26,6 +29,10 @@ def tail_areas(level: float) -> Vector:
     return np.array([(1 - level) / 2, 1 - (1 - level) / 2])
 
 
+@overload
+def confint(  # type: ignore[overload-overlap]
+    object: "LmFit", parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
+) -> RTable: ...
 @overload
 def confint(  # type: ignore[overload-overlap]
     object: LinearFit, parm: str | int, level: float = 0.95, trace: bool = False
@@ -39,9 +46,11 @@ def confint(
 def confint(
     object: LinearFit, parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
 ) -> RTable | RVector:
-    """Profile-likelihood intervals for the coefficients of a glm. R: MASS's ``confint``.
+    """Confidence intervals for the coefficients of an lm or a glm. R: ``confint``, with MASS.
 
-    A submodel of a double glm is profiled with the other held fixed.
+    An lm has t intervals, and a glm those of the profile likelihood. Where R's profile fails or is
+    wrong, as with an empty cell or separation, the limits come from root finding with a warning,
+    and may be infinite. A submodel of a double glm is profiled with the other held fixed.
 
     Parameters
     ----------
@@ -54,7 +63,7 @@ def confint(
 
     Returns
     -------
-    DataFrame, or a Series for one coefficient. A limit is nan if the profile does not reach it.
+    DataFrame, or as in R a Series for one coefficient of a glm. Aliased coefficients have nan.
 
     Examples
     --------

@@ -9,6 +9,7 @@ from scipy import special
 from pystatmod.formulas.calls import Call
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.printing.abbreviate import abbreviate
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import (
     NOT_A_NUMBER,
     check_digits,
@@ -46,7 +47,7 @@ class InfluenceMeasures(RList):
         marks = self["is.inf"].to_numpy()
         marked = marks.any(axis=1)
         table: pd.DataFrame = self["infmat"][marked]
-        print(self._heading("Potentially influential observations"))
+        print(for_console(self._heading("Potentially influential observations")))
         if not len(table):
             print("NONE")
             return table
@@ -54,7 +55,7 @@ class InfluenceMeasures(RList):
         cells = np.char.add(
             texts.reshape(table.shape, order="F"), np.where(marks[marked], "_*", "")
         )
-        print(f"\n{show_matrix(cells, table.index, table.columns, quote=False)}")
+        print(for_console(f"\n{show_matrix(cells, table.index, table.columns, quote=False)}"))
         return table
 
 

@@ -9,7 +9,6 @@ from pystatmod.distributions.tails.p_values import f_tail
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 from pystatmod.stats.generalized.fit_data import design_of
 from pystatmod.stats.inference.comparison import (
@@ -19,8 +18,10 @@ from pystatmod.stats.inference.comparison import (
     comparison_table,
     decreases,
     tests_of_falls,
+    undefined_where,
 )
 from pystatmod.stats.linear.accessors import is_nearly_exact, residual_variance
+from pystatmod.stats.linear.solving import column_effects
 from pystatmod.stats.linear_fit import LinearFit, check_linear, check_lm
 
 _TITLE = "Analysis of Variance Table\n"
@@ -30,21 +31,20 @@ def _sequential(fit: LinearFit) -> AnovaTable:
     if is_nearly_exact(fit):
         warn("ANOVA F-tests on an essentially perfect fit are unreliable")
     solution, terms, residual_df = fit.glm_state.solution, fit["terms"], fit["df.residual"]
-    effects = np.triu(solution.factor) @ solution.coefficients[solution.kept]
+    effects = column_effects(fit.glm_state)
     assign = design_of(fit).assign[solution.kept]
     numbers = np.unique(assign[assign > 0])
     df, squares = np.bincount(assign)[numbers], np.bincount(assign, effects**2)[numbers]
     variance = residual_variance(fit)
     ratios = squares / df / variance
-    tests = {"F value": ratios, "Pr(>F)": f_tail(ratios, df, residual_df)}
+    tests = undefined_where(
+        np.isnan(ratios), {"F value": ratios, "Pr(>F)": f_tail(ratios, df, residual_df)}
+    )
     columns = {
         "Df": np.append(df, residual_df),
         "Sum Sq": np.append(squares, fit.get_deviance()),
         "Mean Sq": np.append(squares / df, variance),
-    } | {
-        name: np.append(np.where(np.isnan(ratios), NOT_A_NUMBER, values), np.nan)
-        for name, values in tests.items()
-    }
+    } | {name: np.append(values, np.nan) for name, values in tests.items()}
     rows = [*(terms.term_labels[number - 1] for number in numbers), "Residuals"]
     heading = [_TITLE, f"Response: {deparse(terms.variables[0])}"]
     return anova_table(pd.DataFrame(columns, index=rows), heading)

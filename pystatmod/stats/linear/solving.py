@@ -9,37 +9,66 @@ from pystatmod.families.family import kernel_of
 from pystatmod.families.standard import gaussian
 from pystatmod.rbase.arguments import as_number, refuse
 from pystatmod.rbase.conditions import StatModError, warn
-from pystatmod.rbase.values.arrays import Vector, ones
+from pystatmod.rbase.values.arrays import Positions, Vector, ones
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.stats.generalized.state import GlmState, Labels
+from pystatmod.stats.linear.small_fit import MOST_SMALL_ROWS, SmallFit, is_small, small_fit
+
+
+def _small_weighted_fit(
+    x: DesignMatrix, z: Vector, weights: Vector | None, kept: Positions
+) -> SmallFit:
+    """Rows of zero weight are left out of the fit, but have residuals."""
+    columns = np.asarray(x)[:, kept]
+    if weights is None:
+        return small_fit(columns, z)
+    used = weights > 0
+    roots = np.sqrt(weights[used])
+    fit = small_fit(columns[used] * roots[:, None], z[used] * roots)
+    residuals = z - columns @ fit.coefficients
+    residuals[used] = fit.residuals / roots
+    return fit._replace(residuals=residuals)
 
 
 def least_squares(
     x: DesignMatrix, z: Vector, weights: Vector | None, tol: float
 ) -> tuple[Solution, Vector]:
-    """The solution and its residuals, after one step of iterative refinement.
-
-    That step restores the digits that cross-products lose, which a nearly exact fit needs.
-    """
+    """The solution and its residuals."""
     solution = weighted_least_squares(x, z, weights, tol)
-    if not solution.rank:
+    factor, kept, change = solution.factor, solution.kept, np.zeros(x.shape[1])
+    if not solution.rank or not np.isfinite(solution.coefficients).all():
         return solution, z.copy()
+    if is_small(x):
+        fit = _small_weighted_fit(x, z, weights, kept)
+        change[kept] = fit.coefficients
+        return replace(solution, coefficients=change, factor=fit.triangle), fit.residuals
+    # One step of refinement restores the digits that cross-products lose.
     residuals = z - x @ solution.coefficients
     gradient = (residuals if weights is None else weights * residuals) @ x
-    factor, kept, step = solution.factor, solution.kept, np.zeros(x.shape[1])
-    step[kept] = blas.dtrsv(factor, blas.dtrsv(factor, gradient[kept], trans=1))
-    residuals -= x @ step
-    used = slice(None) if weights is None or len(z) == np.count_nonzero(weights) else weights > 0
-    if len(residuals[used]) == solution.rank:
-        residuals[used] = 0
-    return replace(solution, coefficients=solution.coefficients + step), residuals
+    change[kept] = blas.dtrsv(factor, blas.dtrsv(factor, gradient[kept], trans=1))
+    residuals -= x @ change
+    if solution.rank == (len(z) if weights is None else np.count_nonzero(weights)):
+        residuals[slice(None) if weights is None else weights > 0] = 0
+    return replace(solution, coefficients=solution.coefficients + change), residuals
+
+
+def column_effects(state: GlmState) -> Vector:
+    """The length of the response along each estimated column, beyond the earlier ones."""
+    problem, solution = state.problem, state.solution
+    if solution.rank and is_small(problem.x):
+        z = less_offset(problem)
+        return _small_weighted_fit(problem.x, z, problem.prior, solution.kept).effects
+    return np.asarray(np.triu(solution.factor) @ solution.coefficients[solution.kept])
 
 
 def sum_of_squares(values: Vector, weights: Vector | None) -> float:
-    return float(values @ (values if weights is None else weights * values))
+    if len(values) > MOST_SMALL_ROWS:
+        return float(values @ (values if weights is None else weights * values))
+    squares = values * values
+    return float((squares if weights is None else weights * squares).sum(dtype=np.longdouble))
 
 
 def less_offset(problem: Problem) -> Vector:

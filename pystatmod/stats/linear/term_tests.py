@@ -14,6 +14,7 @@ from pystatmod.solvers.least_squares import LM_TOLERANCE, Solution
 from pystatmod.solvers.products import take_columns
 from pystatmod.stats.generalized.fit_data import design_of
 from pystatmod.stats.linear.accessors import given_weights, is_nearly_exact
+from pystatmod.stats.linear.small_fit import is_small
 from pystatmod.stats.linear.solving import least_squares, less_offset, sum_of_squares
 from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.candidates import Candidates, term_numbers
@@ -30,8 +31,8 @@ class _Regression:
     unexplained: float = 0.0
 
     def reduced(self, solution: Solution, rss: float) -> "_Regression":
-        """The same problem in one row for each column, unless some are aliased."""
-        if solution.rank < self.x.shape[1]:
+        """The same problem in one row for each column, unless it is small or some are aliased."""
+        if solution.rank < self.x.shape[1] or is_small(self.x):
             return self
         triangle = np.triu(solution.factor)
         return _Regression(triangle, triangle @ solution.coefficients, None, rss)
@@ -122,10 +123,14 @@ def lm_additions(fit: LinearFit, candidates: Candidates, options: TermOptions) -
     rows = slice(None) if candidates.rows is None else candidates.rows
     z, weights = less_offset(state.problem)[rows], state.weights[rows]
     regression = _Regression(x, z, None if given_weights(fit) is None else weights)
-    if len(candidates.labels) > 1 and x.shape[1] < len(z):
+    if len(candidates.labels) > 1 and x.shape[1] < len(z) and not is_small(x):
         solution, residuals = least_squares(x, z, regression.weights, LM_TOLERANCE)
         regression = regression.reduced(solution, sum_of_squares(residuals, regression.weights))
     models = progress([candidates.own, *candidates.joined], "add1")
     ranks, sums = np.array([_fit_of(fit, regression, columns, options) for columns in models]).T
-    found = TermFits(candidates.labels, ranks, sums, _counted_rows(weights, options), 1)
+    # MASS counts the rows of the fit, even if a term lacks some.
+    counted = _counted_rows(
+        state.weights if options.is_mass and options.compat else weights, options
+    )
+    found = TermFits(candidates.labels, ranks, sums, counted, 1)
     return _table(fit, found, options)

@@ -15,6 +15,7 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable, anova_table
@@ -105,7 +106,10 @@ def _best_change(
 
 def _announce(title: str, fit: LinearFit, aic: float) -> None:
     formula = fit["terms"].formula.to_text()
-    print(f"{title}:  AIC={format_number(round_digits(aic, 2))}\n{formula}\n", flush=True)
+    print(
+        f"{title}:  AIC={format_number(round_digits(aic, 2))}\n{for_console(str(formula))}\n",
+        flush=True,
+    )
 
 
 def _path_table(path: list[tuple[str, float, float, float]], criterion: str) -> RTable:

@@ -13,6 +13,7 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
+from pystatmod.stats.inference.comparison import undefined_where
 from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 
 TermTest: TypeAlias = Literal["none", "Rao", "LRT", "Chisq", "F"]
@@ -30,6 +31,10 @@ class TermOptions:
     compat: bool
     function: str
     all_cols: bool = True
+
+    @property
+    def is_mass(self) -> bool:
+        return self.function in ("addterm", "dropterm", "stepAIC")
 
     @classmethod
     def read(
@@ -71,7 +76,8 @@ class TermFits:
             (deviances, residual_df - df) if self.sign > 0 else (deviances[0], residual_df)
         )
         ratios = np.where(df > 0, change / df / (larger / larger_df), np.nan)
-        return {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
+        columns = {"F value": ratios, "Pr(>F)": f_tail(ratios, df, larger_df)}
+        return undefined_where(np.isnan(ratios) & (df > 0), columns)
 
 
 def headed_table(

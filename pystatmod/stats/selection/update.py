@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypeVar, Unpack, overload
 
 from pystatmod.families.lookup import FamilyLike
-from pystatmod.formulas.calls import Call, ModelFit
+from pystatmod.formulas.calls import FORMULA_ARGUMENTS, Call, ModelFit
 from pystatmod.formulas.syntax.tree import variable_names
 from pystatmod.formulas.terms.formula import Formula, as_formula
 from pystatmod.formulas.terms.terms_formula import FormulaLike
@@ -12,7 +12,7 @@ from pystatmod.formulas.terms.update_formula import update_formula
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
-from pystatmod.stats.generalized.fit_data import NO_FORMULA, current_scope
+from pystatmod.stats.generalized.fit_data import NO_FORMULA, current_scope, names_in
 from pystatmod.stats.generalized.glm_control import ControlSettings
 
 Refitted = TypeVar("Refitted", bound=ModelFit)
@@ -160,5 +160,8 @@ def update_default(
             scope.table = None
     else:
         scope = current_scope(object, env)
+    # What the user has just written means the variables as they are now, as in a loop that refits.
+    formulas = {name: object["call"].arguments.get(name) for name in FORMULA_ARGUMENTS}
+    scope = scope.rereading(names_in({"formula": formula_} | changes), names_in(formulas))
     refitted: ModelFit = call.run(scope)
     return refitted

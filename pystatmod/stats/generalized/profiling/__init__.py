@@ -1,0 +1,1 @@
+"""Profile-likelihood intervals: R's where they are sound, and otherwise by root finding."""

@@ -1,0 +1,103 @@
+"""MASS's profile: refits on a coarse grid, and a spline through them."""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
+from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.values.arrays import Vector
+from pystatmod.solvers.products import take_columns
+from pystatmod.stats.generalized.refitting import Refitter
+from pystatmod.stats.inference.cubic_spline import spline_through
+from pystatmod.stats.linear_fit import LinearFit
+
+# The grid aims to pass the limit in five steps, gives up after nine, and is interpolated linearly
+# between three values of the spline for each of its points.
+_STEPS_TO_LIMIT = 5
+_MOST_STEPS = 9
+_SPLINE_DENSITY = 3
+NEGLIGIBLE_RISE = 1e-3
+# In a regular profile the signed root gains about as much at each step as at the one before.
+_MOST_BEND = 1.3
+
+
+class GridLimits(NamedTuple):
+    """R's limits, which are nan where it has none, and whether they are beyond doubt."""
+
+    limits: Vector
+    is_regular: bool
+
+
+def grid_reach(fit: LinearFit, tail: float) -> float:
+    """How far the signed root is followed: to a quarter of the interval's tail area."""
+    if fit._known_dispersion() is not None:
+        return float(-special.ndtri(tail / 4))
+    rows, columns = fit.glm_state.problem.x.shape
+    df = rows - columns if rows > columns else fit["df.residual"]
+    return float(-special.stdtrit(df, tail / 4))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GridProfile:
+    """Follows the signed root of the scaled deviance outwards from the estimates."""
+
+    refitter: Refitter
+    fit: LinearFit
+    dispersion: float
+    reach: float
+    trace: bool
+
+    def _side(
+        self, column: int, others: DesignMatrix, stride: float
+    ) -> list[tuple[float, float, bool]]:
+        """At each step the coefficient, the signed root, and whether the refit went well."""
+        problem, state = self.refitter.problem, self.fit.glm_state
+        offset = 0.0 if problem.offset is None else problem.offset
+        eta, held, points = state.eta, problem.x[:, column], []
+        for count in range(1, _MOST_STEPS + 1):
+            value = state.solution.coefficients[column] + count * stride
+            refit = self.refitter.fit(replace(problem, x=others, offset=offset + value * held), eta)
+            eta = refit.result.point.eta
+            rise = (refit.deviance - self.fit["deviance"]) / self.dispersion
+            if not -NEGLIGIBLE_RISE < rise < math.inf:
+                raise StatModError("profiling has found a better solution, or none")
+            root, result = math.sqrt(max(rise, 0)), refit.result
+            went_well = result.converged and not (result.boundary and others.shape[1])
+            points.append((value, math.copysign(root, stride), went_well))
+            if root >= self.reach:
+                break
+        return points
+
+    def limits(self, column: int, name: str, error: float, cutoffs: Vector) -> GridLimits:
+        """Where the profile of a coefficient with this standard error reaches the cutoffs."""
+        solution = self.fit.glm_state.solution
+        others = take_columns(self.refitter.problem.x, solution.kept[solution.kept != column])
+        points = [(solution.coefficients[column], 0.0, True)]
+        stride = error * self.reach / _STEPS_TO_LIMIT
+        try:
+            for sign, word in ((-1, "down"), (1, "up")):
+                if self.trace:
+                    print(f"\nParameter: {name} {word}", file=sys.stderr)
+                points += self._side(column, others, sign * stride)
+            values, roots, went_well = np.array(sorted(points)).T
+            limits = _crossings(values, roots, cutoffs)
+        except (StatModError, np.linalg.LinAlgError):
+            return GridLimits(np.full(2, np.nan), False)
+        gains = np.diff(roots)
+        is_smooth = len(gains) > 4 and (np.abs(np.diff(np.log(gains))) < math.log(_MOST_BEND)).all()
+        return GridLimits(limits, bool(is_smooth and went_well.all() and limits[0] < limits[1]))
+
+
+def _crossings(values: Vector, roots: Vector, cutoffs: Vector) -> Vector:
+    """Where a profile reaches the cutoffs, or nan if it does not."""
+    grid = np.linspace(values[0], values[-1], _SPLINE_DENSITY * len(values))
+    heights, group = np.unique(spline_through(values, roots, grid), return_inverse=True)
+    if len(heights) < len(grid):
+        warn("collapsing to unique 'x' values: the profile is flat in places")
+    places = np.bincount(group, grid) / np.bincount(group)
+    return np.interp(cutoffs, heights, places, left=np.nan, right=np.nan)
