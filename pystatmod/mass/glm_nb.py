@@ -1,8 +1,9 @@
 """``glm_nb``: negative binomial regression with an estimated size."""
 
+import contextlib
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
@@ -16,7 +17,13 @@ from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.mass.negbin_result import NegbinFit
 from pystatmod.mass.theta_ml import Theta, WeightedCounts, estimate_theta
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
+from pystatmod.rbase.conditions import (
+    ConvergenceWarning,
+    RDefectWarning,
+    StatModError,
+    gathered_warnings,
+    warn,
+)
 from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.printing.formatting import signif
 from pystatmod.rbase.values.arrays import Vector
@@ -39,7 +46,7 @@ from pystatmod.stats.generalized.glm_control import (
 )
 from pystatmod.stats.generalized.glm_fit import fit_problem, pose_problem
 from pystatmod.stats.generalized.result import GlmFit
-from pystatmod.stats.generalized.solving import Guess, intercept_deviance
+from pystatmod.stats.generalized.solving import Guess, intercept_deviance, with_compat
 
 _TRAILING_COMPONENTS = (
     "th.warn", "terms", "call", "model", "na.action", "x", "theta", "SE.theta", "twologlik",
@@ -90,8 +97,9 @@ def glm_nb(
     method, model, x, y, contrasts
         As for ``glm``.
     compat
-        Keep R's theta, with an ``RDefectWarning``, if its iteration runs away from the maximum of
-        the likelihood, as it can on counts with many zeros. False finds the maximum.
+        Keep R's fit, with an ``RDefectWarning``, if its iteration for theta or the coefficients
+        runs away from the maximum of the likelihood, as it can on counts with many zeros. False
+        finds the maximum, also where R stops for want of starting values.
 
     Returns
     -------
@@ -123,7 +131,8 @@ def glm_nb(
     turns = _ThetaAlternation(
         posed, link, control, None if is_irls(method) else find_method(method), compat
     )
-    last, estimates = turns.run(guess_of(posed, start))
+    with _last_defects_only():
+        last, estimates = turns.run(guess_of(posed, start))
 
     fit = NegbinFit.from_state(last._components, last.glm_state)
     fit["aic"] = 2 * (fit["rank"] + 1) - estimates["twologlik"]
@@ -142,6 +151,23 @@ def glm_nb(
     return fit
 
 
+@contextlib.contextmanager
+def _last_defects_only() -> Iterator[None]:
+    """Pass on R's warnings from every turn, but each of its defects once, as it last was."""
+    try:
+        with gathered_warnings() as notices:
+            yield
+    finally:
+        defects = {
+            text.rpartition("[")[2]: text for text, kind in notices if kind is RDefectWarning
+        }
+        for text, kind in notices:
+            if kind is not RDefectWarning:
+                warn(text, kind)
+        for text in defects.values():
+            warn(text, RDefectWarning)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class _ThetaAlternation:
     """Taking turns between the coefficients and theta. ``method`` is None for plain IRLS."""
@@ -154,7 +180,8 @@ class _ThetaAlternation:
 
     @property
     def _settings(self) -> Settings:
-        return replace(settings_of(self.control), trace=self.control["trace"] > 1)
+        settings = replace(settings_of(self.control), trace=self.control["trace"] > 1)
+        return with_compat(settings, self.compat)
 
     def _report(self, level: int, message: str) -> None:
         if self.control["trace"] >= level:

@@ -8,13 +8,14 @@ from scipy import special
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_number, as_vector, one_each, refuse
+from pystatmod.rbase.caller import called_function
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
-    RDefectWarning,
     StatModError,
     quiet_floats,
     warn,
+    warn_defect,
 )
 from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER, number_text, signif
@@ -108,10 +109,12 @@ def estimate_theta(
     suspect = notes or last.information < 0
     best = _missed_maximum(counts, mu, max(last.theta, 0.0)) if suspect else None
     if best is not None and compat:
-        warn(
-            "this is R's theta, whose iteration ran away from the maximum of the likelihood: "
+        warn_defect(
+            "theta-runaway",
+            called_function(),
+            "this is R's theta, whose iteration ran away from the maximum of the likelihood, "
+            f"near {best:.2g}",
             "compat=False finds that",
-            RDefectWarning,
         )
     elif best is not None:
         last, notes = climb_from(best)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Positions, Vector
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
+
+SINGULAR_FIT = "singular fit encountered, and singular_ok is False"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,10 +32,13 @@ class Problem:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Settings:
+    """``if_astray`` is what a glm does where R's iteration ends far from the maximum."""
+
     epsilon: float = 1e-8
     maxit: int = 25
     trace: bool = False
     singular_ok: bool = True
+    if_astray: Literal["ignore", "warn", "repair"] = "ignore"
 
     @property
     def rank_tolerance(self) -> float:
@@ -170,7 +176,7 @@ def _iterate(problem: Problem, start: Point, settings: Settings, rough: bool) ->
         if rough:
             aliased = step.solution.pivot[step.solution.rank :]
         if not settings.singular_ok and step.solution.rank < problem.x.shape[1]:
-            raise StatModError("singular fit encountered, and singular_ok is False")
+            raise StatModError(SINGULAR_FIT)
         point, boundary = _advance(problem, step, iteration, settings)
         change = abs(point.deviance - step.origin.deviance) / (0.1 + abs(point.deviance))
         converged = change < settings.epsilon

@@ -40,6 +40,7 @@ from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.solving import (
     Guess,
     intercept_deviance,
+    with_compat,
     working_residuals,
     working_response,
 )
@@ -79,7 +80,7 @@ def pose_model(frame: Frame, family: Family, contrasts: Any) -> PosedModel:
 
 
 def guess_of(model: PosedModel, start: Any, argument: str = "start") -> Guess:
-    return Guess(
+    return Guess.by_user(
         numeric_extra(model.frame, "etastart"),
         check_coefficients(start, argument, model.labels, model.problem.x.shape[1]),
         numeric_extra(model.frame, "mustart"),
@@ -127,6 +128,7 @@ def glm(
     singular_ok: bool = True,
     contrasts: HasItems | None = None,
     *,
+    compat: bool = True,
     env: Mapping[str, Any] | None = None,
     **settings: Unpack[ControlSettings],
 ) -> GlmFit:
@@ -157,6 +159,11 @@ def glm(
         Whether aliased columns are allowed. Their coefficients are nan.
     contrasts
         By factor, a contrast such as "contr.sum" or a matrix.
+    compat
+        Keep R's fit, with an ``RDefectWarning``, if its iteration ends far from the maximum of the
+        likelihood, as large weights or a poor start can make it. False reaches the maximum, also
+        where R stops for want of starting values, and so do the refits of ``anova``, ``drop1``
+        and the like. Where R's fit is sound, both give it.
 
     Returns
     -------
@@ -194,7 +201,9 @@ def glm(
     guess = guess_of(posed, start)
     if is_irls(method):
         control = glm_control(**control_arguments(control, settings, "glm"))
-        fit = _fit_by_irls(posed, guess, settings_of(control, singular_ok))
+        fit = _fit_by_irls(posed, guess, with_compat(settings_of(control, singular_ok), compat))
+    elif not compat:
+        raise StatModError("compat=False chooses how to fit, so it cannot be given with a method")
     else:
         control = RList(dict(control.items()) if control else {}, **settings)
         fit = fit_by_method(find_method(method), posed, guess, control, singular_ok)

@@ -35,6 +35,7 @@ from pystatmod.stats.generalized.solving import (
     offset_deviance,
     solve_glm,
     state_of,
+    with_compat,
 )
 from pystatmod.stats.generalized.state import Labels
 
@@ -146,6 +147,8 @@ def glm_fit(
     control: HasItems | None = None,
     intercept: bool = True,
     singular_ok: bool = True,
+    *,
+    compat: bool = True,
 ) -> MatrixFit:
     """Fit a generalized linear model to a design matrix. R: ``glm.fit``.
 
@@ -155,7 +158,7 @@ def glm_fit(
         The design matrix, with its own column of ones if one is wanted, and the response.
     intercept
         Whether the null model has an intercept.
-    weights, start, etastart, mustart, offset, family, control, singular_ok
+    weights, start, etastart, mustart, offset, family, control, singular_ok, compat
         As for ``glm``, but never text.
 
     Returns
@@ -181,11 +184,13 @@ def glm_fit(
     family = as_family(family)
     prior, shift = one_each(weights, "weights", rows), one_each(offset, "offset", rows)
     problem, first = pose_problem(matrix, response, prior, shift, family, labels)
-    guess = Guess(
+    guess = Guess.by_user(
         one_each(etastart, "etastart", rows),
         check_coefficients(start, "start", labels, matrix.shape[1]),
         one_each(mustart, "mustart", rows),
     )
     settings = settings_of(glm_control(**control_arguments(control, {}, "glm")), singular_ok)
-    fit = fit_problem(family, problem, first, labels, guess, settings, intercept)
+    fit = fit_problem(
+        family, problem, first, labels, guess, with_compat(settings, compat), intercept
+    )
     return MatrixFit.from_state(fit._components, fit.glm_state)

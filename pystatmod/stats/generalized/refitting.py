@@ -1,5 +1,6 @@
 """Fitting a glm's response again on other columns, as the tests of its terms and profiles do."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,14 +8,13 @@ import numpy as np
 
 from pystatmod.families.family import start_values
 from pystatmod.formulas.design.coded_matrix import DesignMatrix
-from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathered_warnings, warn
 from pystatmod.rbase.values.arrays import Mask, Vector
-from pystatmod.solvers.descent import descend
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.solvers.products import take_columns
 from pystatmod.stats.generalized.glm_control import CONTROL_NAMES, glm_control, settings_of
-from pystatmod.stats.generalized.solving import Guess, solve_glm, working_residuals
+from pystatmod.stats.generalized.solving import Guess, solve_glm, with_compat, working_residuals
 from pystatmod.stats.linear_fit import LinearFit
 
 
@@ -49,7 +49,7 @@ class Refit:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Refitter:
-    """Refits that start from ``mustart``. Unless ``follows_r``, they take only downhill steps."""
+    """Refits that start from ``mustart``. Unless ``follows_r``, they always reach the maximum."""
 
     problem: Problem
     mustart: Vector
@@ -66,16 +66,22 @@ class Refitter:
         return self.fit(replace(self.problem, x=take_columns(x, columns)))
 
     def fit(self, problem: Problem, eta: Vector | None = None) -> Refit:
-        if self.follows_r or not problem.x.shape[1]:
-            try:
-                return Refit(problem, solve_glm(problem, Guess(eta), self.mustart, self.settings))
-            except StatModError:
-                # R stops here, as when the fit needed starting values. Go downhill instead.
-                if not problem.x.shape[1]:
-                    raise
-        if eta is None:
-            eta = problem.kernel.linkfun(self.mustart)
-        return Refit(problem, descend(problem, eta, self.settings))
+        def solve(settings: Settings) -> IrlsResult:
+            return solve_glm(problem, Guess(eta), self.mustart, settings, "a refitted model")
+
+        if self.follows_r:
+            # Where R stops, as when the fit needed starting values, the maximum is found instead.
+            with contextlib.suppress(StatModError):
+                return Refit(problem, solve(self.settings))
+        most_steps = max(self.settings.maxit, Settings.maxit)
+        with gathered_warnings():
+            result = solve(
+                replace(self.settings, maxit=most_steps, trace=False, if_astray="repair")
+            )
+        if not result.converged:
+            message = "glm.fit: algorithm did not converge for one of the refitted models"
+            warn(message, ConvergenceWarning)
+        return Refit(problem, result)
 
 
 class PlainGlm(NamedTuple):
@@ -96,7 +102,8 @@ def as_plain_glm(fit: LinearFit) -> PlainGlm:
     control = {
         name: value for name, value in fit.get("control", {}).items() if name in CONTROL_NAMES
     }
-    return PlainGlm(fit, Refitter(problem, mustart, settings_of(glm_control(**control))))
+    settings = with_compat(settings_of(glm_control(**control)), state.compat)
+    return PlainGlm(fit, Refitter(problem, mustart, settings))
 
 
 def score_statistic(

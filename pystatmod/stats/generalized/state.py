@@ -78,6 +78,8 @@ class GlmState:
     rank_tolerance: float
     make_working_response: Lazy
     make_residuals: Lazy
+    # If false, refits go to the maximum where R's would not.
+    compat: bool = True
 
     @functools.cached_property
     def residuals(self) -> Vector:

@@ -1,0 +1,43 @@
+"""Second derivatives of a glm's likelihood, for any link and family."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import lapack
+
+from pystatmod.families.family import Kernel
+from pystatmod.families.links import unit_slope
+from pystatmod.rbase.values.arrays import Matrix, Vector
+
+
+def log_slope(function: Callable[[Vector], Vector], x: Vector, size: Vector) -> Vector:
+    """The derivative of log|function| by central differences.
+
+    ``size`` is a distance over which the function is smooth.
+    """
+    above, below = x + 1e-5 * size, x - 1e-5 * size
+    slope = np.log(function(above) / function(below)) / (above - below)
+    return np.where(np.isfinite(slope), slope, 0.0)
+
+
+def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) -> Vector:
+    """The second derivative of the inverse link over its first."""
+    if mu_eta is unit_slope:
+        return np.zeros(len(eta))
+    return log_slope(mu_eta, eta, np.minimum(np.abs(mu / mu_eta(eta)), 1 + np.abs(eta)))
+
+
+def variance_slope(kernel: Kernel, eta: Vector, mu: Vector) -> Vector:
+    """The derivative of the log of the variance function by eta."""
+    # The distance to the edge of the mean's range: 0, or for a proportion the nearer of 0 and 1.
+    to_edge = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
+    size = np.maximum(to_edge, 1e-10 * np.abs(mu))
+    return log_slope(kernel.variance, mu, size) * kernel.mu_eta(eta)
+
+
+def solve_if_positive(matrix: Matrix, right: Vector) -> Vector | None:
+    """``matrix``'s inverse times ``right``, if the matrix is positive definite."""
+    if not len(matrix):
+        return right
+    _, solution, failed = lapack.dposv(matrix, right)
+    return None if failed or not np.isfinite(solution).all() else np.asarray(solution)
