@@ -8,7 +8,6 @@ from scipy import special
 
 from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.rbase.arguments import as_number, as_vector, one_each, refuse
-from pystatmod.rbase.caller import called_function
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
@@ -17,6 +16,7 @@ from pystatmod.rbase.conditions import (
     warn,
     warn_defect,
 )
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER, number_text, signif
 from pystatmod.rbase.printing.print_ import show

@@ -27,14 +27,3 @@ def caller_variables() -> ChainMap[str, Any]:
         frame = frame.f_back
         scopes.append(frame.f_locals)
     return ChainMap(*(s for s in scopes if s is not frame.f_globals), frame.f_globals)
-
-
-def called_function() -> str:
-    """The name of the public function that the user's line called."""
-    exports, name = vars(sys.modules["pystatmod"]), "pystatmod"
-    frame = sys._getframe(1)
-    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("pystatmod."):
-        if frame.f_code.co_name in exports:
-            name = frame.f_code.co_name
-        frame = frame.f_back
-    return name

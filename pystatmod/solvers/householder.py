@@ -125,12 +125,24 @@ class QR:
         basis, _, _ = lapack.dorgqr(self.compact[:, : self.rank], self.scales[: self.rank])
         return np.asarray(basis)
 
-    def linpack_form(self) -> tuple[Matrix, Vector]:
-        """R's ``qr`` and ``qraux``."""
+    def triangle(self) -> Matrix:
+        """R as a square, which the identity fills out if there are too few rows."""
+        square = np.eye(self.compact.shape[1])
+        square[: len(self.compact)] = np.triu(self.compact[: len(square)])
+        return square
+
+    def linpack_qr(self) -> Matrix:
+        """R's ``qr``."""
+        stored = np.tril(self.compact, -1)
+        stored[:, : len(self.scales)] *= self.scales
+        stored[: len(self.scales)] += np.triu(self.compact[: len(self.scales)])
+        return stored
+
+    def qraux(self) -> Vector:
+        """R's ``qraux``."""
         rows, columns = self.compact.shape
         qraux = np.zeros(columns)
         qraux[: len(self.scales)] = self.scales
-        stored = np.triu(self.compact) + np.tril(self.compact, -1) * qraux
         if 0 < rows <= columns:
             qraux[rows - 1 :] = np.abs(self.compact[-1, rows - 1 :])
-        return stored, qraux
+        return qraux

@@ -17,7 +17,7 @@ from pystatmod.solvers.step_halving import halve_step
 from pystatmod.solvers.valid_starts import central_mean, is_usable, neutral_start
 
 # Columns are checked for aliasing once, beforehand; extreme weights must not drop any later.
-_NO_ALIASING = 1e-30
+FULL_RANK = 1e-30
 _MOST_STEPS = 300
 _MOST_HALVINGS = 60
 # The fall in deviance that a step promises, as a share of the deviance: when it is the last step,
@@ -68,10 +68,10 @@ def _direction(problem: Problem, point: Point) -> _Direction:
     scores, is_concave = weights * residuals, bool(ratios.min() > -1e-3)
     if is_concave:
         ratios = np.maximum(ratios, _LEAST_CURVATURE)
-        fit = weighted_least_squares(x, residuals / ratios, weights * ratios, _NO_ALIASING)
+        fit = weighted_least_squares(x, residuals / ratios, weights * ratios, FULL_RANK)
         step = fit.coefficients
     else:
-        fit = weighted_least_squares(x, residuals, weights, _NO_ALIASING)
+        fit = weighted_least_squares(x, residuals, weights, FULL_RANK)
         whitener = fit.whitener()
         hessian = whitener.T @ cross_product(x, weights * ratios) @ whitener
         newton = solve_if_positive(hessian, (scores @ x) @ whitener)
@@ -91,7 +91,7 @@ def _search(problem: Problem, point: Point, direction: _Direction) -> Point | No
     def try_fraction(fraction: float) -> Point | None:
         assert point.coefficients is not None
         trial = evaluate(problem, point.coefficients + fraction * direction.step)
-        if not is_usable(trial):
+        if not is_usable(problem, trial):
             return None
         if trial.deviance < point.deviance - fraction * direction.promise / 10:
             return trial
@@ -114,7 +114,7 @@ def _climb(problem: Problem, point: Point) -> _Climb:
         if direction.promise < _SETTLED * size:
             assert point.coefficients is not None
             last, settled = evaluate(problem, point.coefficients + direction.step), True
-            if is_usable(last) and last.deviance < point.deviance + _UNRESOLVED * size:
+            if is_usable(problem, last) and last.deviance < point.deviance + _UNRESOLVED * size:
                 point = last
             break
         if (trial := _search(problem, point, direction)) is None:
@@ -154,7 +154,8 @@ def maximise_glm(problem: Problem, tol: float, guesses: Sequence[Vector] = ()) -
     problem = replace(problem, x=take_columns(full, columns.kept))
     offset = 0.0 if problem.offset is None else problem.offset
     fits = (weighted_least_squares(problem.x, eta - offset).coefficients for eta in guesses)
-    others = filter(is_usable, (evaluate(problem, beta) for beta in fits))
+    points = (evaluate(problem, beta) for beta in fits)
+    others = (point for point in points if is_usable(problem, point))
     if (start := neutral_start(problem) or next(others, None)) is None:
         raise StatModError(
             "no valid set of coefficients has been found: try a link that keeps every mean in "
@@ -172,7 +173,7 @@ def maximise_glm(problem: Problem, tol: float, guesses: Sequence[Vector] = ()) -
     gaps, at_first = (np.abs(p.eta - linked)[on_edge] for p in (point, start))
     boundary = bool((gaps < 1e-6 * at_first).any())
     _, weights = _terms(problem, point)
-    last = weighted_least_squares(problem.x, np.zeros(n), weights, _NO_ALIASING)
+    last = weighted_least_squares(problem.x, np.zeros(n), weights, FULL_RANK)
     coefficients = np.zeros(full.shape[1])
     coefficients[columns.kept] = point.coefficients
     pivot = np.concatenate([columns.kept[last.pivot], columns.pivot[columns.rank :]])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pystatmod.families.variances import positive_mean
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.solvers.irls import Point, Problem, evaluate
 from pystatmod.solvers.least_squares import weighted_least_squares
@@ -12,8 +13,12 @@ from pystatmod.solvers.least_squares import weighted_least_squares
 _MOST_REWEIGHTINGS = 200
 
 
-def is_usable(point: Point) -> bool:
-    return point.valid and math.isfinite(point.deviance)
+def is_usable(problem: Problem, point: Point) -> bool:
+    return (
+        point.valid
+        and math.isfinite(point.deviance)
+        and positive_mean(problem.kernel.variance(point.mu))
+    )
 
 
 def central_mean(problem: Problem) -> float:
@@ -22,7 +27,7 @@ def central_mean(problem: Problem) -> float:
     means = [float(np.average(values, weights=prior)) for values in (y, np.abs(y))]
     for mean in (*means, means[1] / (1 + means[1])):
         eta = kernel.linkfun(np.full(len(y), mean))
-        if np.isfinite(eta).all() and is_usable(evaluate(problem, None, eta)):
+        if np.isfinite(eta).all() and is_usable(problem, evaluate(problem, None, eta)):
             return mean
     return 0.5
 
@@ -50,4 +55,4 @@ def _near_constant(problem: Problem) -> Iterator[Point]:
 
 def neutral_start(problem: Problem) -> Point | None:
     """A valid point whose means are about as equal as the model allows, if one can be found."""
-    return next(filter(is_usable, _near_constant(problem)), None)
+    return next((point for point in _near_constant(problem) if is_usable(problem, point)), None)

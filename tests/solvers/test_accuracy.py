@@ -1,5 +1,8 @@
 """Hard designs, at sizes that take each route through the kernel, against mpmath."""
 
+import os
+import subprocess
+import sys
 import threading
 
 import mpmath
@@ -95,3 +98,27 @@ def test_triangle_of_leaves_its_argument_alone():
     matrix = np.asfortranarray(np.random.default_rng(1).normal(size=(6, 3)))
     triangle = triangle_of(matrix)
     np.testing.assert_allclose(triangle.T @ triangle, matrix.T @ matrix, rtol=1e-12)
+
+
+def test_blas_gets_its_threads_back_whichever_borrower_leaves_last():
+    code = """
+import os
+import subprocess
+import sys
+import threading, threadpoolctl
+from concurrent.futures import ThreadPoolExecutor
+from pystatmod.solvers.blocks import borrow_blas_threads
+def counts():
+    return {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}
+first, second = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+before, a, b = counts(), borrow_blas_threads(), borrow_blas_threads()
+for pool, call in ((first, a.__enter__), (second, b.__enter__)):
+    assert {pool.submit(call).result()} == before and counts() == {1}
+for pool, loan in ((first, a), (second, b)):
+    pool.submit(loan.__exit__, None, None, None).result()
+assert counts() == before
+with threadpoolctl.threadpool_limits(1):
+    assert counts() == {1}
+"""
+    threads = {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
+    subprocess.run([sys.executable, "-c", code], env=os.environ | threads, check=True)

@@ -142,3 +142,19 @@ def test_a_missing_level_in_new_data_gives_nan(both_ways):
         ours, theirs = ps.predict(fit, new, se_fit=True), ps.predict(fit, se_fit=True)
         for part in ("fit", "se.fit"):
             np.testing.assert_allclose(ours[part], theirs[part].where(new["x"] < 1), rtol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["main effects", "zero weights", "helmert", "slopes"])
+def test_effects_and_the_triangle_need_no_dense_columns(name, both_ways):
+    formula, options = MODELS[name]
+    dense, coded = both_ways(lambda: ps.glm(formula, ps.poisson, POLICIES, **options))
+    # Rounding picks the sign of a reflection whose pivot is 0, and so the later effects.
+    pivots = dense.glm_state.decomposition.scales[: dense.rank] - 1
+    certain = np.abs(pivots) > 1e-12
+    count = len(dense.effects) if certain.all() else certain.argmin()
+    assert certain.all() == (name == "helmert")
+    np.testing.assert_allclose(coded.effects.iloc[:count], dense.effects.iloc[:count], atol=1e-9)
+    np.testing.assert_allclose(coded.R[:count], dense.R[:count], atol=1e-9)
+    np.testing.assert_allclose(coded.R.abs(), dense.R.abs(), atol=1e-9)
+    assert (coded.effects**2).sum() == pytest.approx((dense.effects**2).sum())
+    assert "decomposition" not in vars(coded.glm_state)

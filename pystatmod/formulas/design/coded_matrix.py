@@ -95,6 +95,22 @@ class CodedMatrix:
         chosen = CodedMatrix(slots, numbers, coding[np.flatnonzero(needed)])
         return chosen if slots else np.asarray(chosen)
 
+    def equals(self, other: object) -> bool:
+        """Whether ``other`` is the same matrix, coded in the same way."""
+        if not isinstance(other, CodedMatrix) or self.spans != other.spans:
+            return False
+        ours, theirs = (
+            [
+                x.numbers,
+                x.coding.indptr,
+                x.coding.indices,
+                x.coding.data,
+                *itertools.chain(*x.slots),
+            ]
+            for x in (self, other)
+        )
+        return all(map(np.array_equal, ours, theirs))
+
     def placed_slots(self) -> Iterator[tuple[Slot, slice]]:
         """Each slot, with its columns of the basis."""
         return zip(self.slots, self.spans, strict=True)

@@ -26,7 +26,7 @@ from pystatmod.formulas.functions.contrast_schemes import (
 )
 from pystatmod.formulas.limits import MAX_COLUMNS, fits_in_memory
 from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, is_logical
-from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.conditions import StatModError, gathered_warnings, warn
 from pystatmod.rbase.values.arrays import Matrix, Positions
 from pystatmod.rbase.values.rlist import RList
 
@@ -79,6 +79,12 @@ def build_design(frame: Frame, contrasts: Contrasts = None) -> DenseDesign:
 def compact_design(frame: Frame, contrasts: Contrasts = None) -> Design:
     """Like ``build_design``, but factors of many levels stay as codes, in a ``CodedMatrix``."""
     return _design(frame, contrasts, compact=True)
+
+
+def rebuilt_matrix(frame: Frame, contrasts: Contrasts, compact: bool) -> DesignMatrix:
+    """The model matrix that a pickle has left out. Its warnings were given the first time."""
+    with gathered_warnings():
+        return _design(frame, contrasts, compact).matrix
 
 
 def _design(frame: Frame, contrasts: Contrasts, compact: bool) -> Design:

@@ -7,8 +7,8 @@ the means have run into the link's clamp, or when it is small beside the 0.1 in 
 import numpy as np
 from scipy.linalg import blas
 
-from pystatmod.rbase.caller import called_function
 from pystatmod.rbase.conditions import warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings
 from pystatmod.solvers.newton import GlmMaximum, deviance_scale
 

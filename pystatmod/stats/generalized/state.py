@@ -1,6 +1,8 @@
 """The arrays behind a fitted glm, which its components and methods are made from."""
 
+import contextlib
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +10,16 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.families.family import Family
-from pystatmod.formulas.design.design import Design
+from pystatmod.formulas.design.coded_matrix import CodedMatrix
+from pystatmod.formulas.design.design import Design, rebuilt_matrix
 from pystatmod.formulas.frame.frame import Frame
+from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.storage.pickling import Rebuildable
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.labels import named_vector
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.solvers.householder import QR
+from pystatmod.solvers.implicit_qr import ImplicitQR
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution
 
@@ -26,6 +32,10 @@ class QRDecomposition(RList):
     qraux: Vector
     pivot: Any
     tol: float
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The compact form is as large as the model matrix, so it is made again when needed."""
+        return vars(self) | {"_components": self._components | vars(self).get("_recipes", {})}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +50,20 @@ class Labels:
     @classmethod
     def of(cls, frame: Frame, design: Design) -> "Labels":
         return cls(list(design.column_names), None, frame, design)
+
+    def _rebuildable(self) -> Iterator[Rebuildable]:
+        if self.frame is None or self.design is None:
+            return
+        matrix = self.design.matrix
+        arguments = (self.frame, self.design.contrasts, isinstance(matrix, CodedMatrix))
+        with contextlib.suppress(StatModError):
+            again = rebuilt_matrix(*arguments)
+            if (
+                matrix.equals(again)
+                if isinstance(matrix, CodedMatrix)
+                else np.array_equal(matrix, again)
+            ):
+                yield Rebuildable(matrix, rebuilt_matrix, arguments)
 
     @property
     def index(self) -> "pd.Index[Any] | None":
@@ -81,6 +105,9 @@ class GlmState:
     # If false, refits go to the maximum where R's would not.
     compat: bool = True
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "decomposition"}
+
     @functools.cached_property
     def residuals(self) -> Vector:
         """The ``residuals`` component."""
@@ -89,6 +116,12 @@ class GlmState:
     @functools.cached_property
     def decomposition(self) -> QR:
         return self.solution.decompose(self.problem.x, self.weights)
+
+    def _implicit_decomposition(self) -> ImplicitQR | None:
+        x, solution = self.problem.x, self.solution
+        if isinstance(x, CodedMatrix) and solution.rank and self.used.sum() > x.shape[1]:
+            return ImplicitQR(x, self.weights, solution)
+        return None
 
     @property
     def used(self) -> Mask:
@@ -116,30 +149,39 @@ class GlmState:
         used = self.used
         response = self.make_working_response.compute()[used] * np.sqrt(self.weights[used])
         names = self.kept_names
-        rotated = self.decomposition.rotate(response)
+        rotated = (self._implicit_decomposition() or self.decomposition).rotate(response)
         if names is None:
             return rotated
         return pd.Series(rotated, index=names + [""] * (len(rotated) - len(names)))
 
     def triangle(self) -> Any:
-        compact = self.decomposition.compact
-        square = np.eye(compact.shape[1])
-        square[: len(compact)] = np.triu(compact[: len(square)])
+        square = (self._implicit_decomposition() or self.decomposition).triangle()
         names = self.pivoted_names
         return square if names is None else pd.DataFrame(square, index=names, columns=names)
 
-    def qr(self, order: tuple[str, ...]) -> QRDecomposition:
-        stored, qraux = self.decomposition.linpack_form()
-        index, names = self.labels.index, self.pivoted_names
+    def compact_qr(self) -> Any:
+        stored, index, names = (
+            self.decomposition.linpack_qr(),
+            self.labels.index,
+            self.pivoted_names,
+        )
         rows = None if index is None else index[self.used]
+        return stored if names is None else pd.DataFrame(stored, index=rows, columns=names)
+
+    def qraux(self) -> Vector:
+        return self.decomposition.qraux()
+
+    def qr(self, order: tuple[str, ...]) -> QRDecomposition:
         parts = {
-            "qr": stored if names is None else pd.DataFrame(stored, index=rows, columns=names),
+            "qr": Lazy(self.compact_qr),
             "rank": self.solution.rank,
-            "qraux": qraux,
+            "qraux": Lazy(self.qraux),
             "pivot": self.solution.pivot.copy(),
             "tol": self.rank_tolerance,
         }
-        return QRDecomposition({name: parts[name] for name in order})
+        decomposition = QRDecomposition({name: parts[name] for name in order})
+        decomposition._recipes = {"qr": parts["qr"]}
+        return decomposition
 
     def model_matrix(self) -> pd.DataFrame:
         table = pd.DataFrame(
@@ -148,3 +190,10 @@ class GlmState:
         if (design := self.labels.design) is not None:
             table.attrs = {"assign": list(design.assign), "contrasts": design.contrasts}
         return table
+
+    def without_model_matrix(self, components: dict[str, Any]) -> dict[str, Any]:
+        """A fit's components for storing: an ``x`` that has been read goes back to being lazy."""
+        x = components.get("x")
+        if isinstance(x, pd.DataFrame) and x.equals(self.model_matrix()):
+            return components | {"x": Lazy(self.model_matrix)}
+        return components
