@@ -95,8 +95,8 @@ def test_a_fit_that_r_leaves_short(formula, family, link, options, start):
         ("hit ~ x", "binomial", "identity", [0.5, 0], True),
         ("count ~ x", "poisson", "identity", [1, 0], True),
         ("count ~ 0 + positive + I(x + 1.5 * positive + 2)", "poisson", "identity", [9, 0], False),
-        ("size ~ x", "Gamma", "inverse", [1, 0], False),
-        ("size ~ x", "inverse_gaussian", "1/mu^2", [1, 0], False),
+        ("size ~ z", "Gamma", "inverse", [1, 0], False),
+        ("positive ~ x", "inverse_gaussian", "1/mu^2", [1, 0], False),
         ("noisy ~ x", "gaussian", "log", [0, 0], False),
     ],
 )
