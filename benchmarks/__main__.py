@@ -12,8 +12,6 @@ from benchmarks.measure import Measurement, import_seconds, in_python, in_r
 from benchmarks.work import Work
 
 SETS = ("headline", "exports", "scaling", "import")
-# The peers stop at tolerances of their own.
-_PEER_RTOL = 1e-4
 
 
 def _time(seconds: float) -> str:
@@ -41,14 +39,17 @@ def _compare(works: list[Work]) -> tuple[list[tuple[str, float, float]], list[st
     for work in works:
         ours = in_python(work.ours)
         for rival, script in {"R": work.r, **work.peers}.items():
-            name = work.name if rival == "R" else f"the same, beside {rival}"
+            if script is None:
+                continue
+            subject = "the same" if work.r else work.name
+            name = work.name if rival == "R" else f"{subject}, beside {rival}"
             try:
                 theirs = (in_r if rival == "R" else in_python)(script)
             except RuntimeError as error:
                 problems.append(f"{work.name}: {rival} failed: {error}")
                 continue
             ratio, gap = theirs.seconds / ours.seconds, ours.difference(theirs)
-            target = work.target if rival == "R" else 1
+            target = work.target if rival == "R" else work.peer_target
             times = (_time(ours.seconds), _time(theirs.seconds))
             verdict = f"{target:g}{'' if ratio >= target else ' (missed)'}"
             _row(
@@ -56,7 +57,7 @@ def _compare(works: list[Work]) -> tuple[list[tuple[str, float, float]], list[st
             )
             if rival == "R":
                 ratios.append((work.name, ratio, target))
-            if not gap <= (work.rtol if rival == "R" else _PEER_RTOL):
+            if not gap <= (work.rtol if rival == "R" else work.peer_rtol):
                 problems.append(f"{work.name}: the answer differs from {rival}'s by {gap:.1e}")
     return ratios, problems
 

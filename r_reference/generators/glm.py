@@ -32,5 +32,6 @@ def generate(rng):
         code.py,
         variables={"d": problem.table},
         shuffle="d",
+        may_warn=("[glm-divergence]",),
         ignore=(*ROW_ORDER_DEPENDENT, "data"),
     )
