@@ -4,12 +4,12 @@ from r_reference.calls import both
 from r_reference.suite import case
 
 # Both sides draw the data from R's stream, so that the golden files stay small.
-R_DATA = """set.seed(1); n <- 6000; z <- ceiling(70 * runif(n)^0.4); x <- rnorm(n); u <- runif(n)
+R_DATA = """set.seed(1); n <- 6000; z <- ceiling(70 * runif(n)^0.6); x <- rnorm(n); u <- runif(n)
 k <- rpois(n, exp(x / 4 + sin(z) / 2) * rgamma(n, 3, 3)); y <- rgamma(n, 2, 2) * exp(cos(z))
 d <- data.frame(zone = factor(z), region = factor(z %/% 8), car = factor(ceiling(3 * u)), x, k, y,
     year = 2010 + ceiling(5 * runif(n)), none = k * (z %% 10 != 0), w = u * (z %% 9 != 0))
 """
-DATA = """set_seed(1); n = 6000; z = np.ceil(70 * runif(n) ** 0.4); x = rnorm(n); u = runif(n)
+DATA = """set_seed(1); n = 6000; z = np.ceil(70 * runif(n) ** 0.6); x = rnorm(n); u = runif(n)
 k = rpois(n, np.exp(x / 4 + np.sin(z) / 2) * rgamma(n, 3, 3))
 y = rgamma(n, 2, 2) * np.exp(np.cos(z))
 d = pd.DataFrame(dict(zone=factor(z), region=factor(z // 8), car=factor(np.ceil(3 * u)), x=x, k=k,

@@ -238,7 +238,7 @@ def _width(value: Value, coded: _Coded | None, by_contrasts: bool) -> int:
 def _part(value: Value, coded: _Coded | None, by_contrasts: bool) -> Part:
     if coded is not None:
         return LevelColumns(coded.factor, coded.contrast if by_contrasts else None)
-    assert not isinstance(value, Factor)
+    assert isinstance(value, np.ndarray | LabelledMatrix)
     return NumberColumns(value)
 
 

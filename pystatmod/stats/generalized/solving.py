@@ -24,7 +24,7 @@ from pystatmod.solvers.irls import (
 )
 from pystatmod.solvers.least_squares import Solution
 from pystatmod.solvers.newton import GlmMaximum, maximise_glm
-from pystatmod.stats.generalized.shortfall import (
+from pystatmod.solvers.shortfall import (
     is_astray,
     may_be_astray,
     warn_astray,
