@@ -7,8 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pystatmod.families.family import Family
+<<<<<<< ours
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathered_warnings, warn
 from pystatmod.rbase.printing.formatting import format_number
+=======
+from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+>>>>>>> theirs
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import (
@@ -177,7 +182,8 @@ def constant_deviance(problem: Problem) -> float:
 
 def offset_deviance(problem: Problem) -> float:
     """The deviance of the model that has no coefficients."""
-    return evaluate(replace(problem, x=problem.x[:, :0]), np.zeros(0)).deviance
+    deviance = evaluate(replace(problem, x=problem.x[:, :0]), np.zeros(0)).deviance
+    return NOT_A_NUMBER if math.isnan(deviance) else deviance
 
 
 def intercept_deviance(problem: Problem, mu: Vector, settings: Settings) -> float:
