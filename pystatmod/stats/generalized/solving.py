@@ -7,13 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pystatmod.families.family import Family
-<<<<<<< ours
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathered_warnings, warn
-from pystatmod.rbase.printing.formatting import format_number
-=======
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn
-from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
->>>>>>> theirs
+from pystatmod.rbase.printing.formatting import NOT_A_NUMBER, format_number
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import (
