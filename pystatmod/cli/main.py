@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from pystatmod import __version__
-from pystatmod.cli import example
+from pystatmod.cli import check, example
 from pystatmod.rbase.conditions import StatModError
 
 # Each module has SUMMARY, EXAMPLE, add_arguments(parser) and run(options), which gives the status.
-COMMANDS: dict[str, ModuleType] = {"example": example}
+COMMANDS: dict[str, ModuleType] = {"example": example, "check": check}
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,6 +1,7 @@
 """Comparing a Python result with R's answer, component by component."""
 
 import difflib
+import keyword
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -9,17 +10,19 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from pystatmod.crosscheck.labels import LabelRule, label_problem, shape_problem
 from pystatmod.crosscheck.report import Report, Row, Tolerance
 from pystatmod.crosscheck.session import Answer
 from pystatmod.crosscheck.snapshots import (
-    Labels,
     Snapshot,
     atomic_snapshot,
     components_of,
+    from_foreign,
     numbers,
-    unpack_labels,
 )
+from pystatmod.crosscheck.times import RESOLUTION, in_seconds, time_text
 from pystatmod.rbase.conditions import StatModError, quiet_floats
+from pystatmod.rbase.values.rlist import RList
 
 T = TypeVar("T")
 
@@ -37,7 +40,8 @@ class Comparer:
     patterns, and cover what lies inside the component that they match.
 
     ``strict`` also demands R's order of components, no others, and labels wherever R has them.
-    ``zero_based`` accepts row labels that are each one less than R's.
+    ``zero_based`` accepts row labels that are each one less than R's. ``two_sided`` is for values
+    that the user has built in both languages: a table or dict may have no more than R's has.
     """
 
     tolerance: Tolerance = field(default_factory=Tolerance)
@@ -46,12 +50,17 @@ class Comparer:
     ignore: Iterable[str] = ()
     strict: bool = False
     zero_based: bool = True
+    two_sided: bool = False
+
+    @property
+    def _label_rule(self) -> LabelRule:
+        return "all" if self.strict else "numbered" if self.two_sided else "given"
 
     @quiet_floats
     def compare(self, result: Any, answer: Answer) -> Report:
         if answer.error is not None:
             return self.report([Row("(error)$R", None, f"R failed: {answer.error}")])
-        rows = list(self._rows("", result, answer.value))
+        rows = list(self.rows("", result, answer.value))
         if answer.printed is not None and hasattr(type(result), "to_text"):
             rows += self.text_rows("(printed)", str(result), answer.printed)
         return self.report(rows)
@@ -88,41 +97,51 @@ class Comparer:
         shown = [f"    {line}|" for line in list(lines)[2:] if not line.startswith("@@")]
         return [Row(path, None, "\n".join(["- R, + Python", *shown[:24]]))]
 
-    def _rows(self, path: str, ours: Any, theirs: Snapshot | None) -> Iterator[Row]:
-        label = path or "(value)"
-        if theirs is None or theirs["type"] == "opaque":
-            if theirs is None and (ours is not None or self.strict):
+    def rows(self, path: str, ours: Any, theirs: Snapshot | None) -> Iterator[Row]:
+        """The outcome for each part of one value."""
+        label, ours = path or "(value)", from_foreign(ours)
+        if theirs is None:
+            if ours is not None or self.strict or self.two_sided:
                 yield Row(label, None, "" if ours is None else "R has NULL")
-        elif ours is None:
+        elif theirs["type"] == "opaque":
+            return
+        elif ours is None and (self.strict or theirs.get("values") != [None]):
             yield Row(label, None, f"None, where R has a {theirs['type']}")
         elif theirs["type"] == "language":
             # Where R keeps code to evaluate, as in a family's initialize, we keep a function.
             if not callable(ours):
-                yield from self.text_rows(label, " ".join(str(ours).split()), theirs["text"])
+                text = " ".join(str(ours).split())
+                if not self.strict and _unspaced(text) == _unspaced(theirs["text"]):
+                    text = theirs["text"]
+                yield from self.text_rows(label, text, theirs["text"])
         elif "components" in theirs:
             yield from self._list_rows(path, ours, theirs)
         else:
+            if isinstance(ours, Mapping) and not self.strict:
+                ours = pd.Series(dict(ours), dtype=object)
             try:
                 yield self._atomic_row(label, atomic_snapshot(ours), theirs)
             except StatModError:
                 yield Row(label, None, f"a {type(ours).__name__}, where R has a {theirs['type']}")
 
     def _list_rows(self, path: str, ours: Any, theirs: Snapshot) -> Iterator[Row]:
-        label = path or "(value)"
-        components = components_of(ours)
+        components = components_of(ours if self.strict else _as_container(ours, theirs))
         if components is None:
-            yield Row(label, None, f"a {type(ours).__name__}, where R has a {theirs['type']}")
+            problem = f"a {type(ours).__name__}, where R has a {theirs['type']}"
+            yield Row(path or "(value)", None, problem)
             return
 
         def inside(name: str) -> str:
             return f"{path}${name}" if path else name
 
+        if not self.strict and not isinstance(components, RList):
+            components = with_r_names(components, theirs["components"])
         if isinstance(ours, pd.DataFrame):
             components = {name: _unlabelled(column) for name, column in components.items()}
             theirs = theirs | {"components": _without_labels(theirs["components"])}
-            rows = [str(row) for row in ours.index]
             if "row.names" in theirs and not self.ignores(inside("(rows)")):
-                problem = self._label_problem(rows, theirs["row.names"])
+                labels = [str(row) for row in ours.index], theirs["row.names"]
+                problem = label_problem(*labels, self._label_rule, self.zero_based)
                 yield Row(inside("(rows)"), None, problem)
         expected = [name for name in theirs["components"] if not self.ignores(inside(name))]
         found = [name for name in list(components.keys()) if not self.ignores(inside(name))]
@@ -132,16 +151,25 @@ class Comparer:
                 yield Row(inside("(names)"), None, problem)
         for name in expected:
             if name in components:
-                yield from self._rows(inside(name), components[name], theirs["components"][name])
+                yield from self.rows(inside(name), components[name], theirs["components"][name])
             elif not self.strict:
                 yield Row(inside(name), None, "only R has this component")
+        # Our own kinds of result may have components that R's lack.
+        if self.two_sided and type(components) in (dict, RList):
+            for name in found:
+                if name not in theirs["components"] and components[name] is not None:
+                    yield Row(inside(name), None, "only Python has this component")
+            if not found and not theirs["components"]:
+                yield Row(path)
 
     def _atomic_row(self, path: str, ours: Snapshot, theirs: Snapshot) -> Row:
         if path.endswith("prior.weights") and "names" not in theirs:
             ours.pop("names", None)
-        problem = self._shape_problem(ours, theirs)
+        problem = shape_problem(ours, theirs, self._label_rule, self.zero_based)
         if problem:
             return Row(path, None, problem)
+        if "time" in ours:
+            return Row(path, None, _time_problem(ours, theirs))
         if ours["type"] in _TEXT_TYPES or theirs["type"] in _TEXT_TYPES:
             return Row(path, None, self._text_problem(ours, theirs))
         shift = 1 if path.rpartition("$")[2] in _POSITIONS else 0
@@ -157,54 +185,65 @@ class Comparer:
             errors = _relative_errors(found, expected, rows, tolerance)
         worst = int(errors.argmax())
         if errors[worst] > tolerance.rtol:
-            problem = (
-                f"{float(found[worst])!r} at position {worst}, R has {float(expected[worst])!r}"
-            )
+            place = self._place(worst, ours)
+            problem = f"{float(found[worst])!r}{place}, R has {float(expected[worst])!r}"
         return Row(path, float(errors[worst]), problem, explanation)
 
-    def _shape_problem(self, ours: Snapshot, theirs: Snapshot) -> str:
-        shapes = [node.get("dim", [len(node["values"])]) for node in (ours, theirs)]
-        compared = shapes if self.strict else [[n for n in shape if n != 1] for shape in shapes]
-        if compared[0] != compared[1]:
-            return f"shape {shapes[0]}, R has {shapes[1]}"
-        axes = [
-            node.get("dimnames") or [node.get("names")] * len(shapes[0]) for node in (ours, theirs)
-        ]
-        for extent, found, expected in zip(shapes[0], *axes, strict=False):
-            if expected is not None and not any(expected):
-                expected = None
-            if found is None and expected is not None and self.strict and self.zero_based:
-                found = [str(i) for i in range(extent)]
-            # A per-observation result has the labels of the data's rows even where R's has none.
-            if expected is None and all(
-                str(label).isdecimal() for label in unpack_labels(found) or ()
-            ):
-                continue
-            if (found and expected) or (self.strict and (found or expected)):
-                problem = self._label_problem(found, expected)
-                if problem:
-                    return problem
-        return ""
-
-    def _label_problem(self, ours: Labels, theirs: Labels) -> str:
-        found, expected = unpack_labels(ours) or [], unpack_labels(theirs) or []
-        shifted = [str(int(text) + 1) if text and text.isdecimal() else None for text in found]
-        only_numbered = not self.strict and all(text and text.isdecimal() for text in expected)
-        if found == expected or only_numbered or (self.zero_based and shifted == expected):
-            return ""
-        pairs = enumerate(zip(found, expected, strict=False))
-        start = next((i for i, (mine, other) in pairs if mine != other), 0)
-        return f"labels {found[start : start + 4]}, R has {expected[start : start + 4]}"
+    def _place(self, position: int, ours: Snapshot) -> str:
+        return "" if self.two_sided and len(ours["values"]) == 1 else f" at position {position}"
 
     def _text_problem(self, ours: Snapshot, theirs: Snapshot) -> str:
         for i, (found, expected) in enumerate(zip(ours["values"], theirs["values"], strict=True)):
             if found != expected:
-                return f"{found!r} at position {i}, R has {expected!r}"
+                return f"{found!r}{self._place(i, ours)}, R has {expected!r}"
         if self.strict or ours["type"] == theirs["type"]:
             for key in ("levels", "ordered"):
                 if ours.get(key) != theirs.get(key):
                     return f"{key} {ours.get(key)}, R has {theirs.get(key)}"
         return ""
+
+
+def python_name(name: str) -> str:
+    """Python's spelling of an R name."""
+    return name.replace(".", "_") + "_" * keyword.iskeyword(name)
+
+
+def with_r_names(ours: Mapping[str, Any], r_names: Iterable[str]) -> dict[str, Any]:
+    """``ours``, with each key that is Python's spelling of one of R's names spelt as R's."""
+    wanted = list(r_names)
+    spellings = {python_name(name): name for name in wanted if name not in ours}
+    spellings |= {name: name for name in wanted}
+    return {spellings.get(key, key): value for key, value in ours.items()}
+
+
+def _as_container(ours: Any, theirs: Snapshot) -> Any:
+    """A vector or named tuple as the list or dict that stands for R's list."""
+    is_named = any(not name.startswith("[[") for name in theirs["components"])
+    if isinstance(ours, pd.Series):
+        return dict(ours.items()) if is_named else ours.tolist()
+    if is_named and isinstance(ours, tuple) and hasattr(ours, "_asdict"):
+        return ours._asdict()
+    if isinstance(ours, range) or (isinstance(ours, np.ndarray) and ours.ndim == 1):
+        return list(ours)
+    return ours
+
+
+def _unspaced(code: str) -> str:
+    return code.replace(" ", "").replace("'", '"')
+
+
+def _time_problem(ours: Snapshot, theirs: Snapshot) -> str:
+    """Times must be the same, since a relative error would grow with the years since 1970."""
+    kind = theirs.get("time", theirs["type"])
+    if "time" not in theirs or (kind == "difftime") != (ours["time"] == "difftime"):
+        return f"a {ours['time']}, where R has a {kind}"
+    found = in_seconds(ours, numbers(ours))
+    expected = in_seconds(theirs, numbers(theirs), on_the_clock="tzone" not in ours)
+    same = np.isclose(found, expected, rtol=1e-15, atol=RESOLUTION, equal_nan=True)
+    if same.all():
+        return ""
+    i = int(same.argmin())
+    return f"{time_text(found[i], kind)} at position {i}, R has {time_text(expected[i], kind)}"
 
 
 def _unlabelled(column: "pd.Series[Any]") -> Any:

@@ -2,35 +2,45 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from pystatmod.crosscheck.read_files import changed_file
 from pystatmod.crosscheck.session import Answer
 from pystatmod.crosscheck.snapshots import Snapshot
 from pystatmod.rbase.conditions import StatModError
 
 FORMAT = "pystatmod-r-record"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# What the record of a whole script has as its inputs.
+SCRIPT = "script"
 
 
 @dataclass(frozen=True)
 class Record:
-    """R's answer, with the code and a digest of the variables that it answers."""
+    """R's answer, with the code and a digest of the variables that it answers.
+
+    ``files`` has a digest of each file that R read. They came with version 2 of the format, as did
+    the records of scripts. Any other record is still written as version 1.
+    """
 
     code: str
     inputs: str
     answer: Answer
+    files: Mapping[str, str] = field(default_factory=dict)
 
     def to_json(self) -> str:
         answer = self.answer
         fields = {
             "format": FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": FORMAT_VERSION if self.files or self.inputs == SCRIPT else 1,
             "versions": answer.versions,
             "code": self.code.split("\n"),
             "inputs": self.inputs,
+            **({"files": self.files} if self.files else {}),
             "error": answer.error,
             "warnings": answer.warnings,
             "output": answer.output,
@@ -43,8 +53,20 @@ class Record:
         return "\n".join(["{", *lines, f' "value": {_tree(answer.value, 1)}', "}", ""])
 
     def write(self, path: Path) -> None:
+        """Replace the file in one step, so that an interruption leaves the old record."""
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(self.to_json(), encoding="utf-8", newline="\n")
+        draft = path.with_name(f".{os.getpid()}.{digest_text(path.name)}.draft")
+        try:
+            draft.write_text(self.to_json(), encoding="utf-8", newline="\n")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def outdated_by(self, code: str, inputs: str, bases: Sequence[Path]) -> str:
+        """What this was recorded from that is no longer so, or nothing."""
+        if self.code != code:
+            return "another version of the R code" if "\n" in code else f"other code: {self.code}"
+        return "other data" if self.inputs != inputs else changed_file(self.files, bases)
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -64,18 +86,31 @@ class Record:
                 error=fields["error"],
                 versions=fields["versions"],
             )
-            return cls("\n".join(fields["code"]), fields["inputs"], answer)
+            return cls("\n".join(fields["code"]), fields["inputs"], answer, fields.get("files", {}))
         except (KeyError, TypeError, ValueError) as error:
             cause = f"it lacks the field {error}" if isinstance(error, KeyError) else error
             raise StatModError(f"{path} cannot be read as a recorded R answer: {cause}") from error
 
 
 def digest_inputs(variables: Mapping[str, Snapshot | None]) -> str:
-    """A fingerprint of the variables at six digits, so that it is the same on every platform."""
+    """A fingerprint of the variables at six digits, so that it is the same on every platform.
+
+    Times keep all their digits.
+    """
     if not variables:
         return ""
-    rounded = json.loads(json.dumps(variables), parse_float=lambda text: f"{float(text):.6g}")
-    return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
+
+    def rounded_unless_time(node: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(node.get("time"), str) or not isinstance(node.get("values"), list):
+            return node
+        return node | {"values": [f"{v:.6g}" if type(v) is float else v for v in node["values"]]}
+
+    rounded = json.loads(json.dumps(variables), object_hook=rounded_unless_time)
+    return digest_text(json.dumps(rounded, sort_keys=True))
+
+
+def digest_text(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
 
 def _compact(value: Any) -> str:

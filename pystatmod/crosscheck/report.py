@@ -31,9 +31,14 @@ class Row:
 
 @dataclass(frozen=True)
 class Report:
-    """A comparison with R, one row for each component. It prints as a table."""
+    """A comparison with R, one row for each component. It prints as a table.
+
+    ``r_version`` is that of the R that answered, and ``hint`` says what may explain a failure.
+    """
 
     rows: list[Row]
+    r_version: str = ""
+    hint: str = ""
 
     @property
     def failures(self) -> list[Row]:
@@ -47,14 +52,16 @@ class Report:
 
     def explained_by(self, reason: str) -> "Report":
         """This report with every difference put down to one documented reason."""
-        return Report([replace(row, explanation=row.explanation or reason) for row in self.rows])
+        rows = [replace(row, explanation=row.explanation or reason) for row in self.rows]
+        return replace(self, rows=rows)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
+        r = f"R {self.r_version}".strip()
         if not self.rows:
-            return "DIFFERS from R: found nothing to compare"
+            return f"DIFFERS from {r}: found nothing to compare"
         width = max(len("component"), *(len(row.component) for row in self.rows))
         lines = [f"{'component':<{width}}  difference  result"]
         for row in self.rows:
@@ -65,6 +72,6 @@ class Report:
             lines.append(f"{row.component:<{width}}  {size:>10}  {result}")
         agreed = sum(not row.problem for row in self.rows)
         explained = len(self.rows) - agreed - len(self.failures)
-        verdict = "Matches R" if self.ok else "DIFFERS from R"
+        verdict = f"Matches {r}" if self.ok else f"DIFFERS from {r}"
         counts = f"{agreed} agree, {explained} documented, {len(self.failures)} unexplained"
-        return "\n".join([*lines, f"{verdict}: {counts}"])
+        return "\n".join([*lines, f"{verdict}: {counts}", self.hint]).rstrip()

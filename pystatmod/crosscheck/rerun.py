@@ -1,7 +1,10 @@
 """The R call that repeats a fit. Its arguments and variables cross as data."""
 
+import json
+import re
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,12 +15,11 @@ from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS, Mo
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.syntax.spelling import r_name, spelling
-from pystatmod.formulas.syntax.tree import Apply, Node, variable_names, walk
+from pystatmod.formulas.syntax.tree import Apply, Name, Node, map_children, variable_names, walk
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, to_python
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table
-from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.rlist import RList
@@ -29,18 +31,49 @@ _FIT = """.arguments$contrasts <- if (length(.arguments$contrasts))
   lapply(.arguments$contrasts, eval)
 .fit <- eval(as.call(c(as.name(.function), .arguments)))
 """
-_WITH_SUMMARY = """.parts <- c("coefficients", "dispersion")
+SUMMARY_PARTS = ("coefficients", "dispersion", "sigma", "r.squared", "adj.r.squared", "fstatistic")
+_WITH_SUMMARY = f""".summary_parts <- c{SUMMARY_PARTS}
 .summary <- suppressWarnings(summary(.fit))
+.parts <- intersect(.summary_parts, names(.summary))
 .result <- c(unclass(.fit), list(summary = .summary[.parts]))
 .result$summary$dispersion.coefficients <- .summary$dispersion.summary$coefficients
 .result"""
 
 
-def rerun_in_r(fit: Any) -> tuple[str, dict[str, Snapshot | None], set[str]]:
-    """R code that repeats ``fit``, the variables that it reads and the packages that it needs."""
+# A variable of such a name would be taken for R's dots, for its random stream or for our own. It
+# crosses under an alias, which spells its name in hexadecimal.
+_RESERVED = re.compile(r"\.\.\.|\.\.\d+|\.function|\.arguments|\.Random\.seed")
+_ALIAS = re.compile(r"pystatmod\.alias\.([0-9a-f]+)_")
+
+
+class Rerun(NamedTuple):
+    """R code that repeats a fit, the variables that it reads and the packages that it needs."""
+
+    code: str
+    variables: dict[str, Snapshot | None]
+    packages: set[str]
+
+
+def _alias(name: str) -> str:
+    return f"pystatmod.alias.{name.encode().hex()}_" if _RESERVED.fullmatch(name) else name
+
+
+def _aliased(node: Node) -> Node:
+    if isinstance(node, Name):
+        return replace(node, name=_alias(node.name))
+    return map_children(node, _aliased)
+
+
+def without_aliases(value: Snapshot | None) -> Snapshot | None:
+    """R's fit with the variables' own names in its labels."""
+    text, count = _ALIAS.subn(lambda alias: bytes.fromhex(alias[1]).decode(), json.dumps(value))
+    return json.loads(text) if count else value
+
+
+def rerun_in_r(fit: Any) -> Rerun:
     if not isinstance(fit, ModelFit) or "_given_call" not in vars(fit):
         raise StatModError(
-            "only a fit of glm, glm_nb, dglm or gam can be rerun in R by itself: for a "
+            "only a fit of lm, glm, glm_nb, dglm or gam can be rerun in R by itself: for a "
             f"{type(fit).__name__}, pass the R code that makes it"
         )
     call = fit._given_call
@@ -53,6 +86,12 @@ def rerun_in_r(fit: Any) -> tuple[str, dict[str, Snapshot | None], set[str]]:
         given["family"] = _family_text(given["family"], fit["family"])
     if call.function.__name__ == "gam":
         given.setdefault("method", "REML")
+        if given.get("control") is not None:
+            # mgcv 1.9 refuses outerPIsteps, which no fit of ours depends on.
+            control = _with_dots(given["control"])
+            given["control"] = {key: control[key] for key in control if key != "outerPIsteps"}
+    if isinstance(given.get("contrasts"), Mapping | RList):
+        given["contrasts"] = {_alias(name): value for name, value in given["contrasts"].items()}
     code_nodes: list[Node] = []
     arguments = {r_name(name): _argument(name, value, code_nodes) for name, value in given.items()}
     variables = _variables(code_nodes, fit._scope)
@@ -67,8 +106,14 @@ def rerun_in_r(fit: Any) -> tuple[str, dict[str, Snapshot | None], set[str]]:
     if own := sorted(name for name in called if name and fit._scope.function(name)):
         raise _cannot_cross(f"the function {own[0]} in env")
     if isinstance(fit, GamFit):
-        return f"{CURRENT_GAMMALS_R}\n{_FIT}.fit", variables, packages
-    return _FIT + _WITH_SUMMARY, variables, packages
+        return Rerun(f"{_FIT}.fit", variables, packages)
+    return Rerun(_FIT + _WITH_SUMMARY, variables, packages)
+
+
+def _with_dots(settings: Any) -> Any:
+    if not isinstance(settings, Mapping | RList):
+        return settings
+    return {r_name(name): _with_dots(value) for name, value in settings.items()}
 
 
 def _cannot_cross(what: str) -> StatModError:
@@ -95,12 +140,12 @@ def _argument(name: str, value: Any, code_nodes: list[Node]) -> Snapshot | None:
         parts = value if isinstance(value, list | tuple) else [value]
         nodes = [as_formula(part).node for part in parts]
         code_nodes += nodes
-        text = ", ".join(map(deparse, nodes))
+        text = ", ".join(deparse(_aliased(node)) for node in nodes)
         return {"type": "language", "text": f"list({text})" if parts is value else text}
     if isinstance(value, str) and name in (*EXPRESSION_ARGUMENTS, "na_action", "family"):
         node = parse(value.replace("na_", "na.") if name == "na_action" else value)
         code_nodes.append(node)
-        return {"type": "language", "text": deparse(node)}
+        return {"type": "language", "text": deparse(_aliased(node))}
     if name in ("link", "dlink") and not isinstance(value, str):
         if (link := spelling(value)) is None:
             raise _cannot_cross(f"your own {name}")
@@ -123,7 +168,9 @@ def _setting(value: Any, name: str) -> Snapshot | None:
 def _variables(code_nodes: list[Node], scope: Scope) -> dict[str, Snapshot | None]:
     names = list(dict.fromkeys(name for node in code_nodes for name in variable_names(node)))
     found = {name: scope.variable(name) for name in names}
-    return {name: _value(each.value, names) for name, each in found.items() if each is not None}
+    return {
+        _alias(name): _value(each.value, names) for name, each in found.items() if each is not None
+    }
 
 
 def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
@@ -131,7 +178,9 @@ def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
         columns = [name for name in value if name in used_names] or list(value)
         return {
             "type": "list",
-            "components": {name: _value(value.column(name), used_names) for name in columns},
+            "components": {
+                _alias(name): _value(value.column(name), used_names) for name in columns
+            },
         }
     if isinstance(value, LabelledMatrix):
         return atomic_snapshot(

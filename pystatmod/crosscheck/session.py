@@ -15,12 +15,14 @@ from pystatmod.crosscheck.transfer import from_r, to_r
 
 # Code that uses one of these names gets the package attached. statmod is attached if installed.
 _PACKAGE_NAMES = {
-    "MASS": r"glm\.nb|negative\.binomial|theta\.ml|rnegbin",
+    "MASS": r"glm\.nb|negative\.binomial|theta\.m[lmd]|rnegbin|mvrnorm|stepAIC|boxcox|dose\.p"
+    r"|gamma\.(shape|dispersion)|(add|drop)term",
     "dglm": r"(anova\.)?dglm(\.control|\.constant)?",
-    "mgcv": r"gam|gammals|gaulss|smoothCon",
+    "mgcv": r"gam|gammals|gaulss|smoothCon|rmvn|gam\.control",
     "nlme": r"gls|lme",
     "splines": r"ns|bs",
-    "tweedie": r"[dpqr]tweedie|qres\.tweedie",
+    "tweedie": r"([dpqr]|AIC|logLik)tweedie|dtweedie\.\w+|qres\.tweedie"
+    r"|tweedie\.(dev|convert|profile|plot)",
 }
 _FROM_STATMOD = ("pystatmod.statmod.", "pystatmod.families.digamma", "pystatmod.families.tweedie")
 

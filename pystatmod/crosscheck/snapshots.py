@@ -3,19 +3,27 @@
 A snapshot is ``None`` for NULL, or a dict with a ``type``:
 
 - ``double``, ``integer``, ``logical``, ``character``, ``factor``: ``values`` (down the columns,
-  ``None`` for NA), and where they apply ``names``, ``dim``, ``dimnames``, ``levels``, ``ordered``
+  ``None`` for NA), and where they apply ``names``, ``dim``, ``dimnames``, ``levels``, ``ordered``,
+  and for times the class as ``time`` with ``units``, ``tzone`` or ``offsets`` from UTC
 - ``list``, ``data.frame``: ``components`` by name (``[[1]]`` where unnamed), and ``row.names``
 - ``language``: the deparsed ``text`` of a call or formula
 - ``opaque``: a function, environment or other value that cannot be compared
 """
 
+import dataclasses
+import decimal
+import fractions
 import math
+import os
 from collections.abc import Iterable, Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.crosscheck.times import time_fields
+from pystatmod.formulas.values.columns import library_of
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.rlist import RList
@@ -52,12 +60,38 @@ def numbers(node: Snapshot) -> np.ndarray[Any, np.dtype[np.float64]]:
     return np.array([math.nan if value is None else float(value) for value in node["values"]])
 
 
+def from_foreign(value: Any) -> Any:
+    """A polars or pyarrow table or column as a pandas one. Any other value is left as it is."""
+    if library_of(value) not in ("polars", "pyarrow"):
+        return value
+    import narwhals
+
+    def column(series: Any) -> Any:
+        if isinstance(series.dtype, narwhals.Enum):
+            return pd.Categorical(series.to_list(), list(series.dtype.categories))
+        return pd.Series(series.to_list(), dtype=object).array
+
+    wrapped: Any = narwhals.from_native(value, allow_series=True, pass_through=True)
+    if isinstance(wrapped, narwhals.LazyFrame):
+        wrapped = wrapped.collect()
+    if isinstance(wrapped, narwhals.DataFrame):
+        return pd.DataFrame({series.name: column(series) for series in wrapped.iter_columns()})
+    return column(wrapped) if isinstance(wrapped, narwhals.Series) else value
+
+
 def components_of(value: Any) -> dict[str, Any] | RList | None:
     """A Python container as R's list, or None if it is not one."""
     if isinstance(value, RList):
         return value
     if isinstance(value, Mapping | pd.DataFrame):
-        return {str(name): item for name, item in value.items()}
+        components: dict[str, Any] = {}
+        for i, (name, item) in enumerate(value.items(), 1):
+            components[f"[[{i}]]" if str(name) in components else str(name)] = item
+        return components
+    if isinstance(value, SimpleNamespace):
+        return vars(value)
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, list | tuple):
         return {f"[[{i}]]": item for i, item in enumerate(value, 1)}
     return None
@@ -67,8 +101,9 @@ def snapshot(value: Any) -> Snapshot | None:
     """The R value that a Python value stands for."""
     if value is None:
         return None
+    value = from_foreign(value)
     is_list = isinstance(value, RList | Mapping | pd.DataFrame) or (
-        isinstance(value, list | tuple) and not all(pd.api.types.is_scalar(item) for item in value)
+        isinstance(value, list | tuple) and not all(map(_is_scalar, value))
     )
     components = components_of(value) if is_list else None
     if components is None:
@@ -95,10 +130,15 @@ def atomic_snapshot(value: Any) -> Snapshot:
         return {"type": "factor", "levels": levels, "ordered": ordered, "values": texts} | node
     if isinstance(value, np.ma.MaskedArray):
         value = value.tolist()
+    if isinstance(value, np.ndarray) and value.dtype.kind in "mM":
+        # As objects, NumPy would give bare nanoseconds.
+        value = np.array(list(value.flat), dtype=object).reshape(value.shape)
     array = np.asarray(value, dtype=object)
     if array.ndim > 1:
         node["dim"] = list(array.shape)
-    items = [None if _is_missing(item) else item for item in array.ravel(order="F").tolist()]
+    items = [_cell(item) for item in array.ravel(order="F").tolist()]
+    if times := time_fields(items):
+        return {"type": "double"} | node | times
     kind = _type_of([item for item in items if item is not None], value)
     convert: Any = {"logical": bool, "integer": int, "character": str}.get(
         kind, lambda item: pack_double(float(item))
@@ -110,8 +150,23 @@ def _is_default(index: "pd.Index[Any]") -> bool:
     return isinstance(index, pd.RangeIndex) and index.start == 0 and index.step == 1
 
 
-def _is_missing(item: object) -> bool:
-    return item is None or item is pd.NA or (isinstance(item, float) and math.isnan(item))
+def _is_scalar(item: object) -> bool:
+    return pd.api.types.is_scalar(item) or isinstance(item, os.PathLike)
+
+
+def _cell(item: Any) -> Any:
+    """An element as a plain scalar, or None if it is missing."""
+    if isinstance(item, float):
+        return None if math.isnan(item) else item
+    if isinstance(item, int | str):
+        return item
+    if isinstance(item, np.ndarray) and item.ndim == 0:
+        return _cell(item[()])
+    if isinstance(item, os.PathLike):
+        return os.fspath(item)
+    if isinstance(item, decimal.Decimal | fractions.Fraction):
+        return _cell(float(item))
+    return None if pd.isna(item) is True else item
 
 
 def _type_of(items: list[Any], whole: object) -> str:
@@ -124,7 +179,7 @@ def _type_of(items: list[Any], whole: object) -> str:
         return "character"
     if all(issubclass(kind, int | np.integer) for kind in kinds):
         return "integer" if all(abs(int(item)) < _R_INTEGER_LIMIT for item in items) else "double"
-    if all(issubclass(kind, int | float | np.number) for kind in kinds):
+    if all(issubclass(kind, int | float | np.integer | np.floating) for kind in kinds):
         return "double"
     found = ", ".join(sorted(kind.__name__ for kind in kinds))
     raise StatModError(f"R has no counterpart of a {type(whole).__name__} that holds {found}")

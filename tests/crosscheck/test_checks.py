@@ -1,3 +1,4 @@
+import datetime
 import subprocess
 import sys
 
@@ -7,7 +8,9 @@ import pytest
 
 import pystatmod as ps
 from pystatmod.crosscheck import RNotAvailable, assert_matches_r, compare_with_r
-from pystatmod.crosscheck.session import run_r
+from pystatmod.crosscheck.checks import Check
+from pystatmod.crosscheck.session import r_version, run_r
+from pystatmod.crosscheck.versions import nearest_r_version
 
 cars, clotting, mtcars = ps.data("cars"), ps.data("clotting"), ps.data("mtcars")
 
@@ -22,6 +25,7 @@ cars, clotting, mtcars = ps.data("cars"), ps.data("clotting"), ps.data("mtcars")
         lambda: ps.glm("dist ~ speed", ps.negative_binomial(3), cars, offset="speed / 100"),
         lambda: ps.glm("mpg ~ factor(cyl)", data=mtcars, contrasts={"factor(cyl)": ps.contr_sum}),
         lambda: ps.glm("Ozone ~ Wind", data=ps.data("airquality"), na_action="na.exclude"),
+        lambda: ps.lm("mpg ~ wt + factor(cyl)", mtcars, weights="hp"),
         lambda: ps.glm_nb("Days ~ Age + Eth", ps.data("quine"), control=ps.glm_control(maxit=40)),
     ],
 )
@@ -40,8 +44,83 @@ def test_a_dglm_is_rerun(live_r):
 
 def test_a_gam_is_rerun(live_r):
     live_r("mgcv")
-    report = assert_matches_r(ps.gam(["dist ~ s(speed, k = 5)", "~ speed"], ps.gammals, cars))
-    assert "gcv.ubre" in str(report)
+    formulas = ["dist ~ s(speed, k = 5)", "~ speed"]
+    fit = ps.gam(formulas, ps.gammals, cars, control=ps.gam_control(maxit=100))
+    assert "gcv.ubre" in str(assert_matches_r(fit))
+    assert "<-" not in Check.of(fit, None).code.replace(".fit <-", "").replace("contrasts <-", "")
+    fit["linear.predictors"] += 0.5
+    assert not compare_with_r(fit).ok
+
+
+def test_the_verdict_names_r_and_a_version_that_would_explain_the_difference(live_r):
+    live_r("mgcv")
+    installed = r_version()
+    same = nearest_r_version(installed)
+    assert f"Matches R {installed}: " in str(compare_with_r(1, "1"))
+    with ps.set_r_version("4.6" if same != "4.6" else "4.2"):
+        assert f'set_r_version("{same}") may explain' in str(compare_with_r(1, "2"))
+        # The two links of gammals are different models if the scale has no intercept.
+        fit = ps.gam(["dist ~ speed", "~ log(speed) - 1"], ps.gammals, cars)
+        edited = ps.glm("dist ~ speed", data=cars)
+        edited["deviance"] += 1
+        assert not compare_with_r(edited).hint
+    report = compare_with_r(fit)
+    assert not report.ok
+    assert f'set_r_version("{same}") explains the difference' in str(report)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        'expectedDeviance(1, "negative.binomial", nbinom.size = 0.1)',
+        'size <- 1 / 10; e <- expectedDeviance(family = "neg", mu, nbinom.size = size)\ne',
+    ],
+)
+def test_rs_short_sum_of_deviances_is_documented_and_hides_no_mistake(live_r, code):
+    def moments(size):
+        return ps.expectedDeviance(1, "negative.binomial", nbinom_size=size)
+
+    assert "R cuts its sum short" in str(assert_matches_r(moments(0.1), code, mu=1))
+    assert_matches_r(moments(0.1).variance, f"{code}$variance", mu=1)
+    assert not compare_with_r(moments(0.1).mean, f"{code}$variance", mu=1).ok
+    assert not compare_with_r(moments(0.2), code, mu=1).ok
+
+
+def test_columns_may_have_the_names_that_r_reserves(live_r):
+    table = mtcars[["mpg", "wt", "hp", "qsec", "disp"]]
+    table = table.set_axis(["y", "...", ".function", ".arguments", "..1"], axis=1)
+    assert_matches_r(ps.glm("y ~ .", data=table, weights=".function"))
+    assert_matches_r(table, "d", d=table)
+
+
+def test_dates_and_times_cross_and_are_compared_exactly(live_r):
+    days = pd.Series(pd.to_datetime(["2024-02-29", None]))
+    noon = (days + pd.Timedelta(hours=12)).dt.tz_localize("Europe/Paris")
+    table = pd.DataFrame({"day": days, "noon": noon, "gap": days - days, "plain": days.dt.date})
+    assert_matches_r(table, "d", d=table)
+    texts = ["2024-02-29", None, "12:00", None]
+    assert_matches_r(texts, 'c(format(d$day), format(d$noon, "%H:%M"))', d=table)
+    assert_matches_r(noon.dt.tz_localize(None), "d$noon", d=table)
+    assert_matches_r(days.to_numpy("datetime64[ns]"), 'as.Date(c("2024-02-29", NA))')
+    report = compare_with_r(days, "d$day + 1", d=table, rtol=0.1)
+    assert "2024-02-29 at position 0, R has 2024-03-01" in str(report)
+
+
+def test_polars_tables_are_results_and_variables(live_r):
+    pl = pytest.importorskip("polars")
+    levels = pl.Series(["a", None], dtype=pl.Enum(["b", "a"]))
+    table = pl.DataFrame({"x": [1, None], "f": levels, "day": [datetime.date(2024, 1, 2), None]})
+    assert_matches_r(table, "d", d=table.lazy())
+    assert_matches_r(table["x"] * 2, "d$x * 2", d=table)
+    assert not compare_with_r(table, "transform(d, x = x + 1)", d=table).ok
+
+
+def test_code_can_be_a_path(live_r, tmp_path):
+    (tmp_path / "helper.R").write_text("twice <- function(x) 2 * x")
+    (tmp_path / "main.R").write_text('source("helper.R")\ntwice(n)')
+    assert_matches_r(6, tmp_path / "main.R", n=3)
+    with pytest.raises(ps.StatModError, match="there is no such file"):
+        compare_with_r(6, tmp_path / "other.R")
 
 
 def test_the_true_fit_is_marked_as_a_documented_difference(live_r):
@@ -96,6 +175,10 @@ def test_names_and_levels_cross_as_data(live_r):
 def test_the_users_r_session_is_left_as_it_was(live_r):
     run_r("x <- 1; options(digits = 3)")
     assert_matches_r(False, 'exists("x")')
+    before = run_r("search()").value
+    Check(1, "1", {}, ["stats4"], False).ask_r(watch_files=True)
+    assert run_r("search()").value == before
+    assert_matches_r(False, "isS4(file)")
 
 
 def test_starting_r_leaves_the_library_path_of_child_processes_alone(live_r):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pystatmod.crosscheck import RNotAvailable, checks
+from pystatmod.crosscheck.records import Record
 
 # Written by R in format version 1. Every later release must go on replaying these.
 STORED = Path(__file__).parent / "format_1"
@@ -94,6 +95,68 @@ def test_live_r_exposes_an_edited_record(live_r, project, records):
 
 def test_a_missing_record_needs_r(project, no_r):
     project().stdout.fnmatch_lines(["*cannot record*R was not found*"])
+
+
+ALIKE = """
+import pytest
+
+@pytest.mark.parametrize("code", ["a + b", "a * b", "A + b"])
+def test_sum(r_regression, code):
+    r_regression.check(eval(code, {"a": 2, "A": 4, "b": 3}), code, a=2, A=4, b=3)
+"""
+
+
+def test_tests_of_like_names_have_their_own_records(live_r, project, pytester, request):
+    project(source=ALIKE.replace(', "a * b", "A + b"', "")).assert_outcomes(passed=1)
+    project("test_user.py::test_sum[a * b]", source=ALIKE).assert_outcomes(passed=1)
+    project(source=ALIKE).assert_outcomes(passed=3)
+    names = {path.name.lower() for path in (pytester.path / "test_user").iterdir()}
+    assert len(names) == 3
+    assert "test_sum_a_b_.json" in names
+    request.getfixturevalue("no_r")
+    project(source=ALIKE).assert_outcomes(passed=3)
+
+
+def test_an_interrupted_recording_leaves_the_old_record(records, monkeypatch):
+    path = records / "test_code.json"
+    before = path.read_bytes()
+
+    def interrupted(self, *args, **kwargs):
+        self.write_bytes(b"{")
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "write_text", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        Record.read(path).write(path)
+    assert path.read_bytes() == before
+    assert len(list(records.iterdir())) == 2
+
+
+SOURCING = """
+def test_sourced(r_regression):
+    r_regression.check(2, 'source(paste0("outer", ".R")); two')
+"""
+
+
+def test_editing_a_sourced_script_outdates_the_record(live_r, project, pytester, request):
+    (pytester.path / "outer.R").write_text('sys.source(sprintf("%s.R", "inner"), globalenv())')
+    (pytester.path / "inner.R").write_text("two <- 2")
+    project(source=SOURCING).assert_outcomes(passed=1)
+    request.getfixturevalue("no_r")
+    (pytester.path / "inner.R").write_text("two <- 3")
+    project(source=SOURCING).stdout.fnmatch_lines(["*recorded from another version of inner.R*"])
+
+
+def test_records_of_format_2_replay_without_r(project, pytester, no_r):
+    shutil.copytree(STORED.with_name("format_2"), pytester.path, dirs_exist_ok=True)
+    source = (
+        SOURCING + "def test_pair(r_regression): r_regression.check_scripts('outer.R', 'port.py')"
+    )
+    project(source=source).assert_outcomes(passed=2)
+    (pytester.path / "inner.R").unlink()
+    result = project(source=source)
+    result.assert_outcomes(failed=2)
+    result.stdout.fnmatch_lines(["*recorded from inner.R, which is missing*"])
 
 
 def test_loading_the_plugin_imports_nothing_heavy():

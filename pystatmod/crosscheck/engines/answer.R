@@ -69,8 +69,8 @@ no_device <- function(...) grDevices::pdf(NULL)
 watch_files <- function() {
   changed <- list()
   note <- function(path) {
-    if (!is.character(path) || length(path) != 1L || !utils::file_test("-f", path)) return()
-    path <- normalizePath(path, "/")
+    if (!is.character(path) || length(path) != 1L || is.na(path) || nchar(path) > 1000L) return()
+    path <- file.path(normalizePath(dirname(path), "/", FALSE), basename(path))
     if (is.null(changed[[path]])) changed[[path]] <<- file.mtime(path)
   }
   openers <- c("file", "gzfile", "bzfile", "xzfile")
@@ -80,7 +80,8 @@ watch_files <- function() {
     suppressMessages(untrace(openers, where = baseenv()))
     own <- paste0(normalizePath(c(R.home(), .libPaths(), tempdir()), "/", FALSE), "/")
     is_input <- function(path)
-      !any(startsWith(path, own)) && identical(file.mtime(path), changed[[path]])
+      !any(startsWith(path, own)) && file.exists(path) &&
+        identical(file.mtime(path), changed[[path]])
     plain(Filter(is_input, as.character(names(changed))))
   }
 }
