@@ -234,7 +234,7 @@ def _unspaced(code: str) -> str:
 
 def _time_problem(ours: Snapshot, theirs: Snapshot) -> str:
     """Times must be the same, since a relative error would grow with the years since 1970."""
-    kind = theirs.get("time", theirs["type"])
+    kind = theirs.get("time") or theirs["type"]
     if "time" not in theirs or (kind == "difftime") != (ours["time"] == "difftime"):
         return f"a {ours['time']}, where R has a {kind}"
     found = in_seconds(ours, numbers(ours))

@@ -10,16 +10,19 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.crosscheck.snapshots import Snapshot, atomic_snapshot, snapshot
+from pystatmod.crosscheck.times import time_snapshot
 from pystatmod.families.family import Family, kernel_of
 from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS, FORMULA_ARGUMENTS, ModelFit
+from pystatmod.formulas.frame.evaluate import names_read
 from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.syntax.spelling import r_name, spelling
-from pystatmod.formulas.syntax.tree import Apply, Name, Node, map_children, variable_names, walk
+from pystatmod.formulas.syntax.tree import Apply, Name, Node, map_children, walk
 from pystatmod.formulas.terms.formula import as_formula
 from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, to_python
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table
+from pystatmod.formulas.values.times import Times
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.rlist import RList
@@ -166,7 +169,7 @@ def _setting(value: Any, name: str) -> Snapshot | None:
 
 
 def _variables(code_nodes: list[Node], scope: Scope) -> dict[str, Snapshot | None]:
-    names = list(dict.fromkeys(name for node in code_nodes for name in variable_names(node)))
+    names = list(dict.fromkeys(name for node in code_nodes for name in names_read(node, scope)))
     found = {name: scope.variable(name) for name in names}
     return {
         _alias(name): _value(each.value, names) for name, each in found.items() if each is not None
@@ -174,7 +177,11 @@ def _variables(code_nodes: list[Node], scope: Scope) -> dict[str, Snapshot | Non
 
 
 def _value(value: Value | Table, used_names: list[str]) -> Snapshot | None:
+    if isinstance(value, Times):
+        return time_snapshot(value)
     if isinstance(value, Table):
+        if value.is_fit:
+            raise StatModError("a model that uses another fit needs its R code: pass it too")
         columns = [name for name in value if name in used_names] or list(value)
         return {
             "type": "list",

@@ -22,7 +22,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pystatmod.crosscheck.times import time_fields
+from pystatmod.crosscheck.times import as_times, time_snapshot
 from pystatmod.formulas.values.columns import library_of
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.factor import as_factor
@@ -137,8 +137,8 @@ def atomic_snapshot(value: Any) -> Snapshot:
     if array.ndim > 1:
         node["dim"] = list(array.shape)
     items = [_cell(item) for item in array.ravel(order="F").tolist()]
-    if times := time_fields(items):
-        return {"type": "double"} | node | times
+    if times := as_times(items):
+        return time_snapshot(times) | node
     kind = _type_of([item for item in items if item is not None], value)
     convert: Any = {"logical": bool, "integer": int, "character": str}.get(
         kind, lambda item: pack_double(float(item))

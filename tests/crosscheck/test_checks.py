@@ -102,6 +102,8 @@ def test_dates_and_times_cross_and_are_compared_exactly(live_r):
     assert_matches_r(texts, 'c(format(d$day), format(d$noon, "%H:%M"))', d=table)
     assert_matches_r(noon.dt.tz_localize(None), "d$noon", d=table)
     assert_matches_r(days.to_numpy("datetime64[ns]"), 'as.Date(c("2024-02-29", NA))')
+    dated = cars.assign(day=pd.date_range("2024-01-01", periods=50, freq="3D").date)
+    assert_matches_r(ps.lm("dist ~ day + get(name)", dated, env={"name": "speed"}))
     report = compare_with_r(days, "d$day + 1", d=table, rtol=0.1)
     assert "2024-02-29 at position 0, R has 2024-03-01" in str(report)
 

@@ -48,7 +48,7 @@ def _targets(node: ast.AST) -> list[tuple[str, str | None]]:
     """What a statement sets, without the statements inside it."""
     if isinstance(node, _SCOPES):
         return [(node.name, None)] if hasattr(node, "name") else []
-    target = None
+    target: ast.expr | None = None
     match node:
         case ast.Name(ctx=ast.Store()) | ast.Subscript(ctx=ast.Store() | ast.Del()):
             target = node

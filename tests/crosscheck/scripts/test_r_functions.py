@@ -9,7 +9,7 @@ if (TRUE) fit <- MASS::glm.nb(y ~ log(x) +
 for (i in 1) print(glm(y ~ sqrt(x), Gamma, d), sqrt(2))
 levels(d$g) <- sapply(d, mad)
 gam::gam(f, family = poisson)
-`pt`(1, 2)
+`rnorm`(1, 2)
 """
 
 
@@ -35,7 +35,7 @@ def test_each_function_is_listed_with_its_name_here(tmp_path):
         ("mad", "not offered outside formulas"),
         ("gam::gam", "not offered"),
         ("poisson", "poisson"),
-        ("pt", "pt"),
+        ("rnorm", "rnorm"),
         ("set.seed", "set_seed"),
     ]
     assert table.loc["set.seed", ["file", "line"]].tolist() == ["helper.R", 2]
