@@ -29,7 +29,7 @@ _R_COLUMN = {
 _DATA_MAKERS = ("rng", "datasets", "rbase.values.factor")
 
 _OTHER_REFERENCE = "`compat=False`, against another R function that gets the answer right"
-_GAM_TOLERANCES = "`gam`'s own tolerances: REML score 1e-6, fitted values 1e-3, edf 0.01"
+_GAM_TOLERANCES = "`gam`'s own tolerances: REML score 1e-8, all else 1e-7"
 
 _TEMPLATE = """# Agreement with R
 
@@ -109,7 +109,11 @@ def _run_traced(case: Case) -> tuple[Outcome, set[object], set[object]]:
 def _reason_for_whole(case: Case) -> str:
     if "compat=False" in case.py:
         return _OTHER_REFERENCE
-    if case.area == "gam" and case.tolerance.rtol > ITERATIVE.rtol and not case.tolerance.reason:
+    if (
+        "mgcv" in case.releases
+        and case.tolerance.rtol > ITERATIVE.rtol
+        and not case.tolerance.reason
+    ):
         return _GAM_TOLERANCES
     return case.tolerance.reason if case.tolerance.rtol > CLOSED_FORM.rtol else ""
 

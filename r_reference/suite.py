@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 import pystatmod
+from pystatmod.crosscheck.bridge import RNotAvailable
 from pystatmod.crosscheck.comparer import Comparer
 from pystatmod.crosscheck.records import Record
 from pystatmod.crosscheck.report import Report, Row, Tolerance
@@ -76,6 +77,9 @@ class Case:
         A phrase of pystatmod's error, in a golden case on which both sides must fail.
     packages
         R packages that the code needs without naming one of their functions.
+    releases
+        The version that a package must have for R's answer to count, such as ``{"mgcv": "1.9-3"}``.
+        With another one installed, the case is neither recorded nor run live.
     shuffle, shuffles
         The table among ``variables`` whose rows can take any order without changing the problem,
         and how many orders to try. Without one, no difference counts as rounding noise. R must
@@ -100,6 +104,7 @@ class Case:
     packages: tuple[str, ...] = ()
     shuffle: str = ""
     shuffles: int = 30
+    releases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def path(self) -> Path:
@@ -125,6 +130,10 @@ class Case:
 
     def ask_r(self) -> Record:
         """Run the R side in live R."""
+        for package, version in self.releases.items():
+            if (found := installed_release(package)) != version:
+                needed = f"{package} {version}"
+                raise RNotAvailable(f"this case needs {needed}: found {found}", needed)
         answer = self.ask_r_for(self.r, printed=not self.comparer.ignores("(printed)"))
         return Record(self.r, "", replace(answer, value=self.comparer.pruned(answer.value)))
 
@@ -208,6 +217,11 @@ def _squeeze(text: str) -> str:
     # R repeats this warning for each offending value; pystatmod gives it once.
     text = re.sub(r"(non-integer x) = \S+", r"\1", text)
     return " ".join(text.replace("_", ".").split()).lower().rstrip(".!")
+
+
+@functools.cache
+def installed_release(package: str) -> str:
+    return run_r("NULL", packages=[package]).versions[package]
 
 
 @functools.cache

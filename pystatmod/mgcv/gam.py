@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any, Never
 
 import numpy as np
@@ -26,7 +27,8 @@ from pystatmod.mgcv.fitting.starting import EARLIER_RULE, LATER_RULE
 from pystatmod.mgcv.gam_control import read_control
 from pystatmod.mgcv.releases import RELEASES, release_name
 from pystatmod.mgcv.result import GamFit
-from pystatmod.mgcv.smooths.basis import Knots
+from pystatmod.mgcv.smooths.basis import BasisSpec, Knots
+from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.rbase.arguments import as_floats, as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, warn, warn_defect
@@ -160,6 +162,7 @@ def gam(
             compat=compat,
             mgcv_version=version,
         )
+    settings = replace(settings, probes_plateaus=any(map(_has_many_deviations, model.smooths)))
     log_sp = given_log_sp(model, designs, sp)
     offsets = _offsets(model)
     likelihood = Likelihood(family, y, designs, offsets, _used_weights(prior_weights, compat))
@@ -167,6 +170,8 @@ def gam(
     with borrow_blas_threads() if model.columns[1].stop < _WIDE_MODEL else nullcontext():
         result = estimate(likelihood, groups, log_sp, gamma, rule, settings)
     _warn_unless_converged(result, family)
+    if compat:
+        _warn_of_arbitrary_curves(model)
     fit = assemble_fit(model, result, [part.whole for part in parts], prior_weights)
     fit["control"] = control
     if control["keepData"]:
@@ -253,6 +258,30 @@ def _offsets(model: GamModel) -> Matrix:
 def _warn_of_offset(ignored: str) -> None:
     problem = f"mgcv ignores {ignored}, and so does this fit"
     warn_defect("gam-offset", "gam", problem, "compat=False counts every offset")
+
+
+def _has_many_deviations(smooth: Smooth) -> bool:
+    """From four levels on, rounding picks where the search for an "sz" smooth's penalties starts.
+
+    So there is no one path of mgcv's to follow, and some of them stop short on a plateau.
+    """
+    return smooth.basis.kind == "deviations" and len(smooth.basis.penalties) > 3
+
+
+def _warn_of_arbitrary_curves(model: GamModel) -> None:
+    """Each free function of a thin plate "fs" smooth has a penalty, and rounding picks them."""
+    for smooth in model.smooths:
+        shape = smooth.spec.shape
+        is_thin_plate = isinstance(shape, BasisSpec) and shape.xt.get("bs", "tp") == "tp"
+        if smooth.basis.kind == "curves" and is_thin_plate and len(smooth.basis.penalties) > 2:
+            warn_defect(
+                "gam-fs",
+                "gam",
+                f"mgcv's fit of {smooth.spec.label} changes with the order of the rows, so its "
+                "numbers may not be these, which are those of one order",
+                'add xt="cr" to the smooth in both languages for a stable fit',
+            )
+            return
 
 
 def _warn_unless_converged(result: GamEstimate, family: LocationScaleFamily) -> None:

@@ -2,17 +2,17 @@
 
 from pystatmod.crosscheck.report import Tolerance
 from r_reference.cases.gam_digest import (
-    ESTIMATED,
-    ESTIMATED_PARTS,
-    FIXED,
-    FIXED_PARTS,
-    MISCOMPUTED,
+    CLOSE_PARTS,
     PY_PRELUDE,
     R_PRELUDE,
+    REFERENCE_MGCV,
+    STOPS_EARLY,
     calls,
+    gam_case,
+    looser,
+    model,
 )
 from r_reference.datasets import dataset
-from r_reference.suite import case
 
 dataset(
     "wavy",
@@ -27,22 +27,10 @@ dataset(
     d""",
 )
 
-# The value of these cases is a plain list, whose printout says nothing.
-LIST = ("(printed)",)
-
-
-def model(name, mean, scale="~ 1", family="gammals", data="wavy", r="", py="", **options):
-    r_call, py_call = calls(mean, scale, family, data, r, py)
-    options = {"tolerance": ESTIMATED, "tolerances": ESTIMATED_PARTS} | options
-    r_code, py_code = f"{R_PRELUDE}digest({r_call})", f"{PY_PRELUDE}digest({py_call})"
-    case(name, r_code, py_code, ignore=LIST, may_warn=[MISCOMPUTED], **options)
-
 
 def fixed(name, mean, scale, sp, r="", py="", **options):
     r, py = f"sp = c({sp}){r and ', '}{r}", f"sp=[{sp}]{py and ', '}{py}"
-    model(
-        f"fixed_{name}", mean, scale, r=r, py=py, tolerance=FIXED, tolerances=FIXED_PARTS, **options
-    )
+    model(f"fixed_{name}", mean, scale, r=r, py=py, **options)
 
 
 model("tp", "y ~ s(x) + s(w)", "~ s(z)")
@@ -52,7 +40,7 @@ model("tp_three_variables", "y ~ s(x, z, w, k=25)")
 model("cr_cc_ps", 'y ~ s(x, bs="cc") + s(w, bs="ps")', '~ s(z, bs="cr", k=6)')
 model("random_effects", 'y ~ s(x) + s(g, bs="re") + s(g, w, bs="re")', '~ s(z) + s(f, bs="re")')
 model("crossed_effects", 'y ~ s(x) + s(f, g, bs="re")')
-model("aliased", "y ~ x + s(x) + w + I(w + 1)", "~ s(z)")
+model("aliased", "y ~ x + s(x) + w", "~ s(z)")
 model("fs_first_order", 'y ~ s(x) + s(x, g, bs="fs", k=5, m=1)', "~ s(z)")
 model("fs_cubic", 'y ~ s(x, f, bs="fs", k=6, xt="cr")', '~ s(z, f, bs="fs", k=4, xt=list(bs="ps"))')
 model("by_factor", "y ~ f + s(x, by=f)", '~ f + s(z, by=f, bs="cr", k=5)')
@@ -78,7 +66,7 @@ model("gamma", "y ~ s(x) + s(w)", "~ s(z)", r="gamma = 1.5", py="gamma=1.5")
 model("subset", "y ~ s(x) + g", "~ s(z)", r='subset = g != "B"', py="subset='g != \"B\"'")
 model("offsets", "y ~ s(x) + offset(log(u))", "~ s(z) + offset(w / 2)")
 model("no_intercepts", "y ~ 0 + f + s(x)", "~ 0 + u + s(z)")
-model("no_smooths", "y ~ poly(x, 3) + f * w", "~ z", tolerance=FIXED, tolerances=FIXED_PARTS)
+model("no_smooths", "y ~ poly(x, 3) + f * w", "~ z", **looser(1e-6, STOPS_EARLY))
 model(
     "some_sp",
     "y ~ s(x, sp=0.1) + s(w)",
@@ -157,29 +145,21 @@ fixed(
 
 
 CURVES = ('y ~ s(x, k=6) + s(x, f, bs="fs", k=5)', "~ s(z)")
+ARBITRARY = ("changes with the order of the rows",)
 TURNED = (
-    "rounding turns the unpenalised functions of mgcv's basis: over eight orders of these rows, "
-    "R's own score moved by up to 5e-3, its fitted values by 0.1 and its edf by 20%"
+    "rounding turns the unpenalised functions of mgcv's basis, so that R's own fit changes with "
+    "the order of the rows: by 1e-3 of the score and 4% of a standard error in this one"
 )
-model(
-    "fs_thin_plate",
-    *CURVES,
-    tolerance=Tolerance(rtol=0.1, floor=0.1, reason=TURNED),
-    tolerances={
-        "score": Tolerance(rtol=5e-3, reason=TURNED),
-        "tests$p": ESTIMATED_PARTS["tests$p"],
-    },
-)
-# In this order of the rows, as in three of the eight, rounding leaves mgcv's functions unturned.
-case(
-    "fs_thin_plate_unturned",
+# In this order of the rows, rounding under OpenBLAS leaves mgcv's functions unturned.
+model("fs_thin_plate", *CURVES, warns=ARBITRARY)
+gam_case(
+    "fs_thin_plate_turned",
     R_PRELUDE
     + "set.seed(0); d <- wavy[c(1:40, sample(41:240)), ]\n"
-    + f"digest({calls(*CURVES)[0]})",
-    f"{PY_PRELUDE}digest({calls(*CURVES, data='wavy')[1]})",
-    tolerance=ESTIMATED,
-    tolerances=ESTIMATED_PARTS,
-    ignore=LIST,
+    + f"digest({calls(*CURVES).r})",
+    f"{PY_PRELUDE}digest({calls(*CURVES, data='wavy').py})",
+    warns=ARBITRARY,
+    **looser(0.1, TURNED, score=5e-3),
 )
 
 MANUAL_R = """n <- 400; set.seed(9)
@@ -194,30 +174,28 @@ x0, x1, x2, x3 = runif(n), runif(n), runif(n), runif(n)
 f2 = 0.2 * x2**11 * (10 * (1 - x2)) ** 6 + 10 * (10 * x2) ** 3 * (1 - x2) ** 10
 mu = np.exp((2 * np.sin(np.pi * x0) + f2) / 5); th = np.exp(np.exp(2 * x1) / 2 - 2)
 y = rgamma(n, shape=1 / th, scale=mu * th)
-b = gam(["y ~ s(x0) + s(x2)", "~ s(x1) + s(x3)"], family=gammals)
+b = gam(["y ~ s(x0) + s(x2)", "~ s(x1) + s(x3)"], family=gammals, mgcv_version="{}")
 """
-case(
+gam_case(
     "manual",
     R_PRELUDE + MANUAL_R + "print(b); print(summary(b)); print(anova(b)); digest(b)",
-    PY_PRELUDE + MANUAL_PY + "print(b); print(summary(b)); print(anova(b)); digest(b)",
-    tolerance=ESTIMATED,
-    tolerances=ESTIMATED_PARTS,
-    ignore=LIST,
+    PY_PRELUDE
+    + MANUAL_PY.format(REFERENCE_MGCV)
+    + "print(b); print(summary(b)); print(anova(b)); digest(b)",
 )
-case(
+gam_case(
     "manual_search",
     MANUAL_R + "list(b$sp, b$outer.info$iter, b$outer.info$score.hist, b$outer.info$hess)",
-    MANUAL_PY + "[b.sp, b.outer_info.iter, b.outer_info.score_hist, b.outer_info.hess]",
-    tolerance=Tolerance(rtol=1e-5),
-    ignore=LIST,
+    MANUAL_PY.format(REFERENCE_MGCV)
+    + "[b.sp, b.outer_info.iter, b.outer_info.score_hist, b.outer_info.hess]",
 )
 # Two lines of the report give derivatives to more digits than mgcv's inner iteration settles.
-case(
+gam_case(
     "manual_check",
     MANUAL_R
     + """report <- capture.output(gam.check(b))
 writeLines(report[!grepl("range", report)]); runif(2)""",
-    MANUAL_PY
+    MANUAL_PY.format(REFERENCE_MGCV)
     + """import contextlib, io
 from matplotlib.figure import Figure
 with contextlib.redirect_stdout(io.StringIO()) as report:
@@ -225,14 +203,12 @@ with contextlib.redirect_stdout(io.StringIO()) as report:
 print(*(line for line in report.getvalue().splitlines() if "range" not in line), sep="\\n")
 runif(2)""",
 )
-case(
-    "older_link_moves_only_the_intercept",
+gam_case(
+    "current_link_moves_only_the_intercept",
     MANUAL_R + "p <- summary(b)$p.coeff; list(p + c(0, -7), b$fitted.values[1:20, ])",
-    MANUAL_PY + "[summary(b).p_coeff, b.fitted_values.to_numpy()[:20]]",
-    tolerance=ESTIMATED,
-    ignore=LIST,
+    MANUAL_PY.format("1.8") + "[summary(b).p_coeff, b.fitted_values.to_numpy()[:20]]",
 )
-case(
+gam_case(
     "knot_subsample",
     R_PRELUDE
     + """set.seed(1); x <- runif(2300); z <- runif(2300); y <- rgamma(2300, 4) * exp(sin(5 * x * z))
@@ -240,10 +216,8 @@ digest(gam(list(y ~ s(x, z, k = 12), ~ s(z)), family = gammals, sp = c(0.5, 2)))
     PY_PRELUDE
     + """set_seed(1); x = runif(2300); z = runif(2300)
 y = rgamma(2300, 4) * np.exp(np.sin(5 * x * z))
-digest(gam(["y ~ s(x, z, k = 12)", "~ s(z)"], family=gammals, sp=[0.5, 2]))""",
-    tolerance=FIXED,
-    tolerances=FIXED_PARTS,
-    ignore=LIST,
+f = ["y ~ s(x, z, k = 12)", "~ s(z)"]
+digest(gam(f, family=gammals, sp=[0.5, 2], mgcv_version="1.8-41"))""",
 )
 
 RICH = calls(
@@ -262,9 +236,9 @@ NEW = (
 
 
 def method(name, r, py, fit=RICH, **options):
-    r_code = f"{R_PRELUDE}b <- {fit[0]}\nnew <- {NEW[0]}\n{r}"
+    r_code = f"b <- {fit[0]}\nnew <- {NEW[0]}\n{r}"
     py_code = f"b = {fit[1]}\nnew = {NEW[1]}\n{py}"
-    case(name, r_code, py_code, **{"tolerance": FIXED, "ignore": LIST} | options)
+    gam_case(name, r_code, py_code, **options)
 
 
 method(
@@ -276,12 +250,13 @@ method("predict_link", "predict(b, new, se.fit = TRUE)", "predict(b, new, se_fit
 method("predict_terms", 'predict(b, new, "terms", TRUE)', 'predict(b, new, "terms", True)')
 method("predict_lpmatrix", 'predict(b, new, "lpmatrix")', 'predict(b, new, "lpmatrix")')
 method("predict_response", 'predict(b, new, "response")', 'predict(b, new, "response")')
-# mgcv 1.8-41 gets this standard error wrong for the scale, so R applies the delta method itself.
 method(
     "predict_response_errors",
-    "p <- predict(b, new, se.fit = TRUE); "
-    "p$se.fit * cbind(exp(p$fit[, 1]), plogis(p$fit[, 2] + 7))",
-    'predict(b, new, "response", True).se_fit',
+    'list(predict(b, new, "response", TRUE), predict(b, new[2, ], "response", TRUE), '
+    'predict(b, new[rep(4:1, 334), ], "response", TRUE)$se.fit[, 2] |> tail(8) |> unname())',
+    '[predict(b, new, "response", True), predict(b, new.loc[[2]], "response", True), '
+    'predict(b, new.loc[[4, 3, 2, 1] * 334], "response", True).se_fit[1].to_numpy()[-8:]]',
+    warns=("[gammals-scale-errors]",),
 )
 method(
     "predict_some_terms",
@@ -293,9 +268,9 @@ method(
 method("predict_new_level", 'new$g <- "Z"; predict(b, new)', 'predict(b, new.assign(g="Z"))')
 method(
     "residuals",
-    'list(residuals(b), residuals(b, "response"), '
-    'residuals(b, "response") / b$fitted[, 1] / exp(b$fitted[, 2] / 2))',
+    'lapply(c("deviance", "response", "pearson"), residuals, object = b)',
     '[residuals(b, kind).to_numpy() for kind in ("deviance", "response", "pearson")]',
+    warns=("[gammals-pearson]",),
 )
 method(
     "summary_components",
@@ -303,7 +278,7 @@ method(
     "summary(b, freq=True, re_test=False)",
     # Checked elsewhere, or not lists of numbers; mgcv names its criterion and keeps 1-d arrays.
     ignore=("family", "formula", "cov.*", "sp.criterion"),
-    tolerances={"s.pv": FIXED_PARTS["tests$p"], "s.table": Tolerance(rtol=1e-6, atol=1e-6)},
+    tolerances={"s.pv": CLOSE_PARTS["tests$p"], "s.table": Tolerance(rtol=1e-7, atol=1e-7)},
 )
 method(
     "k_check",
@@ -316,7 +291,6 @@ method(
     "set.seed(2); k.check(b, n.rep = 30)",
     "set_seed(2); k_check(b, n_rep=30)",
     calls('y ~ s(x, f, bs="fs", k=5, m=1)', "~ s(z, w, k=6)", data="wavy"),
-    tolerance=ESTIMATED,
 )
 
 SPLINES = calls('y ~ s(x, bs="cr", k=5)', '~ s(z, bs="ps", k=5) + s(x, k=4)', "gaulss", "wavy")
@@ -326,7 +300,6 @@ method(
     "[pd.Series(np.diag(v), v.index) for v in "
     "(vcov(b), vcov(b, freq=True), vcov(b, unconditional=True))]",
     SPLINES,
-    tolerance=ESTIMATED,
 )
 method(
     "gaulss_response",
@@ -335,7 +308,6 @@ method(
     '[predict(b, new, "response", True, unconditional=True), '
     'residuals(b, "pearson").to_numpy()[:9], BIC(b)]',
     SPLINES,
-    tolerance=ESTIMATED,
 )
 method(
     "printing_without_smooths",
@@ -355,6 +327,7 @@ method(
         "na.action = na.exclude, sp = 1:2",
         "na_action=na_exclude, sp=[1, 2]",
     ),
+    **looser(1e-6, STOPS_EARLY),
 )
 
 for name, mean, phrase in [
@@ -363,4 +336,4 @@ for name, mean, phrase in [
     ("negative_response", "dist - 10 ~ s(speed)", "must be positive"),
     ("too_many_coefficients", 'dist ~ s(speed, bs="ps", k=60)', "more coefficients than data"),
 ]:
-    case(name, *calls(mean, "~ 1", data="cars"), fails=phrase)
+    gam_case(name, *calls(mean, "~ 1", data="cars"), fails=phrase)

@@ -1,17 +1,19 @@
-"""The parts of a gam that do not depend on the signs of basis vectors, in R and in Python."""
+"""The parts of a gam that do not depend on the signs of its basis, and cases built on them."""
 
 import numpy as np
 
 from pystatmod import AIC, predict, summary
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
 from r_reference.calls import Code, both, call, named
+from r_reference.suite import case
 
+REFERENCE_MGCV, LATER_MGCV = "1.8-41", "1.9-3"
 SHOWN_ROWS = 40
+# The value of these cases is a plain list, whose printout says nothing.
+LIST = ("(printed)",)
 MISCOMPUTED = "mgcv miscomputes the degrees of freedom"
 
-R_PRELUDE = f"""{CURRENT_GAMMALS_R}
-digest <- function(b) {{
+R_PRELUDE = f"""digest <- function(b) {{
   # Each side's iteration stalls in its own way. What that does to the result is compared.
   withCallingHandlers(b, warning = function(w)
     if (grepl("step fail|teration limit", conditionMessage(w))) invokeRestart("muffleWarning"))
@@ -32,17 +34,9 @@ digest <- function(b) {{
 PY_PRELUDE = "from r_reference.cases.gam_digest import digest\n"
 
 # Errors are measured against the largest value of a column where single values can be near zero.
-ESTIMATED = Tolerance(rtol=1e-3, floor=0.1)
-ESTIMATED_PARTS = {
-    "score": Tolerance(rtol=1e-6),
-    "edf": Tolerance(rtol=0, atol=0.01),
-    "tests$df": Tolerance(rtol=0, atol=0.01),
-    "tests$statistic": Tolerance(rtol=1e-3, atol=0.01),
-    "tests$p": Tolerance(rtol=0, atol=0.01),
-    "aic": Tolerance(rtol=0, atol=0.02),
-}
-FIXED = Tolerance(rtol=1e-6, floor=0.1)
-FIXED_PARTS = {"tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
+CLOSE = Tolerance(rtol=1e-7, floor=0.1)
+CLOSE_PARTS = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-7, atol=1e-7)}
+STOPS_EARLY = "mgcv's inner iteration stops at a relative gradient of 1e-7, and ours goes on"
 
 
 def digest(fit):
@@ -74,8 +68,32 @@ def digest(fit):
     }
 
 
-def calls(mean, scale, family="gammals", data="d", r_options="", py_options=""):
-    """A call of gam. The family is in Python's spelling."""
+def calls(
+    mean, scale, family="gammals", data="d", r_options="", py_options="", mgcv=REFERENCE_MGCV
+):
+    """A call of gam, as in one release of mgcv. The family is in Python's spelling."""
     links = Code(family.replace("[", "list(").replace("]", ")"), family)
     formulas = both(f"list({mean}, {scale})")
-    return call("gam", formulas, named(family=links, data=data), Code(r_options, py_options))
+    options = Code(r_options, py_options), Code("", f"mgcv_version={mgcv!r}" if mgcv else "")
+    return call("gam", formulas, named(family=links, data=data), *options)
+
+
+def gam_case(name, r, py, mgcv=REFERENCE_MGCV, **options):
+    """A golden case that only one release of mgcv can record."""
+    defaults = {"tolerance": CLOSE, "tolerances": CLOSE_PARTS, "ignore": LIST}
+    case(name, r, py, releases={"mgcv": mgcv}, **defaults | options)
+
+
+def model(name, mean, scale="~ 1", family="gammals", data="wavy", r="", py="", **options):
+    r_call, py_call = calls(mean, scale, family, data, r, py, options.get("mgcv", REFERENCE_MGCV))
+    r_code, py_code = f"{R_PRELUDE}digest({r_call})", f"{PY_PRELUDE}digest({py_call})"
+    gam_case(name, r_code, py_code, may_warn=[MISCOMPUTED], **options)
+
+
+def looser(rtol, reason, score=1e-8):
+    """The options of a case that holds to less than ``CLOSE``."""
+    parts = {
+        "score": Tolerance(score, reason=reason),
+        "tests$p": Tolerance(rtol, rtol, reason=reason),
+    }
+    return {"tolerance": Tolerance(rtol, floor=0.1, reason=reason), "tolerances": parts}

@@ -6,11 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.crosscheck.report import Tolerance
-from pystatmod.mgcv.r_versions import CURRENT_GAMMALS_R
-from r_reference.calls import named
-from r_reference.cases.gam_digest import MISCOMPUTED, PY_PRELUDE, R_PRELUDE, SHOWN_ROWS, calls
+from pystatmod.mgcv.releases import nearest_release
+from r_reference.calls import both, named
+from r_reference.cases.gam_digest import (
+    MISCOMPUTED,
+    PY_PRELUDE,
+    R_PRELUDE,
+    SHOWN_ROWS,
+    calls,
+)
 from r_reference.judging.verdicts import Finding, Verdict
-from r_reference.suite import Case
+from r_reference.suite import Case, installed_release
 
 CASES = 150
 
@@ -31,6 +37,14 @@ SINGLE = [
     's({0}, bs="cc", k={k})',
     's({0}, bs="ps", k={k})',
     's({0}, bs="ps", k={k}, m=c(3, 1))',
+    's({0}, bs="cp", k={k})',
+    's({0}, bs="ts", k={k})',
+    's({0}, bs="cs", k={k})',
+    'f + s({0}, by=f, bs="ts", k=5)',
+    's({0}, bs="ad", k=15, m=3)',
+    's({0}, bs="ad", k=12, m=2, xt=list(bs="cr"))',
+    's({0}, k=6) + s({0}, f, bs="sz", k=5)',
+    's({0}, k=6) + s(g, {0}, bs="sz", k=4, xt="cr", id=1)',
     "s({0}, k=4, fx=TRUE)",
     "s({0}, k={k}, sp=0.5)",
     "s({0}, by=u, k=5)",
@@ -49,6 +63,7 @@ PAIRED = [
     "te({0}, {1}, k=4)",
     'te({0}, {1}, bs=c("tp", "ps"), k=c(4, 5))',
     'te({0}, {1}, bs=c("cc", "cr"), k=c(5, 3))',
+    'te({0}, {1}, bs=c("ts", "cs"), k=4)',
     "ti({0}) + ti({1}) + ti({0}, {1}, k=4)",
     "s({0}, k=6) + te({0}, {1}, k=4)",
     "s({0}, k=6) + s({1}, k=6) + s({0}, {1}, k=12)",
@@ -59,23 +74,20 @@ OPTIONS = {
     "subset": "u > 0.6",
     "na_action": "na.exclude",
     "weights": "u",
+    "control": both("gam.control(newton=list(conv.tol=1e-7, maxNstep=3), maxit=100)"),
 }
 
+# mgcv's inner iteration stops at a relative gradient of 1e-7, which some results magnify.
 _TOLERANCE = Tolerance(rtol=1e-6, floor=0.1)
 _TOLERANCES = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
 _NOT_CONVERGED = "no convergence"
 
-# mgcv runs as shipped. Up to 1.9-3 its gammals has the intercept of the scale less b, which is
-# added afterwards. The rows that are shown are the same after a shuffle.
+# The rows that are shown are the same after a shuffle.
 _R_SIDE = (
-    R_PRELUDE.removeprefix(CURRENT_GAMMALS_R)
+    R_PRELUDE
     + """
 fit <- NULL
 out <- digest(fit <- %s)
-if (is.list(out) && fit$family$family == "gammals") {
-  link <- fit$family$linfo[[2]]
-  out$estimates["(Intercept).1"] <- out$estimates["(Intercept).1"] + link$linkinv(50) - 50
-}
 ids <- as.integer(rownames(fit$model))
 if (is.list(out) && is.unsorted(ids)) {
   fit$na.action <- NULL
@@ -88,6 +100,11 @@ out"""
 
 
 class GamCase(Case):
+    def run_python(self):
+        release = nearest_release(installed_release("mgcv"))
+        code = f"{self.py.removesuffix('))')}, mgcv_version={release!r}))"
+        return Case.run_python(replace(self, py=code))
+
     def ask_r(self):
         record = super().ask_r()
         value = record.answer.value
@@ -158,6 +175,7 @@ def generate(rng: np.random.Generator) -> Case:
         str(rng.choice(FAMILIES)),
         r_options=chosen.r,
         py_options=chosen.py,
+        mgcv=None,
     )
     return GamCase(
         "gam",
@@ -171,5 +189,5 @@ def generate(rng: np.random.Generator) -> Case:
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained=_explained(py),
-        may_warn=(MISCOMPUTED, "step failure", "Iteration limit"),
+        may_warn=(MISCOMPUTED, "step failure", "Iteration limit", "[gam-fs]"),
     )

@@ -115,7 +115,8 @@ def test_units_do_not_matter(d, fit, unit):
 def test_row_order_does_not_matter(d, version):
     formulas = ['y ~ s(x, g, bs="fs", k=5)', "~ s(z)"]
     tables = d, d.sample(frac=1, random_state=1)
-    straight, shuffled = (gam(formulas, gammals, t, mgcv_version=version) for t in tables)
+    with pytest.warns(ps.RDefectWarning, match=r's\(x,g\).*xt="cr".*\[gam-fs\]'):
+        straight, shuffled = (gam(formulas, gammals, t, mgcv_version=version) for t in tables)
     np.testing.assert_allclose(shuffled.fitted_values.loc[d.index], straight.fitted_values, 1e-6)
 
 
@@ -196,7 +197,7 @@ def test_results_carry_the_index_and_agree_with_each_other(d, fit):
 
 
 def test_new_levels_and_unknown_terms(d):
-    fit = gam(['y ~ s(x, g, bs="fs", k=4)', "~ z"], gammals, d)
+    fit = gam(['y ~ s(x, g, bs="fs", k=4)', "~ z"], gammals, d, compat=False)
     new = {"x": [0.5], "g": ["new"], "z": [0.5]}
     with pytest.warns(ps.DataWarning, match="levels new not in original fit"):
         counted, excluded = predict(fit, new), predict(fit, new, exclude="s(x,g)")
@@ -242,7 +243,14 @@ def test_memory_is_linear_in_the_rows():
         ("y ~ s(x):g", "interaction"),
         ("y ~ t2(x, z)", r"use s\(\), te\(\) or ti\(\)"),
         ("y ~ s(x, id=1)", "id of s"),
-        ('y ~ s(x, bs="gp")', 'the bases are "cc", "cr", "fs", "ps", "re", "tp"'),
+        ('y ~ s(x, g, bs="sz", id=1) + s(z, g, bs="sz", id=1)', "share an id"),
+        ('y ~ s(x, g, bs="sz", k=3, id=1, by=factor(w))', "id is not supported with a factor by"),
+        ('y ~ s(x, factor(x > 2), bs="sz")', "two levels or more"),
+        ('y ~ s(x, bs="ts", m=c(2, 0))', "nothing to shrink"),
+        ('y ~ s(x, bs="ad", xt="tp")', "takes an xt of"),
+        ('y ~ s(x, z, bs="ad", k=6, m=2)', "0, 1 or at least 3"),
+        ('y ~ s(x, bs="cp", k=2)', "too small"),
+        ('y ~ s(x, bs="gp")', 'the bases are "ad", "cc", "cp", "cr", "cs", "fs"'),
         ('y ~ s(x, z, bs="cr")', "1D smooths"),
         ('y ~ s(x, k="a")', "k must be finite and numeric"),
         ("y ~ s(x, k=c(4, 5))", "k must have one value"),

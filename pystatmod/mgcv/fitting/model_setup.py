@@ -60,6 +60,9 @@ def _split(formula: object, scope: Scope, suffix: str) -> SplitFormula:
             calls.append(SmoothCall(smooths[0], scope))
         else:
             raise smooths[0].error("a smooth cannot be part of an interaction: use by= or te()")
+    ids = [call.id for call in calls if call.id is not None]
+    if len(set(ids)) < len(ids):
+        raise StatModError(f"smooths that share an id are not supported: found {terms.formula}")
     return SplitFormula(
         terms.formula,
         terms.simplified(parametric),

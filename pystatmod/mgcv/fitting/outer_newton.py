@@ -4,7 +4,7 @@ A smoothing parameter on its way to infinity ends wherever the iteration stops, 
 and the stopping rule are mgcv's.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ _MAX_MODEL_ERROR = 0.8
 _DESCENT_TRIAL, _EARLY_ITERATIONS = 4, 9
 # After this trial, a line search accepts any decrease.
 _LAST_STRICT_TRIAL = 5
+# A probe has this share of the tolerance, and counts only if it lowers the score by so much.
+_PROBE_TOLERANCE, _PROBE_GAIN = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,20 @@ class Optimum:
 
 def minimise(point: Evaluation) -> Optimum:
     """Minimise the criterion, starting from ``point``."""
+    found = _descend(point)
+    settings = point.criterion.settings
+    if not settings.probes_plateaus or np.linalg.eigvalsh(found.point.derivatives[1])[0] >= 0:
+        return found
+    finer = replace(settings, tolerance=settings.tolerance * _PROBE_TOLERANCE)
+    probe = _descend(replace(found.point, criterion=replace(point.criterion, settings=finer)))
+    if probe.point.score > found.point.score - _PROBE_GAIN:
+        return found
+    is_flat = np.abs(probe.point.derivatives[0]).max() <= _resolution(found.point)
+    outcome = FULL_CONVERGENCE if is_flat else probe.outcome
+    return Optimum(probe.point, outcome, found.scores + probe.scores)
+
+
+def _descend(point: Evaluation) -> Optimum:
     active = np.abs(point.derivatives[0]) > _resolution(point)
     active |= not active.any()
     scores: list[float] = []

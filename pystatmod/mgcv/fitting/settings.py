@@ -14,3 +14,5 @@ class GamSettings:
     descent_step: float = 2.0
     halvings: int = 30
     trace: bool = False
+    probes_plateaus: bool = False
+    """Whether to look for a lower score beyond a plateau on which the search has stopped."""

@@ -106,7 +106,7 @@ def _neighbours(points: Matrix) -> tuple[Positions, Positions]:
 def _rescaled(points: Matrix, smooth: Smooth, coefficients: Vector) -> Matrix:
     """A tensor product's variables have no common unit, so weigh each by the smooth's slope."""
     shape = smooth.spec.shape
-    if not isinstance(shape, TensorSpec) or points.shape[1] == 1:
+    if points.shape[1] == 1 or not (isinstance(shape, TensorSpec) or shape.bs == "ad"):
         return points
 
     def height(at: Matrix) -> Vector:

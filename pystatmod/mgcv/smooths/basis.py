@@ -17,7 +17,7 @@ Columns: TypeAlias = Mapping[str, Column]
 Knots: TypeAlias = Mapping[str, Vector]
 
 # Roughly what a fit holds at its peak.
-_DESIGN_COPIES, _SQUARE_MATRICES = 3, 25
+_DESIGN_COPIES, _SQUARE_MATRICES, _SQUARES_PER_PENALTY = 3, 15, 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +29,38 @@ class BasisSpec:
     k: int | None = None
     m: tuple[int | None, ...] = (None,)
     xt: Mapping[str, int | str] = field(default_factory=dict)
+    linked: bool = False
+    """Whether ``id`` asks for one smoothing parameter for all the curves of an "sz" smooth."""
+
+    @property
+    def spline_orders(self) -> tuple[int, int]:
+        """A P-spline's degree less one, and the order of the differences that it penalises."""
+        smoothness, differences = (2 if order is None else order for order in (self.m * 2)[:2])
+        return smoothness, differences
+
+    def factors(self, data: Columns) -> list[str]:
+        return [name for name in self.variables if isinstance(data[name], pd.Categorical)]
+
+    def without(self, factors: Sequence[str]) -> Self:
+        """The curve that a factor smooth repeats for each level."""
+        numeric = tuple(name for name in self.variables if name not in factors)
+        options = {name: value for name, value in self.xt.items() if name != "bs"}
+        return replace(self, variables=numeric, bs=str(self.xt.get("bs", "tp")), xt=options)
+
+    def require_one_penalty(self, curve: "Basis") -> None:
+        if len(curve.penalties) != 1:
+            raise StatModError(
+                f'"{self.bs}" smooth cannot use a multiply penalized basis (wrong basis in xt)'
+            )
+
+    def covering_range(self, x: Vector, ends: Vector) -> tuple[float, float]:
+        """The range of ``ends``, which must hold the variable and have some length."""
+        name, low, high = self.variables[0], ends.min(), ends.max()
+        if low > x.min() or high < x.max():
+            raise StatModError(f"knot range does not include data: {name} leaves [{low}, {high}]")
+        if low == high:
+            raise StatModError(f"{name} is constant, so it cannot be smoothed")
+        return low, high
 
     def dimension(self, default: int, least: int) -> int:
         """``k``, or its default, raised with a warning if the basis needs more."""
@@ -42,7 +74,7 @@ class BasisSpec:
             if isinstance(data[name], pd.Categorical):
                 raise StatModError(
                     f'a smooth with bs="{self.bs}" needs numbers, but {name} is a factor: '
-                    f'use by={name}, bs="re" or bs="fs"'
+                    f'use by={name}, bs="re", bs="fs" or bs="sz"'
                 )
         return np.column_stack([np.asarray(data[name]) for name in self.variables])
 
@@ -76,8 +108,10 @@ class Basis:
     needs_centring: bool = True
     knot_valued: bool = False
     """Whether the coefficients already are the function's values at spread-out points."""
-    kind: Literal["function", "effect", "curves"] = "function"
-    """Random effects and random curves need no side conditions: their penalties identify them."""
+    kind: Literal["function", "effect", "curves", "deviations"] = "function"
+    """Only a function needs side conditions. Penalties or a constraint identify the others."""
+    constraint: Matrix | None = None
+    """The mixing that centres the functions, if that is not over the rows of the data."""
 
     def evaluate(self, data: Columns) -> Matrix:
         """One row for each row of ``data``, one column for each function."""
@@ -100,6 +134,8 @@ class Basis:
 
     def centred(self, design: Matrix) -> tuple[Self, Matrix]:
         """The basis, one function smaller, whose functions sum to zero over the data."""
+        if self.constraint is not None:
+            return replace(self.mixed(self.constraint), constraint=None), design @ self.constraint
         means = design.mean(axis=0, dtype=np.longdouble).astype(float)
         mixing = reflector(means, 0)[:, 1:]
         basis = replace(
@@ -113,18 +149,19 @@ class Basis:
 Builder: TypeAlias = Callable[[BasisSpec, Columns, Knots], tuple[Basis, Matrix]]
 
 
-def require_room(variables: Sequence[str], rows: int, size: int) -> None:
+def require_room(variables: Sequence[str], rows: int, size: int, penalties: int = 1) -> None:
     """Refuse a smooth of ``size`` functions that has too few rows or too little memory."""
     smooth = f"the smooth of {', '.join(variables)}"
     if size > rows + 1:
         raise StatModError(
             f"Model has more coefficients than data: {smooth} has {size}, for {rows} rows"
         )
-    require_memory(smooth, rows, size)
+    require_memory(smooth, rows, size, penalties)
 
 
-def require_memory(what: str, rows: int, size: int) -> None:
-    if not fits_in_memory(size * (_DESIGN_COPIES * rows + _SQUARE_MATRICES * size)):
+def require_memory(what: str, rows: int, size: int, penalties: int = 1) -> None:
+    squares = _SQUARE_MATRICES + _SQUARES_PER_PENALTY * penalties
+    if not fits_in_memory(size * (_DESIGN_COPIES * rows + squares * size)):
         raise StatModError(
             f"{what} has {size} coefficients, which with {rows} rows cannot fit in memory"
         )

@@ -9,6 +9,7 @@ from pystatmod.mgcv.linalg import descending_eigen, numerical_rank
 from pystatmod.mgcv.smooths.bases import build_basis
 from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Columns, Knots, require_room
 from pystatmod.mgcv.smooths.tensor import TensorSpec, build_tensor
+from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import EPSILON, Matrix
 
 
@@ -72,7 +73,7 @@ def build_smooths(
 ) -> list[tuple[Smooth, Matrix]]:
     """The smooths that one term stands for, each with its columns of the model matrix."""
     if isinstance(spec.shape, TensorSpec):
-        basis, design = build_tensor(spec.shape, data, knots)
+        basis, design = build_tensor(spec.shape, data, knots, build_basis)
     else:
         basis, design = build_basis(spec.shape, data, knots)
     if spec.fixed:
@@ -91,6 +92,8 @@ def build_smooths(
 
     smooths = [Smooth(spec, basis, is_centred, suffix="" if by is None else f":{spec.by}")]
     if isinstance(by, pd.Categorical):
+        if isinstance(spec.shape, BasisSpec) and spec.shape.linked:
+            raise StatModError(f"id is not supported with a factor by: found {spec.label}")
         # An ordered factor's first level is the baseline, and gets no smooth.
         first = int(bool(by.ordered) and len(by.categories) > 1)
         require_room(spec.all_variables, len(by), design.shape[1] * (len(by.categories) - first))

@@ -19,7 +19,7 @@ from pystatmod.rbase.conditions import warn
 T = TypeVar("T")
 
 _SHARED = ("k", "bs", "m", "by", "fx", "xt", "sp")
-_ARGUMENTS = {"s": _SHARED, "te": (*_SHARED, "d", "np"), "ti": (*_SHARED, "d", "np", "mc")}
+_ARGUMENTS = {"s": (*_SHARED, "id"), "te": (*_SHARED, "d", "np"), "ti": (*_SHARED, "d", "np", "mc")}
 _EXTRAS = ("bs", "max.knots", "seed")
 _MARGIN_K = 5
 
@@ -50,6 +50,11 @@ class SmoothCall:
         """Everything that needs a value in each row, ``by`` included."""
         return self._covariates + [node for name, node in self._arguments.items() if name == "by"]
 
+    @property
+    def id(self) -> str | None:
+        [value] = self._recycled("id", self._values("id", "iufOU"), 1, None)
+        return None if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
     def _check(self) -> None:
         known = _ARGUMENTS[self._function]
         for name, value in self._arguments.items():
@@ -78,7 +83,15 @@ class SmoothCall:
         [k] = self._recycled("k", self._integers("k"), 1, None)
         [bs] = self._recycled("bs", self._values("bs", "OU"), 1, "tp")
         [fixed] = self._recycled("fx", self._values("fx", "biuf"), 1, False)
-        shape = BasisSpec(self._names, bs, k, tuple(self._integers("m")) or (None,), self._extras())
+        if self.id is not None and bs != "sz":
+            raise self._arguments["id"].error(
+                'the argument id of s() is supported only for bs="sz"'
+            )
+        orders = tuple(self._integers("m")) or (None,)
+        shape = BasisSpec(self._names, bs, k, orders, self._extras(), self.id is not None)
+        if bs == "ad" and len(self._names) == 2:
+            # mgcv builds on a tensor product, and keeps its label in either formula.
+            label = f"te({','.join(self._names)})"
         return SmoothSpec(label, shape, by, bool(fixed), sp)
 
     def _tensor(self) -> TensorSpec:
@@ -96,7 +109,7 @@ class SmoothCall:
         margins = tuple(
             BasisSpec(
                 self._names[end - width : end],
-                "tp" if width > 1 and bs in ("cr", "ps") else bs,
+                "tp" if width > 1 and bs in ("cr", "cs", "ps", "cp") else bs,
                 _MARGIN_K**width if None in sizes else k,
                 m,
                 self._extras(),

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.linalg import inv
 
 from pystatmod.mgcv.linalg import row_products
-from pystatmod.mgcv.smooths.bases import build_basis
-from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Columns, Knots, require_room
+from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Builder, Columns, Knots, require_room
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import EPSILON, Matrix
 
@@ -31,9 +30,14 @@ class TensorSpec:
         return tuple(name for margin in self.margins for name in margin.variables)
 
 
-def build_tensor(spec: TensorSpec, data: Columns, knots: Knots) -> tuple[Basis, Matrix]:
+def build_tensor(
+    spec: TensorSpec, data: Columns, knots: Knots, build_basis: Builder
+) -> tuple[Basis, Matrix]:
     """Every product of one function from each margin, with a penalty along each margin."""
-    margins = [_build_margin(spec, position, data, knots) for position in range(len(spec.margins))]
+    margins = [
+        _build_margin(spec, position, data, knots, build_basis)
+        for position in range(len(spec.margins))
+    ]
     sizes = [len(margin.penalties[0]) for margin in margins]
     require_room(spec.variables, len(data[spec.variables[0]]), math.prod(sizes))
     penalties, ranks = [], []
@@ -53,10 +57,12 @@ def build_tensor(spec: TensorSpec, data: Columns, knots: Knots) -> tuple[Basis, 
     return basis, basis.evaluate(data)
 
 
-def _build_margin(spec: TensorSpec, position: int, data: Columns, knots: Knots) -> Basis:
+def _build_margin(
+    spec: TensorSpec, position: int, data: Columns, knots: Knots, build_basis: Builder
+) -> Basis:
     margin = spec.margins[position]
-    if margin.bs == "fs":
-        raise StatModError('bs="fs" is unsuitable as a margin of a tensor product')
+    if margin.bs in ("ad", "fs", "sz"):
+        raise StatModError(f'bs="{margin.bs}" is unsuitable as a margin of a tensor product')
     basis, design = build_basis(margin, data, knots)
     if spec.centred and spec.centred[position] and basis.needs_centring:
         basis, design = basis.centred(design)

@@ -1,7 +1,7 @@
 """Diagnostics of a ``gam``: the convergence report, the basis check and four residual plots."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.abline import abline
 from pystatmod.plots.canvas import colour, label_axes, panels
 from pystatmod.plots.mgcv.surfaces import round_breaks
+from pystatmod.plots.par import Par, apply_par, read_par
 from pystatmod.plots.plot_default import plot_default
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.conditions import quiet_floats
@@ -44,6 +45,7 @@ def gam_check(
     rep_col: Any = "gray80",
     rng: RRandom | None = None,
     ax: Any = None,
+    **par: Unpack[Par],
 ) -> "Figure":
     """Print how a ``gam`` converged and its ``k_check``, and plot its residuals (``gam.check``).
 
@@ -66,6 +68,8 @@ def gam_check(
     rng : RRandom, optional
         The stream to draw from, in place of the shared one.
     ax : four Axes, optional
+    **par
+        R's graphical parameters, such as ``las`` and ``cex_lab``.
 
     Returns
     -------
@@ -77,6 +81,7 @@ def gam_check(
     >>> figure = gam_check(fit)  # doctest: +SKIP
     """
     require_gam(b)
+    par = read_par(par)
     type, stream = match_arg(type, RESIDUAL_TYPES, "type"), resolve_rng(rng)
     count, fitted = int(max(as_number(rep, "rep"), 0)), b.fitted_values.to_numpy()
     simulations = progress(range(count or _DEFAULT_SIMULATIONS), "gam_check")
@@ -114,6 +119,8 @@ def gam_check(
         ylab="Response",
         ax=agreement,
     )
+    for panel in (quantiles, trend, histogram, agreement):
+        apply_par(panel, par)
     return figure
 
 

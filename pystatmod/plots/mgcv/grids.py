@@ -1,5 +1,6 @@
 """The smooths of a ``gam``, evaluated on the grids on which they are drawn."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -36,7 +37,7 @@ class GridOptions:
 class SmoothGrid:
     """A smooth's values and standard errors, with one array axis for each of ``axes``.
 
-    A factor smooth has a last axis for its levels. A random effect has no axes, only its values.
+    A factor smooth has a last axis for its ``levels``. A random effect has only its values.
     """
 
     smooth: Smooth
@@ -45,6 +46,7 @@ class SmoothGrid:
     observed: list[Vector]
     values: Matrix
     errors: Matrix
+    levels: Sequence[str] = ()
 
 
 def smooth_grid(fit: GamFit, smooth: Smooth, options: GridOptions) -> SmoothGrid | None:
@@ -58,22 +60,25 @@ def smooth_grid(fit: GamFit, smooth: Smooth, options: GridOptions) -> SmoothGrid
     covariates = {name: fit._model.covariates[name] for name in _in_plot_order(smooth)}
     numeric = {name: x for name, x in covariates.items() if isinstance(x, np.ndarray)}
     factors = {name: x for name, x in covariates.items() if isinstance(x, pd.Categorical)}
-    is_curves = smooth.basis.kind == "curves"
+    is_curves = smooth.basis.kind in ("curves", "deviations")
     if len(numeric) > (1 if is_curves else _MOST_VARIABLES) or (factors and not is_curves):
         return None
     axes = _axes(numeric, options)
     codes = [np.arange(len(factor.categories)) for factor in factors.values()]
     mesh: Sequence[NDArray[Any]] = np.meshgrid(*axes.values(), *codes, indexing="ij")
     data: dict[str, Column] = {name: grid.ravel() for name, grid in zip(axes, mesh, strict=False)}
-    for name, factor in factors.items():
-        data[name] = pd.Categorical.from_codes(mesh[-1].ravel(), dtype=factor.dtype)
+    for (name, factor), grid in zip(factors.items(), mesh[len(axes) :], strict=True):
+        data[name] = pd.Categorical.from_codes(grid.ravel(), dtype=factor.dtype)
+    shape = (options.n, -1) if factors else mesh[0].shape
     design = smooth.basis.evaluate(data)
-    values = (design @ coefficients).reshape(mesh[0].shape)
-    errors = _errors(fit, smooth, design, options).reshape(mesh[0].shape)
+    values = (design @ coefficients).reshape(shape)
+    errors = _errors(fit, smooth, design, options).reshape(shape)
     observed = list(numeric.values())
     if len(axes) > 1 and options.too_far > 0:
         values[_far_from_data(list(axes.values())[:2], observed[:2], options.too_far)] = np.nan
-    return SmoothGrid(smooth, title, axes, observed, values, errors)
+    cells = itertools.product(*(factor.categories for factor in factors.values()))
+    levels = [".".join(map(str, cell)) for cell in cells]
+    return SmoothGrid(smooth, title, axes, observed, values, errors, levels)
 
 
 def _in_plot_order(smooth: Smooth) -> list[str]:

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from pystatmod.mgcv.additive_fit import covariance_of
 from pystatmod.mgcv.inference.k_check import require_gam
 from pystatmod.mgcv.result import GamFit
-from pystatmod.plots.canvas import colour, label_axes, line_style, panels
+from pystatmod.plots.canvas import colour, label_axes, line_style, panels, write
 from pystatmod.plots.mgcv.grids import GridOptions, SmoothGrid, smooth_grid
+from pystatmod.plots.mgcv.parametric import PartialEffect, draw_effect, partial_effects
 from pystatmod.plots.mgcv.surfaces import draw_contours, draw_image, draw_perspective, draw_slices
+from pystatmod.plots.par import Par, apply_par, read_par
 from pystatmod.plots.qqnorm import qqline, qqnorm
 from pystatmod.rbase.arguments import as_number
-from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
-from pystatmod.rbase.values.arrays import Matrix
+from pystatmod.rbase.conditions import StatModError, import_extra, quiet_floats, warn
+from pystatmod.rbase.values.arrays import Matrix, Vector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,9 +37,12 @@ class _Style:
     view: tuple[float, float]
     rescale: Callable[[Matrix], Matrix]
 
-    def bands(self, grid: SmoothGrid) -> list[Matrix]:
+    def bands(self, grid: SmoothGrid | PartialEffect) -> list[Matrix]:
         """The estimate, then its lower and upper limits if they are drawn."""
-        if not self.se or grid.smooth.basis.kind != "function":
+        if isinstance(grid, PartialEffect):
+            # As in mgcv, shift, trans and a number for se are for the smooths alone.
+            return [grid.values + side * grid.errors for side in ((0, -2, 2) if self.se else (0,))]
+        if not self.se or grid.smooth.basis.kind in ("effect", "curves"):
             return [self.rescale(grid.values)]
         usual = 2 if len(grid.axes) == 1 else 1
         width = (usual if self.se is True else max(self.se, 0)) * grid.errors
@@ -65,6 +70,7 @@ def plot_gam(
     ylim: Sequence[float] | None = None,
     xlim: Sequence[float] | None = None,
     too_far: float = 0.1,
+    all_terms: bool = False,
     shade: bool = False,
     shade_col: Any = "gray80",
     shift: float = 0,
@@ -73,6 +79,7 @@ def plot_gam(
     unconditional: bool = False,
     scheme: int | Sequence[int] = 0,
     ax: Any = None,
+    **par: Unpack[Par],
 ) -> "Figure | list[Figure] | Axes":
     """Draw the smooths of a ``gam`` on the scale of their linear predictors (``plot.gam``).
 
@@ -91,7 +98,7 @@ def plot_gam(
     pages : int
         The number of figures to spread the panels over; 0 is the same as 1.
     select : int, optional
-        The position, from 0, of the only smooth to draw.
+        The position, from 0, of the only term to draw.
     scale : {-1, 0}
         With -1 all curves share their vertical limits.
     n, n2, n3 : int
@@ -103,6 +110,8 @@ def plot_gam(
         Titles and limits for every panel.
     too_far : float
         A surface is left blank further than this from the data, in the unit square.
+    all_terms : bool
+        Also draw each parametric term that is not an interaction. They follow the smooths.
     shade, shade_col
         Whether to fill a curve's band, and its colour.
     shift, trans
@@ -115,6 +124,8 @@ def plot_gam(
         1 shades a curve, draws a factor smooth in black, and shows a surface in perspective.
         2 and 3 show a surface as a coloured or grey image.
     ax : Axes, or one for each panel, optional
+    **par
+        R's graphical parameters, such as ``las`` and ``cex_lab``.
 
     Returns
     -------
@@ -126,29 +137,31 @@ def plot_gam(
     >>> figure = plot(fit, pages=1, shade=True)  # doctest: +SKIP
     """
     require_gam(x)
+    par = read_par(par)
     if residuals:
         warn("a location-scale family has no partial residuals to draw")
     smooths = x._model.smooths
-    if select is not None and select not in range(len(smooths)):
-        raise StatModError(
-            f"select must be a position from 0 to {len(smooths) - 1}: found {select}"
-        )
+    covariance = covariance_of(x, unconditional, "plot")
+    effects = dict(enumerate(partial_effects(x, covariance) if all_terms else [], len(smooths)))
+    count = len(smooths) + len(effects)
+    if select is not None and select not in range(count):
+        raise StatModError(f"select must be a position from 0 to {count - 1}: found {select}")
     schemes = [scheme] * len(smooths) if isinstance(scheme, int) else list(scheme)
     if len(schemes) != len(smooths) or not set(schemes) <= {0, 1, 2, 3}:
         raise StatModError(f"scheme must be 0, 1, 2 or 3, once or for each smooth: found {scheme}")
-    covariance = covariance_of(x, unconditional, "plot")
     options = GridOptions(n, n2, n3, too_far, (xlim, ylim), covariance, seWithMean)
     grids = {i: grid for i, one in enumerate(smooths) if (grid := smooth_grid(x, one, options))}
-    chosen = [i for i in grids if select in (None, i)]
+    chosen = [i for i in [*grids, *effects] if select in (None, i)]
     if not chosen:
         raise StatModError("No terms to plot - nothing for plot.gam() to do.")
 
     marked = len(x.y) <= _MOST_RUG_ROWS if rug is None else rug
     style = _Style(marked, se, 0, shade, shade_col, (theta, phi), lambda f: trans(f + shift))
-    curves = [np.ravel(style.bands(grid)) for grid in grids.values() if len(grid.axes) == 1]
-    shared = None
-    if scale == -1 and curves:
-        shared = (min(map(np.nanmin, curves)), max(map(np.nanmax, curves)))
+    limits: dict[int, Sequence[float]] = {}
+    for alike in ({i: grid for i, grid in grids.items() if len(grid.axes) == 1}, effects):
+        if scale == -1 and alike:
+            values = np.concatenate([np.ravel(style.bands(one)) for one in alike.values()])
+            limits |= dict.fromkeys(alike, (np.nanmin(values), np.nanmax(values)))
 
     figures, drawn = [], []
     per_page = math.ceil(len(chosen) / (1 if ax is not None else max(as_number(pages, "pages"), 1)))
@@ -157,12 +170,23 @@ def plot_gam(
         figure, axes = panels(len(page), ax)
         figures.append(figure)
         for i, panel in zip(page, axes, strict=True):
-            drawn.append(_draw(panel, grids[i], replace(style, scheme=schemes[i])))
-            limits = shared if ylim is None and len(grids[i].axes) == 1 else ylim
-            label_axes(drawn[-1], main=main, xlab=xlab, ylab=ylab, xlim=xlim, ylim=limits)
+            if i in effects:
+                drawn.append(_draw_parametric(panel, effects[i], style))
+            else:
+                drawn.append(_draw(panel, grids[i], replace(style, scheme=schemes[i])))
+            vertical = limits.get(i) if ylim is None else ylim
+            label_axes(drawn[-1], main=main, xlab=xlab, ylab=ylab, xlim=xlim, ylim=vertical)
+            apply_par(drawn[-1], par)
     if select is not None:
         return drawn[0]
     return figures if len(figures) > 1 else figures[0]
+
+
+def _draw_parametric(ax: "Axes", effect: PartialEffect, style: _Style) -> "Axes":
+    draw_effect(ax, effect, style.bands(effect))
+    if style.rug and effect.levels is None:
+        _draw_rug(ax, effect.observed)
+    return ax
 
 
 def _draw(ax: "Axes", grid: SmoothGrid, style: _Style) -> "Axes":
@@ -195,6 +219,9 @@ def _draw_curves(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], style: _Styl
         for level, curve in enumerate(bands[0].T, 1):
             ax.plot(x, curve, **line_style(level, 1 if style.scheme else level))
         return
+    if grid.smooth.basis.kind == "deviations":
+        _draw_deviations(ax, x, grid.levels, bands, grey=style.scheme == 1)
+        return
     ax.plot(x, bands[0], **line_style())
     if len(bands) > 1 and (style.shade or style.scheme == 1):
         ax.fill_between(x, bands[1], bands[2], color=colour(style.shade_col), linewidth=0)
@@ -202,5 +229,24 @@ def _draw_curves(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], style: _Styl
         for limit in bands[1:]:
             ax.plot(x, limit, **line_style("dashed"))
     if style.rug:
-        along_bottom = ax.get_xaxis_transform()
-        ax.vlines(grid.observed[0], 0, 0.03, "black", linewidth=0.5, transform=along_bottom)
+        _draw_rug(ax, grid.observed[0])
+
+
+def _draw_rug(ax: "Axes", observed: Vector) -> None:
+    ax.vlines(observed, 0, 0.03, "black", linewidth=0.5, transform=ax.get_xaxis_transform())
+
+
+def _draw_deviations(
+    ax: "Axes", x: Vector, levels: Sequence[str], bands: list[Matrix], grey: bool
+) -> None:
+    """Each level's curve in its band, with its name written on it."""
+    palette = import_extra("matplotlib", "plot").colormaps["viridis"]
+    for number, level in enumerate(levels):
+        share = (number + 0.5) / len(levels)
+        shade = "black" if grey else palette(share)
+        curve, *limits = (band[:, number] for band in bands)
+        ax.plot(x, curve, **line_style(number + 1 if grey else 1) | {"color": shade})
+        if limits:
+            ax.fill_between(x, *limits, color=shade, alpha=0.15 if grey else 0.3, linewidth=0)
+        place = int(share * len(x))
+        write(ax, x[place], curve[place], level, ha="center", va="bottom", clip_on=True)

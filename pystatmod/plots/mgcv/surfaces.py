@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from pystatmod.plots.canvas import colour, label_axes, line_style
+from pystatmod.plots.canvas import colour, label_axes, line_style, write
 from pystatmod.plots.mgcv.grids import SmoothGrid
 from pystatmod.rbase.conditions import import_extra
 from pystatmod.rbase.values.arrays import Matrix, Vector
@@ -94,7 +94,7 @@ def draw_slices(ax: "Axes", grid: SmoothGrid, values: Matrix, grey: bool) -> Non
         )
         row, column = divmod(tile, across)
         box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-        ax.text(column + 0.5, row + 1, text, fontsize=6, ha="center", va="top", bbox=box)
+        write(ax, column + 0.5, row + 1, text, fontsize=6, ha="center", va="top", bbox=box)
     ranges = [f"{name} ({grid.axes[name][0]:.3g} to {grid.axes[name][-1]:.3g})" for name in names]
     ax.set(xticks=[], yticks=[])
     label_axes(ax, main=grid.title, xlab=ranges[1], ylab=ranges[0])

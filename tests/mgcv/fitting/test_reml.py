@@ -115,7 +115,7 @@ def test_log_determinant_of_overlapping_penalties(log_sp):
     rng = np.random.default_rng(0)
     data = {name: rng.random(70) for name in "abc"}
     margins = tuple(BasisSpec((name,), "cr", 4) for name in "abc")
-    basis, _ = build_tensor(TensorSpec(margins, (False,) * 3, None), data, {})
+    basis, _ = build_tensor(TensorSpec(margins, (False,) * 3, None), data, {}, build_basis)
     pairs = zip(basis.penalties, basis.ranks, strict=True)
     _, blocks = working_coordinates([Penalty(slice(0, 64), *pair) for pair in pairs])
     found = total_penalty(blocks, np.array(log_sp, float), 64, np.arange(64)).log_determinant

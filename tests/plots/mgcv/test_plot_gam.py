@@ -23,7 +23,9 @@ def fit():
     d = pd.DataFrame(rng.random((250, 5)), columns=list("xzwuv")).assign(g=list("abcde") * 50)
     d["y"] = rng.gamma(9, np.exp(np.sin(6 * d.x) + d.z * d.w) / 9)
     mean = 'y ~ s(x) + s(z, w, k=8) + s(g, bs="re") + s(u, g, bs="fs", k=4)'
-    return ps.gam([mean, "~ s(z, k=5) + te(x, u, v, k=3)"], ps.gammals, d, sp=[0.1] + [1] * 9)
+    return ps.gam(
+        [mean, "~ s(z, k=5) + te(x, u, v, k=3)"], ps.gammals, d, sp=[0.1] + [1] * 9, compat=False
+    )
 
 
 def test_a_curve_has_a_band_of_two_standard_errors_and_a_rug(fit):
@@ -75,3 +77,42 @@ def test_gam_check_draws_the_residuals(fit, capsys):
     assert sum(bar.get_height() for bar in histogram.patches) == 250
     np.testing.assert_allclose(agreement.lines[0].get_xdata(), fit.fitted_values[0])
     assert "no smoothing parameter selection" in capsys.readouterr().out
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    rng = np.random.default_rng(3)
+    d = pd.DataFrame(rng.uniform(1, 2, (150, 3)), columns=["x", "z", r"$\nope$"])
+    d = d.assign(g=[r"$\no$", "_b", "c"] * 50, y=rng.gamma(9, np.exp(np.sin(6 * d.x))))
+    d.loc[4, "x"] = np.nan
+    mean = r'y ~ s(`$\\nope$`, k=4) + s(x, g, bs="sz", k=4) + poly(z, 2) * I(x > 1.5)'
+    return ps.gam([mean, "~ g"], ps.gammals, d), d
+
+
+def test_deviations_sum_to_zero_and_have_bands(mixed):
+    ax = ps.plot(mixed[0], select=1)
+    curves = np.array([line.get_ydata() for line in ax.lines])
+    assert np.abs(curves).max() > 1e-3 > 1e-12 > np.abs(curves.sum(axis=0)).max()
+    assert (len(ax.collections), len(ax.texts)) == (3, 3)
+
+
+def test_all_terms_adds_the_main_effects_of_both_formulas(mixed):
+    fit, d = mixed
+    *_, curve, logical, levels = axes = ps.plot(fit, all_terms=True, las=1).axes
+    assert len(axes) == 5
+    terms = ps.predict(fit, type="terms", se_fit=True)
+    order = d.z.drop(4).sort_values().index
+    estimate, low, _ = curve.lines
+    assert (curve.get_xlabel(), curve.get_ylabel()) == ("z", "Partial for poly(z, 2)")
+    np.testing.assert_allclose(estimate.get_xdata(), d.z[order])
+    np.testing.assert_allclose(estimate.get_ydata(), terms.fit["poly(z, 2)"][order])
+    np.testing.assert_allclose(low.get_ydata(), (terms.fit - 2 * terms.se_fit)["poly(z, 2)"][order])
+    assert [label.get_text() for label in logical.get_xticklabels()] == ["FALSE", "TRUE"]
+    heights = {line.get_ydata()[0] for line in levels.lines[:3]}
+    assert heights == set(terms.fit["g.1"])
+    assert ps.plot(fit, all_terms=True, select=4).get_ylabel() == "Partial for g.1"
+
+
+def test_labels_stay_text(mixed, fit):
+    ps.plot(mixed[0], all_terms=True, main=r"$\nope$").canvas.draw()
+    ps.plot(fit, select=1, scheme=1, xlab=r"$\nope$").figure.canvas.draw()

@@ -25,20 +25,22 @@ from pystatmod.solvers.householder import triangle_of
 def build(
     spec: BasisSpec, data: Columns, knots: Knots, build_basis: Builder
 ) -> tuple[Basis, Matrix]:
-    factors = [name for name in spec.variables if isinstance(data[name], pd.Categorical)]
+    factors = spec.factors(data)
     if len(factors) > 1:
         raise StatModError(f"fs smooths can only have one factor argument: found {factors}")
-    numeric = tuple(name for name in spec.variables if name not in factors)
-    if not numeric:
+    if len(factors) == len(spec.variables):
         return build_basis(replace(spec, bs="re"), data, knots)
-    curve_spec = replace(spec, variables=numeric, bs=str(spec.xt.get("bs", "tp")), xt={})
+    curve_spec = replace(spec.without(factors), xt={})
     curve, design = build_basis(curve_spec, data, knots)
     if not factors:
         return curve, design
+    spec.require_one_penalty(curve)
 
     rank, size = curve.ranks[0], design.shape[1]
     if np.linalg.matrix_rank(design) < size:
-        raise StatModError(f"the data cannot support {size} functions of {numeric[0]}: reduce k")
+        raise StatModError(
+            f"the data cannot support {size} functions of {curve_spec.variables[0]}: reduce k"
+        )
     mixing, wiggle = _natural_parameters(design, curve.penalties[0], rank)
     # One penalty for all the wiggly functions, and one for each of the others.
     diagonals = [wiggle * (np.arange(size) < rank), *np.eye(size)[rank:]]

@@ -12,14 +12,14 @@ _MARGIN = 0.001
 
 
 def build(spec: BasisSpec, data: Columns, knots: Knots) -> tuple[Basis, Matrix]:
-    smoothness, differences = (2 if order is None else order for order in (spec.m * 2)[:2])
+    smoothness, differences = spec.spline_orders
     degree = smoothness + 1
     k = max(10, degree + 1) if spec.k is None else spec.k
     if k <= max(degree, differences):
         raise StatModError(f"basis dimension too small for b-spline order: found k={k}")
     x = spec.only_variable(data)
     require_room(spec.variables, len(x), k)
-    places = _place_knots(spec.variables[0], x, knots.get(spec.variables[0]), k, degree)
+    places = _place_knots(spec, x, knots, k, degree)
     contrasts = np.diff(np.eye(k), differences, axis=0)
     basis = Basis(
         partial(_ps_values, spec, places, degree),
@@ -35,16 +35,14 @@ def build(spec: BasisSpec, data: Columns, knots: Knots) -> tuple[Basis, Matrix]:
     return basis, design
 
 
-def _place_knots(name: str, x: Vector, given: Vector | None, k: int, degree: int) -> Vector:
+def _place_knots(spec: BasisSpec, x: Vector, knots: Knots, k: int, degree: int) -> Vector:
+    name = spec.variables[0]
+    given = knots.get(name)
     count = k + degree + 1
     if given is not None and len(given) not in (2, count):
         raise StatModError(f"there should be {count} supplied knots for {name}, or 2 for its range")
     ends = x if given is None else given if len(given) == 2 else np.sort(given)[[degree, k]]
-    low, high = ends.min(), ends.max()
-    if low > x.min() or high < x.max():
-        raise StatModError(f"knot range does not include data: {name} leaves [{low}, {high}]")
-    if low == high:
-        raise StatModError(f"{name} is constant, so it cannot be smoothed")
+    low, high = spec.covering_range(x, ends)
     if given is not None and len(given) == count:
         return np.sort(given)
     margin = _MARGIN * (high - low)
