@@ -7,6 +7,7 @@ from pystatmod.mgcv.linalg import pivoted_root
 from pystatmod.rbase.arguments import as_count, as_floats, as_matrix, column_names, refuse
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 
@@ -44,6 +45,7 @@ def rmvn(
     """
     count, mean, root = as_count(n, "n"), as_floats(mu, "mu"), _root(as_matrix(V, "V"))
     size = len(root)
+    require_room(3 * count * size, "n", count)
     if mean.ndim < 2:
         mean = mean.ravel()
     if mean.shape not in [(size,), (count, size)]:

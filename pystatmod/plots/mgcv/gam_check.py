@@ -15,6 +15,7 @@ from pystatmod.plots.par import Par, apply_par, read_par
 from pystatmod.plots.plot_default import plot_default
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.printing.print_coefmat import show_coefmat
 from pystatmod.rbase.progress import progress
@@ -90,7 +91,8 @@ def gam_check(
     )
     table = k_check(b, k_sample, k_rep, rng=stream)
     lines = [*_convergence_lines(b), ""]
-    print("\n".join(lines if table is None else [*lines, _BASIS_TITLE, show_coefmat(table, 3)]))
+    text = "\n".join(lines if table is None else [*lines, _BASIS_TITLE, show_coefmat(table, 3)])
+    print(for_console(text))
 
     figure, (quantiles, trend, histogram, agreement) = panels(4, ax)
     residuals = reported_residuals(b, type, "gam_check")
