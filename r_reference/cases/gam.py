@@ -150,17 +150,16 @@ TURNED = (
     "rounding turns the unpenalised functions of mgcv's basis, so that R's own fit changes with "
     "the order of the rows: by 1e-3 of the score and 4% of a standard error in this one"
 )
-# In this order of the rows, rounding under OpenBLAS leaves mgcv's functions unturned.
-model("fs_thin_plate", *CURVES, warns=ARBITRARY)
-gam_case(
-    "fs_thin_plate_turned",
-    R_PRELUDE
-    + "set.seed(0); d <- wavy[c(1:40, sample(41:240)), ]\n"
-    + f"digest({calls(*CURVES).r})",
-    f"{PY_PRELUDE}digest({calls(*CURVES, data='wavy').py})",
-    warns=ARBITRARY,
-    **looser(0.1, TURNED, score=5e-3),
-)
+# In the first of these orders of the rows, rounding leaves mgcv's functions unturned.
+for name, seed, options in [("unturned", 4, {}), ("turned", 0, looser(0.1, TURNED, score=5e-3))]:
+    gam_case(
+        f"fs_thin_plate_{name}",
+        f"{R_PRELUDE}set.seed({seed}); d <- wavy[c(1:40, sample(41:240)), ]\n"
+        f"digest({calls(*CURVES).r})",
+        f"{PY_PRELUDE}digest({calls(*CURVES, data='wavy').py})",
+        warns=ARBITRARY,
+        **options,
+    )
 
 MANUAL_R = """n <- 400; set.seed(9)
 x0 <- runif(n); x1 <- runif(n); x2 <- runif(n); x3 <- runif(n)

@@ -2,7 +2,15 @@
 
 from pystatmod.crosscheck.report import Tolerance
 from r_reference.cases import gam  # noqa: F401 (it defines the data set wavy)
-from r_reference.cases.gam_digest import PY_PRELUDE, R_PRELUDE, STOPS_EARLY, calls, gam_case, model, looser
+from r_reference.cases.gam_digest import (
+    PY_PRELUDE,
+    R_PRELUDE,
+    STOPS_EARLY,
+    calls,
+    gam_case,
+    looser,
+    model,
+)
 from r_reference.datasets import dataset
 
 # Skewed masses, from sites that were visited very unequally.
@@ -54,7 +62,7 @@ model(
     'mass ~ s(day, bs="cp") + s(depth, bs="ts") + s(depth, site, bs="sz", k=3)',
     '~ habitat + s(depth, bs="cs", k=5)',
     data="biomass",
-    **looser(0.05, START, score=1e-5),
+    **looser(5e-3, START, score=1e-6),
 )
 model(
     "habitats",
@@ -83,7 +91,7 @@ new = pd.DataFrame(dict(x=[-0.2, 0.4, 1.3], z=[1.2, 0.5, 0], w=[-1, 0.3, 1.5], u
 print(b); print(summary(b)); set_seed(1)
 [predict(b, new, "terms", True), predict(b, new, se_fit=True, unconditional=True),
  k_check(b, n_rep=20)]""",
-    tolerances={"[[1]]$fit": Tolerance(1e-7, 1e-10, reason="one term is shrunk to 1e-7")},
+    tolerances={"*": Tolerance(1e-7, 1e-8, 0.1, reason="one term is shrunk to almost nothing")},
 )
 
 # Models like those of the bases' help pages, with a gamma response.

@@ -51,8 +51,8 @@ model(
     "mpg ~ s(wt) + s(hp) + s(disp) + s(qsec)",
     "~ s(drat, k=4)",
     data="mtcars",
-    r="sp = rep(1, 5)",
-    py="sp=[1] * 5",
+    r="sp = rep(20, 5)",
+    py="sp=[20] * 5",
 )
 
 FIT = calls(

@@ -1,6 +1,7 @@
 """The smooths of a ``gam``, evaluated on the grids on which they are drawn."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from pystatmod.mgcv.result import GamFit
 from pystatmod.mgcv.smooths.basis import Column
 from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.mgcv.smooths.tensor import TensorSpec
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 
@@ -63,7 +65,8 @@ def smooth_grid(fit: GamFit, smooth: Smooth, options: GridOptions) -> SmoothGrid
     is_curves = smooth.basis.kind in ("curves", "deviations")
     if len(numeric) > (1 if is_curves else _MOST_VARIABLES) or (factors and not is_curves):
         return None
-    axes = _axes(numeric, options)
+    curves = math.prod(len(factor.categories) for factor in factors.values())
+    axes = _axes(numeric, options, curves * len(coefficients))
     codes = [np.arange(len(factor.categories)) for factor in factors.values()]
     mesh: Sequence[NDArray[Any]] = np.meshgrid(*axes.values(), *codes, indexing="ij")
     data: dict[str, Column] = {name: grid.ravel() for name, grid in zip(axes, mesh, strict=False)}
@@ -89,9 +92,12 @@ def _in_plot_order(smooth: Smooth) -> list[str]:
     return list(dict.fromkeys([*plane, *shape.variables]))
 
 
-def _axes(variables: dict[str, Vector], options: GridOptions) -> dict[str, Vector]:
+def _axes(variables: dict[str, Vector], options: GridOptions, width: int) -> dict[str, Vector]:
+    """The points along each variable. Each point of the grid will need ``width`` numbers."""
     side, slices = max(10, options.n2), options.n3
     counts = [[options.n], [side] * 2, [side, side, slices**2], [side, side, slices, slices]]
+    name = "n" if len(variables) == 1 else "n3" if len(variables) > 2 and slices > side else "n2"
+    require_room(3 * width * math.prod(counts[len(variables) - 1]), name, getattr(options, name))
     axes = {}
     for place, (name, x) in enumerate(variables.items()):
         limits = options.limits[place] if place < len(variables) <= 2 else None

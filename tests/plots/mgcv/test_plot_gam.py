@@ -66,6 +66,8 @@ def test_pages_schemes_and_given_axes(fit):
     assert ps.plot(fit, select=4, ax=ax) is ax
     with pytest.raises(ps.StatModError, match="from 0 to 5"):
         ps.plot(fit, select=6)
+    with pytest.raises(ps.StatModError, match=r"n2 = .* is too large"):
+        ps.plot(fit, n2=10**9)
 
 
 def test_gam_check_draws_the_residuals(fit, capsys):
