@@ -63,7 +63,11 @@ def null_deviance(
     data, used = whole.mean, whole.mean.prior > 0
     held = replace(data, x=np.empty((len(mu), 0)), offset=data.kernel.linkfun(mu))
     null = replace(
-        whole, mean=held, z=np.ones((len(mu), intercept)), reml=False, starts=Starts(mu, phi=phi)
+        whole,
+        mean=held,
+        z=np.ones((len(mu), int(intercept))),
+        reml=False,
+        starts=Starts(mu, phi=phi),
     )
     lowest = maximise(null.in_rows(used), Settings(maxit=100)).m2loglik
     return scaled_deviance(fitted, phi) + lowest - exact_m2loglik(whole, mu, phi)

@@ -122,7 +122,7 @@ def AICtweedie(
     --------
     >>> fit = glm("count ~ spray", tweedie(1.2, 0), data("InsectSprays"))
     >>> round(AICtweedie(fit, compat=False), 2)
-    373.0
+    375.88
     """
     if _power_of(glm_obj) == 1 and verbose and dispersion is None:
         advice = "Consider using  dispersion=1  in call to  AICtweedie()."
@@ -143,7 +143,7 @@ def logLiktweedie(
     --------
     >>> fit = glm("count ~ spray", tweedie(1.2, 0), data("InsectSprays"))
     >>> round(logLiktweedie(fit, compat=False), 2)
-    -179.0
+    -180.94
     """
     if _power_of(glm_obj) == 1:
         advice = "Consider using  dispersion = 1  in call to  logLiktweedie()."

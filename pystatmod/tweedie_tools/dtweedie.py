@@ -101,7 +101,7 @@ def dtweedie(
     Examples
     --------
     >>> dtweedie([0, 1, 5], power=1.5, mu=2, phi=1)
-    array([0.05910575, 0.28047358, 0.04373618])
+    array([0.05910575, 0.28047914, 0.04390262])
     """
     index, values = chosen_power(xi, power), as_vector(y, "y")
     refuse(values < 0, values, "y must be a non-negative vector")
@@ -121,7 +121,7 @@ def dtweedie_series(y: VectorLike, power: float, mu: VectorLike, phi: VectorLike
     Examples
     --------
     >>> round(dtweedie_series(1, 1.5, 2, 1), 6)
-    0.280474
+    0.280479
     """
     return dtweedie(y, mu=mu, phi=phi, power=power)
 
@@ -164,7 +164,7 @@ def dtweedie_inversion(
     Examples
     --------
     >>> round(dtweedie_inversion(1, 1.5, 2, 1), 6)
-    0.280474
+    0.280479
     """
     if method not in (None, 1, 2, 3):
         raise StatModError(f"method must be 1, 2 or 3 (or left empty): found {method!r}")

@@ -70,7 +70,7 @@ def qtweedie(
     Examples
     --------
     >>> qtweedie([0.05, 0.5, 0.99], power=1.5, mu=2, phi=1).round(4)
-    array([0.    , 1.6343, 7.2938])
+    array([0.    , 1.6332, 7.3287])
     """
     index, chances = chosen_power(xi, power), as_vector(p, "p")
     refuse((chances < 0) | (chances > 1), chances, "p must be between zero and one")

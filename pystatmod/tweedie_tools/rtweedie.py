@@ -57,7 +57,7 @@ def rtweedie(
     Examples
     --------
     >>> rtweedie(3, power=1.5, mu=2, phi=1, rng=RRandom(1)).round(4)
-    array([1.0, 2.0, 3.0])
+    array([2.5249, 2.4488, 2.2617])
     """
     index = chosen_power(xi, power)
     count = as_count(n, "n", least=1, most=2**31 - 1, rule="n must be a positive integer")

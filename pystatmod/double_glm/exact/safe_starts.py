@@ -19,7 +19,7 @@ _LEVELS = (1.0, 0.1, 10.0, 1e-3, 1e3)
 _TILT = 3.0
 _MOST_TILTS = 4
 # Larger problems have one maximum in practice, and fewer starts are tried.
-_MOST_ROWS, _MOST_COLUMNS = 20_000, 100
+_MOST_ROWS, _MOST_COLUMNS = 20_000, 60
 _LIKELY_CANDIDATES = 3
 
 

@@ -1,0 +1,1 @@
+"""Choosing the Tweedie power by profile likelihood."""
