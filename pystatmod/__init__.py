@@ -110,6 +110,7 @@ from pystatmod.plots.plot_growth_curves import plotGrowthCurves
 from pystatmod.plots.plot_limdil import plot_limdil
 from pystatmod.plots.points import lines, points
 from pystatmod.plots.qqnorm import qqline, qqnorm
+from pystatmod.plots.tweedie_plot import tweedie_plot
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     DataWarning,
@@ -229,6 +230,7 @@ from pystatmod.stats.selection.update import update_default
 from pystatmod.tweedie_tools.aic_tweedie import AICtweedie, logLiktweedie
 from pystatmod.tweedie_tools.dtweedie import dtweedie, dtweedie_inversion, dtweedie_series
 from pystatmod.tweedie_tools.dtweedie_saddle import dtweedie_saddle
+from pystatmod.tweedie_tools.profile.tweedie_profile import TweedieProfile, tweedie_profile
 from pystatmod.tweedie_tools.ptweedie import ptweedie
 from pystatmod.tweedie_tools.qtweedie import qtweedie
 from pystatmod.tweedie_tools.rtweedie import rtweedie
@@ -291,6 +293,7 @@ __all__ = [
     "StatModError",
     "StatModWarning",
     "TermsTable",
+    "TweedieProfile",
     "abline",
     "add1",
     "addterm",
@@ -500,6 +503,8 @@ __all__ = [
     "tweedie",
     "tweedie_convert",
     "tweedie_dev",
+    "tweedie_plot",
+    "tweedie_profile",
     "unitdeviance_digamma",
     "update",
     "update_default",
