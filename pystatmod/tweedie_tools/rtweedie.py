@@ -7,6 +7,7 @@ from pystatmod.rbase.arguments import as_count
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.tweedie_tools.parameters import chosen_power, mean_and_dispersion
@@ -61,6 +62,7 @@ def rtweedie(
     """
     index = chosen_power(xi, power)
     count = as_count(n, "n", least=1, most=2**31 - 1, rule="n must be a positive integer")
+    require_room(6 * count, "n", count)
     mean, dispersion = mean_and_dispersion(mu, phi, count, "the draws")
     draws = tweedie_draws(resolve_rng(rng), mean, dispersion, index)
     return float(draws[0]) if count == 1 else draws

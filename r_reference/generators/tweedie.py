@@ -39,8 +39,6 @@ def _distribution(rng):
             (f"rtweedie(5, {power}, mu, phi)", DRAWS),
         ],
     )
-    if code.startswith("rtweedie"):
-        code = f"set.seed({rng.integers(1e6)}); {code}"
     return random_call(rng, code, variables, tolerance=tolerance, packages=PACKAGES)
 
 

@@ -14,10 +14,9 @@ from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.statmod.matrix_input import fitted_rows
 from pystatmod.statmod.residuals import quantile_scores as scores
-from pystatmod.stats.generalized.residuals_glm import bare_residuals
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.generalized.summary_glm import pearson_dispersion
-from pystatmod.stats.linear_fit import check_glm
+from pystatmod.stats.linear_fit import LinearFit, check_glm, check_linear
 
 # Dispersions that agree this closely give the same residuals, for any use.
 _CLOSE = 0.01
@@ -208,17 +207,17 @@ def qres_tweedie(
 @checked()
 @quiet_floats
 def qres_default(
-    glm_obj: GlmFit, dispersion: VectorLike | None = None, *, compat: bool = True
+    glm_obj: LinearFit, dispersion: VectorLike | None = None, *, compat: bool = True
 ) -> "pd.Series[float]":
-    """Deviance residuals over the root of the dispersion, for any family (R's ``qres.default``).
+    """Deviance residuals over the root of the dispersion, for any glm or lm (R's ``qres.default``).
 
     Examples
     --------
     >>> qres_default(glm("dist ~ speed", data=data("cars"))).round(3).tolist()[:2]
     [0.25, 0.77]
     """
-    check_glm(glm_obj, "glm_obj")
-    residuals = bare_residuals(glm_obj, "deviance")
+    check_linear(glm_obj, "glm_obj")
+    residuals = glm_obj._bare_residuals("deviance")
     if dispersion is not None:
         dispersion = _given_dispersions(dispersion, glm_obj)
     else:
@@ -240,18 +239,18 @@ def _observations(fit: GlmFit) -> _Observations:
     )
 
 
-def _given_dispersions(dispersion: Any, fit: GlmFit) -> Vector:
+def _given_dispersions(dispersion: Any, fit: LinearFit) -> Vector:
     given = fitted_rows(as_vector(dispersion, "dispersion"), dispersion, "dispersion", fit)
     refuse(~((given > 0) & (given < np.inf)), given, "dispersion must be positive and finite")
     return one_each(given, "dispersion", len(fit.glm_state.mu), "observations")
 
 
-def _is_exact(fit: GlmFit) -> bool:
+def _is_exact(fit: LinearFit) -> bool:
     """Whether this is a double glm that is not R's, so that R has no residuals to match."""
     return getattr(fit, "_exact", False)
 
 
-def _by_row(fit: GlmFit, pooled: float, compat: bool) -> Vector:
+def _by_row(fit: LinearFit, pooled: float, compat: bool) -> Vector:
     """R's one estimate for every row, or the fitted dispersions of a double glm."""
     as_r = np.full(len(fit.glm_state.mu), pooled)
     if "dispersion.fit" not in fit:
@@ -284,7 +283,7 @@ def _dispersions(dispersion: Any, fit: GlmFit, variances: Vector, compat: bool) 
     return _by_row(fit, estimate, compat)
 
 
-def _labelled(residuals: Vector, fit: GlmFit) -> "pd.Series[float]":
+def _labelled(residuals: Vector, fit: LinearFit) -> "pd.Series[float]":
     labels = fit.glm_state.labels
     labelled: pd.Series[float] = labels.padded(labels.by_row(residuals))
     return labelled

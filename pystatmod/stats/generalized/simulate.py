@@ -7,26 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystatmod.distributions.tails.stirling import log_minus_digamma, trigamma_minus_inverse
 from pystatmod.distributions.tails.tweedie_draws import tweedie_draws
 from pystatmod.families.family import Family
 from pystatmod.formulas.values.kinds import LabelledMatrix
 from pystatmod.rbase.arguments import as_count, as_vector, refuse
-from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
-from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
+from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.rng.samplers.inverse_gaussian import inverse_gaussians
 from pystatmod.rng.stream import RRandom, resolve_rng
 from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.linear_fit import LinearFit, check_glm
+from pystatmod.stats.generalized.shape_estimate import estimate_shape
+from pystatmod.stats.linear_fit import LinearFit, check_linear
 
 # Its arguments are the stream, the number of draws, the means, dispersion / weight and the family.
 Sampler = Callable[[RRandom, int, Vector, Vector, Family], Any]
-
-_SHAPE_STEPS = 10
-_SHAPE_TOLERANCE = EPSILON**0.25
 
 
 def _marked(draws: Any) -> Vector:
@@ -67,35 +65,15 @@ SAMPLERS: Mapping[str, Sampler] = {
 }
 
 
-def _gamma_shape(fit: LinearFit) -> float:
-    """The likelihood's shape for a row of unit weight, by MASS's start and Newton steps."""
-    problem, mu = fit.glm_state.problem, fit.glm_state.mu
-    used = problem.prior > 0
-    y, mu, prior = problem.y[used], mu[used], problem.prior[used]
-    mean_deviance = np.float64(fit["deviance"]) / fit["df.residual"]
-    shape = (6 + 2 * mean_deviance) / (mean_deviance * (6 + mean_deviance))
-    half_deviance = prior @ (y / mu - 1 - np.log(np.where(y == 0, 1, y) / mu))
-    for _ in range(_SHAPE_STEPS):
-        score = prior @ log_minus_digamma(prior * shape) - half_deviance
-        step = score / (prior**2 @ trigamma_minus_inverse(prior * shape))
-        shape += step
-        if not shape > 0:
-            raise StatModError("cannot estimate the shape of the gamma distribution from this fit")
-        if abs(step) <= _SHAPE_TOLERANCE:
-            return float(shape)
-    warn("iteration limit reached in estimating the gamma shape", ConvergenceWarning)
-    return float(shape)
-
-
 def common_dispersions(fit: LinearFit) -> Vector:
     """Each row's dispersion over its weight, estimated as R does in order to simulate."""
-    name, prior = fit["family"]["family"], fit.glm_state.problem.prior
+    name, prior = fit.glm_state.family["family"], fit.glm_state.problem.prior
     if name == "gaussian":
         return np.asarray(np.float64(fit["deviance"]) / fit["df.residual"] / prior)
     if name != "Tweedie" and (prior != 1).any():
         role = "shape parameters" if name == "Gamma" else "inverse variances"
         print(f"using weights as {role}", file=sys.stderr)
-    return (1 / _gamma_shape(fit) if name == "Gamma" else dispersion_of(fit)) / prior
+    return (1 / estimate_shape(fit)[0][-1] if name == "Gamma" else dispersion_of(fit)) / prior
 
 
 def _padded(fit: LinearFit, values: Vector, filler: float) -> Vector:
@@ -147,7 +125,7 @@ def _by_simulation(draws: Any, rows: int) -> Matrix:
 
 
 def _draws(fit: LinearFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | None) -> Any:
-    family, count = fit["family"], nsim * len(mu)
+    family, count = fit.glm_state.family, nsim * len(mu)
     if phi is not None:
         return SAMPLERS[family["family"]](rng, count, mu, _padded(fit, phi, 1.0), family)
     if family["family"] == "poisson":
@@ -160,13 +138,13 @@ def _draws(fit: LinearFit, rng: RRandom, mu: Vector, nsim: int, phi: Vector | No
 
 
 def _table(fit: LinearFit, rng: RRandom, nsim: int) -> pd.DataFrame:
-    mu, own = _padded(fit, fit.glm_state.mu, np.nan), fit["family"].get("simulate")
+    mu, own = _padded(fit, fit.glm_state.mu, np.nan), fit.glm_state.family.get("simulate")
     names = [f"sim_{number + 1}" for number in range(nsim)]
     if own is not None and not getattr(own, "__module__", "").startswith("pystatmod."):
         draws = own(fit, nsim)
     else:
         phi = fit._row_dispersions()
-        if fit["family"]["family"] == "binomial":
+        if fit.glm_state.family["family"] == "binomial":
             return _binomial(fit, rng, mu, names)
         draws = _draws(fit, rng, mu, nsim, phi)
     return pd.DataFrame(_by_simulation(draws, len(mu)), columns=name_index(names), copy=False)
@@ -201,8 +179,10 @@ def simulate(
     >>> simulate(fit, seed=1).sim_1.tolist()[:3]
     [27, 38, 38]
     """
-    check_glm(object)
+    check_linear(object)
     count = as_count(nsim, "nsim", least=1, whole=True)
+    # The draws, their parameters and the table; and a column's name counts as 30 numbers.
+    require_room(count * (4 * len(object.glm_state.mu) + 30), "nsim", count)
     if seed is not None and rng is not None:
         raise StatModError("give seed or rng, not both")
     table = RTable(_table(object, resolve_rng(rng) if seed is None else RRandom(seed), count))
