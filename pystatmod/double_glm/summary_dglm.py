@@ -70,7 +70,7 @@ def _submodel_lines(
     null_df = observations - summary["terms"].intercept
     lines += [
         f"\n{title} Coefficients:",
-        show_matrix(table.to_numpy(), table.index, table.columns, digits),
+        show_matrix(table.to_numpy(), table.index if len(table) else None, table.columns, digits),
         note,
         f"\n    Scaled Null Deviance: {_rounded(summary['null.deviance'], digits)} "
         f"on {null_df} degrees of freedom",

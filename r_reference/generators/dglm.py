@@ -48,6 +48,19 @@ _ZERO_DEVIANCE = dict.fromkeys(
     ("dispersion.*$*deviance*", "dispersion.fit$residuals", "(printed)"),
     "a unit deviance of exactly zero leaves R no deviance of the dispersion model",
 )
+_EXACT_ROW = dict.fromkeys(
+    (*_ZERO_DEVIANCE, "deviance.resid"),
+    "a row of leverage 1 has a unit deviance of rounding error, whose log is in these",
+)
+_ROUNDED_WEIGHT = {"(warnings)": "R warns when the zero weight of such a row rounds below zero"}
+_STILL_DIVERGING = {
+    "*": "R stops at maxit with means at its floor, whose coefficients are rounding error"
+}
+
+
+def _numbers(answer, *keys):
+    node = node_at(answer.value, keys)
+    return np.array(node["values"] if node else [], dtype=float)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +71,29 @@ class DglmCase(DoubleGlmCase):
     reml: bool
 
     def judge(self, outcome, answer):
-        parts = ("dispersion.fit", "dispersion.summary")
-        nulls = [node_at(answer.value, (part, "null.deviance")) for part in parts]
-        if not self.explained and any(node and node["values"] == [None] for node in nulls):
-            return replace(self, explained=_ZERO_DEVIANCE).judge(outcome, answer)
+        if not self.explained and (explained := self._rounding_in(answer)):
+            return replace(self, explained=explained).judge(outcome, answer)
         return super().judge(outcome, answer)
+
+    def _rounding_in(self, answer):
+        """The components that R's own result shows to rest on rounding error."""
+        explained = {}
+        if (np.abs(_numbers(answer, "deviance.resid")) < 1e-7).any():
+            explained |= _EXACT_ROW
+        for part in ("dispersion.fit", "dispersion.summary"):
+            if np.isnan(_numbers(answer, part, "null.deviance")).any():
+                explained |= _ZERO_DEVIANCE
+        # Under these conditions a weight is the square of one minus the leverage.
+        is_square = self.dlink == "log" and not re.match(
+            "Gamma|tweedie.var.power = 2,", self.problem.family
+        )
+        if is_square and any("weights are negative" in str(text) for text in answer.warnings):
+            explained |= _ROUNDED_WEIGHT
+        if 50 in _numbers(answer, "iter") and np.finfo(float).eps in _numbers(
+            answer, "fitted.values"
+        ):
+            explained |= _STILL_DIVERGING
+        return explained
 
     def faults(self, outcome, answer):
         # Where R only runs out of iterations, we give its numbers.

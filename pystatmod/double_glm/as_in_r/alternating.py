@@ -24,6 +24,7 @@ from pystatmod.solvers.least_squares import solve_in_blocks, weighted_least_squa
 
 # R's iteration is not monotone, but a sound one never ends this far above its lowest point.
 WORSENING = 0.01
+_ROUNDING = 1e-12
 
 
 class Breakdown(Exception):
@@ -104,6 +105,8 @@ class _Alternation:
             return submodels.mean_step_as_r(y, prior, eta[rows], mu[rows], phi[rows])
 
         beta = self._solve(data.x, self.mean, step)
+        if not (len(beta) or np.isfinite(self.mean.response).all()):
+            raise Breakdown("the link has no slope at a linear predictor of zero")
 
         def update(rows: slice) -> float:
             part, prior = np.matmul(data.x[rows], beta, out=eta[rows]), data.prior[rows]
@@ -128,7 +131,8 @@ class _Alternation:
                 self.d[rows], prior[rows], eta[rows], phi[rows], None if hat is None else hat[rows]
             )
             if hat is not None and weights.min() < 0:
-                self.had_negative_weights = True
+                # A row of leverage 1 has a weight of zero, give or take rounding error.
+                self.had_negative_weights |= bool(weights.min() < -_ROUNDING * weights.max())
                 weights = np.maximum(weights, 0)
             return residuals, weights
 

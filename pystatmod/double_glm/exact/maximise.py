@@ -38,7 +38,7 @@ from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
-from pystatmod.solvers.irls import Point, Settings, evaluate
+from pystatmod.solvers.irls import Point, Problem, Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.products import take_columns
 from pystatmod.solvers.step_halving import halve_step
@@ -46,6 +46,7 @@ from pystatmod.solvers.step_halving import halve_step
 _LARGEST_LOG_STEP = 5.0
 _NEARLY_SETTLED = 1e-3
 _BETTER_MAXIMUM = 1e-6
+_NEAR_BOUNDARY = 1e-6
 # A zero whose deviance is below this share of the mean deviance has a mean on its way to zero.
 _VANISHED = 1e-7
 _AT_BOUNDARY = (
@@ -150,6 +151,19 @@ def _best_run(profile: DispersionProfile, pilot: Point, settings: Settings) -> _
     return best
 
 
+def _touches_boundary(data: Problem, point: Point) -> bool:
+    """Whether a mean has all but reached a response at the edge of its range, such as a zero.
+
+    Under a link that gets there at a finite eta the weights grow without bound, and hide it.
+    """
+    kernel, nudge = data.kernel, _NEAR_BOUNDARY * np.abs(point.eta).max()
+    eta = point.eta[kernel.variance(data.y) == 0]
+    nearby = np.concatenate([eta - nudge, eta + nudge])
+    return bool(len(eta)) and not (
+        kernel.valideta(nearby) and kernel.validmu(kernel.linkinv(nearby))
+    )
+
+
 def _without_floor(kernel: Kernel) -> Kernel:
     """R holds exp(eta) above 2.2e-16, which is wrong for data on a very small scale."""
     exp: Callable[[Any], Any] = np.exp
@@ -226,6 +240,8 @@ def maximise(problem: DoubleProblem, settings: Settings) -> Estimate:
         for iteration, objective in enumerate(run.history, 1):
             trace_iteration(iteration, objective)
     at = run.point
+    if run.status == CONVERGED and _touches_boundary(data, at.mean.point):
+        run.status = _AT_BOUNDARY
     dispersion = profile.submodel(at)
     dispersion.solution = _with_aliased_columns(
         dispersion.solved, at.gamma, dispersion_columns.pivot

@@ -11,10 +11,10 @@ from pystatmod.families.family import kernel_of, start_values
 from pystatmod.families.tweedie import tweedie
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Vector
-from pystatmod.solvers.descent import descend
 from pystatmod.solvers.irls import Settings
 from pystatmod.stats.generalized.glm import PosedModel
 from pystatmod.stats.generalized.glm_fit import fit_problem
+from pystatmod.stats.generalized.refitting import Refitter
 from pystatmod.stats.generalized.result import MatrixFit
 from pystatmod.stats.generalized.solving import Guess
 from pystatmod.tweedie_tools.dtweedie_saddle import saddlepoint_logs
@@ -45,7 +45,7 @@ class PowerFits:
         return MatrixFit.from_state(fit._components, fit.glm_state)
 
     def best_predictor(self, power: float, settings: Settings = _CLOSELY) -> tuple[Vector, Vector]:
-        """The linear predictor and the means, by downhill steps from the nearest power's fit."""
+        """The linear predictor and the means, at the maximum, from the nearest power's fit."""
         family, data = tweedie(power, self.link_power), self.model.problem
         problem = replace(data, kernel=kernel_of(family))
         if self._coefficients:
@@ -54,7 +54,8 @@ class PowerFits:
         else:
             centre = np.average(data.y, weights=data.prior)
             eta = problem.kernel.linkfun((data.y + centre) / 2)
-        point = descend(problem, eta, settings).point
+        refitter = Refitter(problem, problem.kernel.linkinv(eta), settings, follows_r=False)
+        point = refitter.fit(problem, eta).result.point
         assert point.coefficients is not None
         self._coefficients[power] = point.coefficients
         return point.eta, point.mu
