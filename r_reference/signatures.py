@@ -39,7 +39,7 @@ def _written(parameter):
 def signature(name, after_dots=()):
     """The signature of our export for R's function ``name``, less our keyword-only additions."""
     exported = name.replace(".", "_")
-    if exported not in pystatmod.__all__:
+    if not hasattr(pystatmod, exported):
         return "(not exported)"
     parameters = inspect.signature(getattr(pystatmod, exported)).parameters
     written = [_written(p) for p in parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]

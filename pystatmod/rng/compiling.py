@@ -31,6 +31,13 @@ def compilable(function: F) -> F:
     return function
 
 
+def _kind(argument: object) -> object:
+    """What decides the compiled form of a loop, found much faster than ``numba.typeof``."""
+    if isinstance(argument, np.ndarray):
+        return argument.dtype, argument.ndim, argument.flags.num
+    return type(argument)
+
+
 @functools.cache
 def _compile(loop: Callable[..., Any]) -> Callable[..., Any] | None:
     """The loop in machine code, or None without numba."""
@@ -42,12 +49,27 @@ def _compile(loop: Callable[..., Any]) -> Callable[..., Any] | None:
     with _registering:
         while _unregistered:
             register_jitable(error_model="numpy", forceinline=True)(_unregistered.pop())
-    compiled: Callable[..., Any]
+    compile_loop = functools.partial(numba.njit, loop, nogil=True, error_model="numpy")
     try:
-        compiled = numba.njit(loop, cache=True, nogil=True, error_model="numpy")
-    except RuntimeError:  # there is no writable folder for the cache
-        compiled = numba.njit(loop, nogil=True, error_model="numpy")
-    return compiled
+        compiled = compile_loop(cache=True)
+    except (RuntimeError, OSError):  # there is no writable folder for the cache
+        compiled = compile_loop()
+
+    seen: set[tuple[object, ...]] = set()
+
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        kinds = tuple(map(_kind, arguments))
+        if kinds not in seen:
+            seen.add(kinds)
+            # Compiling apart from running tells a fault of the cache from an error in the loop.
+            try:
+                compiled.compile(tuple(map(numba.typeof, arguments)))
+            except Exception:  # a damaged cache file can raise anything
+                compiled = compile_loop()
+        return compiled(*arguments)
+
+    return run
 
 
 def _interpret(loop: Callable[..., R], *arguments: Any) -> R:

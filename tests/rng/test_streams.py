@@ -48,8 +48,28 @@ def test_compiled_and_interpreted_loops_draw_alike(name, monkeypatch):
 def test_large_draws_are_compiled_and_small_ones_are_not(monkeypatch):
     pytest.importorskip("numba")
     monkeypatch.setattr(compiling, "_work_seen", Counter())
-    assert not hasattr(compiling.runner(equal_chances._accept, 1000), "py_func")
-    assert hasattr(compiling.runner(equal_chances._accept, 1e6), "py_func")
+    assert compiling.compiled_if_worthwhile(equal_chances._accept, 1000) is None
+    assert compiling.compiled_if_worthwhile(equal_chances._accept, 1e6) is not None
+
+
+def total(values):
+    return values.sum()
+
+
+@pytest.mark.parametrize("damage", ["garbage", "truncated", "unwritable"])
+def test_a_bad_cache_does_not_stop_a_compiled_loop(damage, tmp_path, monkeypatch):
+    numba = pytest.importorskip("numba")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert compiling._compile.__wrapped__(total)(np.ones(3)) == 3
+    files = list(tmp_path.rglob("*.nb?"))
+    assert files
+    for file in files:
+        if damage == "unwritable":
+            file.unlink()
+            file.mkdir()  # which stops root too
+        else:
+            file.write_bytes(b"garbage" if damage == "garbage" else file.read_bytes()[:40])
+    assert compiling._compile.__wrapped__(total)(np.ones(3)) == 3
 
 
 def test_large_draws_work_without_numba():

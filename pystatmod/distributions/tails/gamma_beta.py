@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from pystatmod.distributions.tails.saddlepoint import count_divergence
-from pystatmod.distributions.tails.stirling import gamma_normaliser
+from pystatmod.distributions.tails.saddlepoint import log_beta_kernel, log_gamma_kernel
 from pystatmod.rbase.values.arrays import Vector
 
 # Below this a tail is taken from its continued fraction, which so far out needs few terms.
@@ -31,26 +30,54 @@ def log_gamma_tail(x: Vector, shape: Vector, upper: bool) -> Vector:
             fraction = _continued(lambda k: k * (a - k), lambda k: at - a + 2 * k + 1)
         else:
             fraction = _continued(lambda k: k * at, lambda k: a + k - at)
-        result[far] = -count_divergence(a, at, a - at) - gamma_normaliser(a) - np.log(fraction)
+        result[far] = log_gamma_kernel(at, a) - np.log(fraction)
     return result
 
 
-def log_beta_tail(x: Vector, a: Vector, b: Vector) -> Vector:
-    """The log probability that a beta variate is below ``x``."""
-    tail = special.betainc(a, b, x)
+def gamma_tail(x: Vector, shape: Vector, upper: bool) -> Vector:
+    """The probability that a gamma variate of scale 1 is above ``x``, or below it."""
+    tail: Vector = special.gammaincc(shape, x) if upper else special.gammainc(shape, x)
+    if (far := (tail < _SMALL) & (shape > _LARGE_SHAPE)).any():
+        tail[far] = np.exp(log_gamma_tail(x[far], shape[far], upper))
+    return tail
+
+
+def _direct_beta_tail(x: Vector, a: Vector, b: Vector, rest: Vector) -> Vector:
+    # SciPy's shortcuts for whole shapes and for two halves round 1 - x. One ulp steers past them.
+    avoid = (a + b > 1000) | ((a == 0.5) & (b == 0.5))
+    b = np.where(avoid, np.nextafter(b, np.inf), b)
+    tail: Vector = special.betainc(a, b, x)
+    # Next to 1, x has lost the digits that the rest still has.
+    if (close := rest < 0.01).any():
+        tail[close] = special.betaincc(b[close], a[close], rest[close])
+    return tail
+
+
+def beta_tail(x: Vector, a: Vector, b: Vector, rest: Vector) -> Vector:
+    """The probability that a beta variate is below ``x``, where ``rest`` is 1 - x."""
+    tail = _direct_beta_tail(x, a, b, rest)
+    if (far := tail < _TINY).any():
+        tail[far] = np.exp(log_beta_tail(x[far], a[far], b[far], rest[far]))
+    return tail
+
+
+def log_beta_tail(x: Vector, a: Vector, b: Vector, rest: Vector | None = None) -> Vector:
+    """The log of ``beta_tail``."""
+    tail = special.betainc(a, b, x) if rest is None else _direct_beta_tail(x, a, b, rest)
     result: Vector = np.log(tail)
     far = (tail < _TINY) & (x > 0) & (a > 0) & (b > 0)
     if far.any():
-        x, a, b = x[far], a[far], b[far]
+        x, a, b, rest = x[far], a[far], b[far], 1 - x[far] if rest is None else rest[far]
 
+        # The contracted fraction of DiDonato and Morris (1992), which never subtracts x from 1.
         def numerator(k: int) -> Vector:
-            half = k // 2
-            factor = -(a + half) * (a + b + half) if k % 2 else half * (b - half)
-            return factor * x / ((a + k - 1) * (a + k))
+            return (a + k - 1) * (a + b + k - 1) * k * (b - k) * (x / (a + 2 * k - 1)) ** 2
 
-        fraction = _continued(numerator, lambda k: np.ones(len(x)))
-        kernel = a * np.log(x) + b * np.log1p(-x) - special.betaln(a, b)
-        result[far] = kernel - np.log(a * fraction)
+        def denominator(k: int) -> Vector:
+            lead = k + k * (b - k) * x / (a + 2 * k - 1) if k else 0
+            return lead + (a + k) / (a + 2 * k + 1) * (a * rest - b * x + 1 + k * (1 + rest))
+
+        result[far] = log_beta_kernel(x, rest, a, b) - np.log(_continued(numerator, denominator))
     return result
 
 

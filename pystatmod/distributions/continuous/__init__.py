@@ -1,0 +1,1 @@
+"""R's d, p and q functions of continuous distributions, one help page to a file."""
