@@ -6,7 +6,7 @@ import math
 
 from scipy.special import betainc, ndtri
 
-from pystatmod.rbase.conditions import RDefectWarning, warn
+from pystatmod.rbase.conditions import warn_defect
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.compiling import compilable
 from pystatmod.rng.filling import draw_each, spread
@@ -105,10 +105,12 @@ def binomials(twister: Twister, count: int, sizes: Vector, probs: Vector, compat
     if compat and (sizes > 4 * _OVERFLOWING_VARIANCE).any():
         size, prob = spread(count, sizes), spread(count, probs)
         if ((size < _HUGE_SIZE) & (size * prob * (1 - prob) > _OVERFLOWING_VARIANCE)).any():
-            warn(
-                "R's rbinom gives too many outlying counts when the variance is this large: "
-                "R's draws are returned. Use compat=False for binomial ones",
-                RDefectWarning,
+            warn_defect(
+                "rbinom-overflow",
+                "rbinom",
+                "these are R's draws, which have too many outlying counts when "
+                "the variance is this large",
+                "compat=False gives binomial ones",
             )
     if (sizes >= _HUGE_SIZE).any():
         return draw_each(twister, _OF_ANY_SIZE[compat], count, sizes, probs, may_compile=False)

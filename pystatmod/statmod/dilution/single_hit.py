@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, warn
+from pystatmod.rbase.conditions import ConvergenceWarning, warn, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Vector
 from pystatmod.statmod.matrix_input import cat
 
@@ -139,11 +140,14 @@ def pooled_scores(fits: list[SingleHitFit], compat: bool) -> Scores:
     as_in_r = _sum_of([fit.r_scores for fit in fits])
     if not (compat and all(np.isfinite(score.z) for score in as_in_r)):
         return exact
-    if any(abs(theirs.z - right.z) > 1e-4 for theirs, right in zip(as_in_r, exact, strict=True)):
-        warn(
+    error = max(abs(theirs.z - right.z) for theirs, right in zip(as_in_r, exact, strict=True))
+    if error > 1e-4:
+        warn_defect(
+            "elda-score",
+            called_function(),
             "these are R's score tests, which give far too much weight to a dose at which every "
-            "culture is certain to respond: compat=False gives the right ones",
-            RDefectWarning,
+            f"culture is certain to respond, and so are off by up to {error:.3g} in z",
+            "compat=False gives the right ones",
         )
     return as_in_r
 

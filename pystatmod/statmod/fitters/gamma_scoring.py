@@ -5,7 +5,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pystatmod.rbase.conditions import ConvergenceWarning, RDefectWarning, warn
+from pystatmod.rbase.conditions import ConvergenceWarning, warn, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.statmod.fitters.damping import TOO_MUCH_DAMPING, Damping
 from pystatmod.statmod.matrix_input import cat
@@ -70,11 +71,12 @@ def fit_gamma(
         best = _iterate(problem, start, tol, maxit, trace=False, compat=False).state
         gain = _evaluate(problem, fit.state.coefficients, compat=False).loss - best.loss
         if gain > tol and np.any(np.abs(fit.state.mu - best.mu) > _SAME_FIT * best.mu):
-            warn(
+            warn_defect(
+                "glmgam-floor",
+                called_function(),
                 "these are R's estimates, which miss the maximum of the likelihood because the "
-                "fitted values span a wide range or are of extreme size: compat=False lowers "
-                f"the deviance by {gain:.3g}",
-                RDefectWarning,
+                "fitted values span a wide range or are of extreme size",
+                f"compat=False lowers the deviance by {gain:.3g}",
             )
     return fit
 

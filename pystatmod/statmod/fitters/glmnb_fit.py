@@ -17,10 +17,10 @@ from pystatmod.rbase.arguments import (
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
-    RDefectWarning,
     StatModError,
     quiet_floats,
     warn,
+    warn_defect,
 )
 from pystatmod.rbase.input_kinds import MatrixLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Vector
@@ -130,10 +130,11 @@ def glmnb_fit(
         warn(_FAILURES[convergence], ConvergenceWarning)
     exact = problem.deviance(state.mu, compat=False) if compat else state.deviance
     if abs(exact - state.deviance) > 1e-5 * max(exact, 1):
-        warn(
-            f"this is R's fit, which approximates a deviance of {exact:.6g} by "
-            f"{state.deviance:.6g}: compat=False uses the exact deviance",
-            RDefectWarning,
+        warn_defect(
+            "glmnb-deviance",
+            "glmnb_fit",
+            f"this is R's fit, which takes a deviance of {exact:.6g} for {state.deviance:.6g}",
+            "compat=False uses the exact deviance",
         )
     state = replace(state, coefficients=with_missing(state.coefficients, kept, x.shape[1]))
     return _result(state, names, iterations, convergence)

@@ -13,7 +13,8 @@ from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_number, column_names, one_each, refuse
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import RDefectWarning, StatModError, quiet_floats, warn
+from pystatmod.rbase.conditions import StatModError, quiet_floats, warn, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.input_kinds import MatrixLike, TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.labels import named_vector
@@ -211,10 +212,11 @@ def _weighted_table(
     table *= roots[:, None]
     if compat:
         if np.any(prior != 1):
-            warn(
-                "these are R's estimates, which leave the weights out of the random effects: "
+            warn_defect(
+                "mixedmodel-weights",
+                called_function(),
+                "these are R's estimates, which leave the weights out of the random effects",
                 "compat=False gives the weighted REML fit",
-                RDefectWarning,
             )
         return table, None, slice(None)
     rows = np.flatnonzero(roots)
