@@ -1,6 +1,21 @@
 """R's statmod, dglm, glm and gam(family=gammals), function for function."""
 
 from pystatmod.datasets.data import data
+from pystatmod.distributions.continuous.beta import dbeta, pbeta, qbeta
+from pystatmod.distributions.continuous.chisquare import dchisq, pchisq, qchisq
+from pystatmod.distributions.continuous.exponential import dexp, pexp, qexp
+from pystatmod.distributions.continuous.f_dist import df as df
+from pystatmod.distributions.continuous.f_dist import pf, qf
+from pystatmod.distributions.continuous.gamma import dgamma, pgamma, qgamma
+from pystatmod.distributions.continuous.lognormal import dlnorm, plnorm, qlnorm
+from pystatmod.distributions.continuous.normal import dnorm, pnorm, qnorm
+from pystatmod.distributions.continuous.t_dist import dt as dt
+from pystatmod.distributions.continuous.t_dist import pt, qt
+from pystatmod.distributions.continuous.uniform import dunif, punif, qunif
+from pystatmod.distributions.discrete.binomial import dbinom, pbinom, qbinom
+from pystatmod.distributions.discrete.neg_binomial import dnbinom, pnbinom, qnbinom
+from pystatmod.distributions.discrete.poisson import dpois, ppois, qpois
+from pystatmod.distributions.ppoints import ppoints
 from pystatmod.double_glm.anova_dglm import anova_dglm
 from pystatmod.double_glm.dglm import dglm, dglm_constant, dglm_control
 from pystatmod.double_glm.result import DglmFit, DispersionFit
@@ -85,7 +100,9 @@ from pystatmod.mass.dose_p import GlmDose, dose_p
 from pystatmod.mass.gamma_shape import GammaShape, gamma_dispersion, gamma_shape
 from pystatmod.mass.glm_convert import glm_convert
 from pystatmod.mass.glm_nb import glm_nb
+from pystatmod.mass.mvrnorm import mvrnorm
 from pystatmod.mass.negbin_result import NegbinFit
+from pystatmod.mass.rnegbin import rnegbin
 from pystatmod.mass.step_aic import stepAIC
 from pystatmod.mass.summary_negbin import NegbinSummary
 from pystatmod.mass.theta_ml import Theta as Theta
@@ -327,23 +344,33 @@ __all__ = [
     "cut",
     "d2cumulant_digamma",
     "data",
+    "dbeta",
+    "dbinom",
+    "dchisq",
     "deviance",
+    "dexp",
     "df_residual",
     "dfbeta",
     "dfbetas",
     "dffits",
+    "dgamma",
     "dglm",
     "dglm_constant",
     "dglm_control",
     "dglm_scan",
     "dinvgauss",
+    "dlnorm",
+    "dnbinom",
+    "dnorm",
     "dose_p",
+    "dpois",
     "drop1",
     "dropterm",
     "dtweedie",
     "dtweedie_inversion",
     "dtweedie_saddle",
     "dtweedie_series",
+    "dunif",
     "effects",
     "elda",
     "eldaOneGroup",
@@ -406,6 +433,7 @@ __all__ = [
     "model_matrix",
     "model_matrix_default",
     "mscale",
+    "mvrnorm",
     "na_exclude",
     "na_fail",
     "na_omit",
@@ -416,8 +444,15 @@ __all__ = [
     "ns",
     "ordered",
     "p_adjust",
+    "pbeta",
+    "pbinom",
+    "pchisq",
     "permp",
+    "pexp",
+    "pf",
+    "pgamma",
     "pinvgauss",
+    "plnorm",
     "plot",
     "plotGrowthCurves",
     "plot_dglm_scan",
@@ -425,19 +460,35 @@ __all__ = [
     "plot_glm",
     "plot_limdil",
     "plot_lm",
+    "pnbinom",
+    "pnorm",
     "points",
     "poisson",
     "poly",
     "power",
     "power_fisher_test",
+    "ppoints",
+    "ppois",
     "predict",
     "predict_gam",
     "predict_glm",
     "predict_lm",
     "printCoefmat",
     "print_",
+    "pt",
     "ptweedie",
+    "punif",
+    "qbeta",
+    "qbinom",
+    "qchisq",
+    "qexp",
+    "qf",
+    "qgamma",
     "qinvgauss",
+    "qlnorm",
+    "qnbinom",
+    "qnorm",
+    "qpois",
     "qqline",
     "qqnorm",
     "qres_binom",
@@ -449,11 +500,13 @@ __all__ = [
     "qres_tweedie",
     "qresid",
     "qresiduals",
+    "qt",
     "qtweedie",
     "quantile",
     "quasi",
     "quasibinomial",
     "quasipoisson",
+    "qunif",
     "randomizedBlock",
     "randomizedBlockFit",
     "rbeta",
@@ -477,6 +530,7 @@ __all__ = [
     "rinvgauss",
     "rmvn",
     "rnbinom",
+    "rnegbin",
     "rnorm",
     "rpois",
     "rstandard",
