@@ -19,7 +19,7 @@ FUNCTIONS = {
     for name in sorted(pystatmod.__all__, key=str.lower)
     if not inspect.isclass(getattr(pystatmod, name))
 }
-_BY_CODE = {inspect.unwrap(f).__code__: f for f in FUNCTIONS.values() if callable(f)}
+_BY_CODE = {inspect.unwrap(f).__code__: f for f in FUNCTIONS.values() if inspect.isfunction(f)}
 _R_COLUMN = {
     "print_": "`print`",
     "plot_glm": "`plot.lm`",

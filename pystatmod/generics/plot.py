@@ -86,6 +86,7 @@ def plot(
     ylim: Sequence[float] | None = None,
     xlim: Sequence[float] | None = None,
     too_far: float = 0.1,
+    all_terms: bool = False,
     shade: bool = False,
     shade_col: Any = "gray80",
     shift: float = 0,
@@ -94,6 +95,7 @@ def plot(
     unconditional: bool = False,
     scheme: int | Sequence[int] = 0,
     ax: Any = None,
+    **par: Unpack[Par],
 ) -> "Figure | list[Figure] | Axes": ...
 @overload
 def plot(

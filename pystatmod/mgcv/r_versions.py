@@ -3,20 +3,6 @@
 from pystatmod.mgcv.additive_fit import AdditiveFit
 from pystatmod.mgcv.releases import RELEASES, nearest_release
 
-# mgcv up to 1.9-3 gives gammals the scale link log(phi) = b + log(1 + exp(eta)), and later versions
-# b + log(1 + exp(eta - b)). After this R code has run, gammals() in R has the later link: an
-# earlier one is shifted by b, and nothing else in the family or the fit is touched.
-CURRENT_GAMMALS_R = """gammals <- function(link = list("identity", "log"), b = -7) {
-  family <- mgcv::gammals(link, b)
-  old <- family$linfo[[2]]
-  if (link[[2]] == "log" && old$linkinv(b + 50) != b + 50) {
-    family$linfo[[2]]$linkfun <- function(mu) old$linkfun(mu) + b
-    family$linfo[[2]]$linkinv <- function(eta) old$linkinv(eta - b)
-    family$linfo[[2]]$mu.eta <- function(eta) old$mu.eta(eta - b)
-  }
-  family
-}"""
-
 # The components of a fit that do not depend on the signs of basis vectors, nor on where a flat
 # REML surface is left, each with the relative and absolute error allowed.
 COMPARABLE_COMPONENTS = {

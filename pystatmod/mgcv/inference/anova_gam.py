@@ -37,7 +37,9 @@ class GamAnova(GamSummary):
 
 
 @overload
-def anova_gam(object: AdditiveFit, *, freq: bool = False) -> GamAnova: ...
+def anova_gam(
+    object: AdditiveFit, *, test: GamAnovaTest | None = None, freq: bool = False
+) -> GamAnova: ...
 @overload
 def anova_gam(
     object: AdditiveFit,
