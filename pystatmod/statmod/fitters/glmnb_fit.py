@@ -133,7 +133,8 @@ def glmnb_fit(
         warn_defect(
             "glmnb-deviance",
             "glmnb_fit",
-            f"this is R's fit, which takes a deviance of {exact:.6g} for {state.deviance:.6g}",
+            f"this is R's fit, which approximates a deviance of {exact:.6g} "
+            f"by {state.deviance:.6g}",
             "compat=False uses the exact deviance",
         )
     state = replace(state, coefficients=with_missing(state.coefficients, kept, x.shape[1]))
