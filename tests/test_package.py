@@ -20,33 +20,48 @@ LAYERS = [
     "tweedie_tools", "double_glm", "mgcv", "files", "plots", "generics", "datasets", "examples",
     "crosscheck", "cli",
 ]  # fmt: skip
-# fit.plot() imports the generic when it is called.
-DOWNWARD_IMPORTS = {("rbase/fit.py", "pystatmod.generics.plot")}
+# These import their plot when it is asked for.
+DOWNWARD_IMPORTS = {
+    ("rbase/fit.py", "pystatmod.generics.plot"),
+    ("tweedie_tools/profile/tweedie_profile.py", "pystatmod.plots.plot_tweedie_profile"),
+}
 # The files that stand for an R help page, and the further functions on each page.
 HELP_PAGES = {
     "add1_drop1": "add1 drop1",
     "aic": "BIC",
+    "aic_tweedie": "AICtweedie logLiktweedie",
+    "beta": "?beta",
+    "binomial": "?binom",
+    "chisquare": "?chisq",
     "coef": "coefficients",
     "compare_growth_curves": "compareTwoGrowthCurves",
     "confint": "confint_default",
     "contr": "contr_*",
     "dglm": "dglm_constant dglm_control",
     "digamma": "*digamma",
+    "dtweedie": "dtweedie_inversion dtweedie_series",
     "elda": "eldaOneGroup limdil",
+    "exponential": "?exp",
+    "f_dist": "?f",
     "factor": "as_factor gl levels ordered relevel",
     "fitted": "fitted_values",
     "formula": "as_formula",
+    "gamma": "?gamma",
     "influence": "cooks_distance dfbeta dfbetas dffits hatvalues rstandard rstudent",
     "invgauss": "?invgauss",
     "links": "make_link power",
+    "lognormal": "?lnorm",
     "matvec": "vecmat",
     "mixed_model2": "mixedModel2Fit randomizedBlock*",
     "model_frame": "model_frame_default",
     "model_matrix": "model_matrix_default",
-    "r_version": "set_r_version",
+    "neg_binomial": "?nbinom",
+    "normal": "?norm",
     "points": "lines",
+    "poisson": "?pois",
     "qqnorm": "qqline",
     "qresiduals": "qres*",
+    "r_version": "set_r_version",
     "read_rds": "load",
     "read_table": "read_csv read_csv2 read_delim",
     "residuals": "resid",
@@ -54,6 +69,8 @@ HELP_PAGES = {
     "sample": "sample_int",
     "set_seed": "RNGkind",
     "standard": "Gamma *binomial *gaussian *poisson quasi",
+    "t_dist": "?t",
+    "uniform": "?unif",
     "update": "update_default",
 }
 TREES = {

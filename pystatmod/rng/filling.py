@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pystatmod.rbase.arguments import as_count, recycle_to
 from pystatmod.rbase.conditions import warn
 from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rng.compiling import runner
 from pystatmod.rng.twister import Source, Twister
@@ -26,7 +27,9 @@ def draw_count(n: VectorLike, name: str = "n") -> int:
     """How many values ``n`` asks for: itself, or its length if it is a vector."""
     if type(n) is not int and n is not None and (length := np.asarray(n).size) != 1:
         return length
-    return as_count(n, name, most=2**52)
+    count = as_count(n, name, most=2**52)
+    require_room(2 * count, name, count)
+    return count
 
 
 def spread(count: int, parameter: Vector) -> Vector:

@@ -14,6 +14,7 @@ from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.checking import check_same_rows, checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.input_kinds import VectorLike
+from pystatmod.rbase.memory import require_room
 from pystatmod.rbase.storage.pickling import Stored
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng import population
@@ -261,6 +262,7 @@ class RRandom(Stored):
                 f"size is {size} for {n} items"
             )
         may_redraw = not replace and prob is None and size <= n / 2
+        require_room(2 * size, "size", size)
         if redraw and not may_redraw:
             raise StatModError("useHash needs replace=False, no prob, and size at most n / 2")
         with self.twister.lock:
