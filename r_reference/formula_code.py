@@ -15,6 +15,15 @@ BY_COLUMN = Tolerance(
 )
 
 
+# Gives a table d, which has the columns text and minutes, a Date, a POSIXct, and a Date that
+# Python holds as pandas parses it, with no unit.
+DATES = Code(
+    'd$stamp <- d$day <- as.Date(d$text)\nd$time <- as.POSIXct(d$text, "UTC") + 60 * d$minutes\n',
+    "d = d.assign(day=pd.to_datetime(d.text).dt.date, stamp=pd.to_datetime(d.text))\n"
+    'd["time"] = d.stamp.dt.tz_localize("UTC") + pd.to_timedelta(d.minutes, "min")\n',
+)
+
+
 def design(formula: str, data: str, contrasts: Code | None = None, subset: str = "") -> Code:
     """The model matrix with its attributes."""
     r_data, py_data = data, data

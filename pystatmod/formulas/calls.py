@@ -90,7 +90,8 @@ class Call(Stored):
         arguments = (
             f"{r_name(n)} = {self._argument_text(n, v)}" for n, v in self.arguments.items()
         )
-        return f"{r_name(self.function.__name__)}({', '.join(arguments)})"
+        name = self.spellings.get("(function)") or r_name(self.function.__name__)
+        return f"{name}({', '.join(arguments)})"
 
     def to_text(self, digits: int | None = None) -> str:
         """The call in R's syntax, broken into lines as R breaks it."""

@@ -62,8 +62,8 @@ def plot_default(
     if is_counted or isinstance(across, Factor):
         if type != "p" or "x" in log:
             raise StatModError("type and log='x' need numbers as x: found a factor or text")
-        if not any(len(side.levels) for side in (across, up) if isinstance(side, Factor)):
-            raise StatModError("x has no levels to draw")
+        if not all(len(side.levels) for side in (across, up) if isinstance(side, Factor)):
+            raise StatModError("the factor has no levels to draw")
     draw, options = _drawing(across, up, y is None, type)
     par = read_par(style, options)
     ax = new_axes(ax)

@@ -1,6 +1,8 @@
 """Random formulas, expressions and designs."""
 
+import functools
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -100,13 +102,18 @@ _CONTRASTS = [
 _TOLERANCE = Tolerance(rtol=1e-12, floor=1.0, atol=1e-14, reason=code.BY_COLUMN.reason)
 
 
-def _draw(rng: np.random.Generator, template: str, depth: int) -> str:
+def draw_from(
+    grammar: Mapping[str, tuple[str, str]], rng: np.random.Generator, template: str, depth: int
+) -> str:
     def expand(found: re.Match[str]) -> str:
-        ends, others = _GRAMMAR[found[1]]
+        ends, others = grammar[found[1]]
         rules = (others if others and depth > 0 and rng.random() < 0.85 else ends).split("|")
-        return _draw(rng, rules[rng.integers(len(rules))].strip(), depth - 1)
+        return draw_from(grammar, rng, rules[rng.integers(len(rules))].strip(), depth - 1)
 
-    return re.sub(r"\{(\w+)\}", expand, template).replace(" OR ", " | ")
+    return re.sub(r"\{([a-z_]+)\}", expand, template).replace(" OR ", " | ")
+
+
+_draw = functools.partial(draw_from, _GRAMMAR)
 
 
 def _table(rng: np.random.Generator, n: int) -> pd.DataFrame:

@@ -1,17 +1,23 @@
-import matplotlib.pyplot as plt
+import datetime
+
 import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from pystatmod import StatModError, abline, data, lines, plot, qqline, qqnorm
+from pystatmod import (
+    StatModError,
+    abline,
+    data,
+    fitted,
+    lines,
+    lm,
+    plot,
+    points,
+    qqline,
+    qqnorm,
+    residuals,
+)
 from pystatmod.plots.canvas import PALETTE, colour, legend_location, line_style, panels
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    plt.switch_backend("agg")
-    yield
-    plt.close("all")
 
 
 def slope_and_intercept(line):
@@ -94,3 +100,28 @@ def test_a_formula_is_drawn_from_the_data():
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("log(speed)", "feet")
     fast = cars[cars.speed > 9]
     np.testing.assert_array_equal(ax.lines[0].get_xydata().T, [np.log(fast.speed), fast.dist])
+
+
+def test_axes_are_labelled_with_the_expressions():
+    cars = data("cars")
+    fit = lm("dist ~ speed", cars)
+    for ax in (plot(fitted(fit), residuals(fit)), plot("residuals(fit) ~ fitted(fit)")):
+        assert (ax.get_xlabel(), ax.get_ylabel()) == ("fitted(fit)", "residuals(fit)")
+    ax = plot(y=np.log(cars.dist), x=cars.speed)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed", "np.log(cars.dist)")
+
+
+def test_formulas_add_to_a_plot_and_colours_follow_the_subset():
+    table = {"x": [1, 2, 3], "y": [4, 6, 5]}
+    ax = plot("y ~ x", table)
+    lines("log(y) ~ x", data=table, lty=2)
+    points("y ~ x", table, subset="x > 1", col=[1, 2, 3])
+    np.testing.assert_array_equal(ax.lines[1].get_ydata(), np.log(table["y"]))
+    assert [line.get_color() for line in ax.lines[2:]] == list(PALETTE[1:3])
+
+
+def test_dates_lie_at_rs_numbers_under_their_names():
+    days = [datetime.date(1971 + year, 1, 1) for year in range(4)]
+    ax = plot("y ~ day", {"day": days, "y": range(4)})
+    assert ax.lines[0].get_xdata()[0] == 365
+    assert [label.get_text() for label in ax.get_xticklabels()] == [str(d.year) for d in days]

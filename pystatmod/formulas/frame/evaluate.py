@@ -47,6 +47,7 @@ from pystatmod.formulas.values.kinds import (
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Index, Table, row_names
 from pystatmod.rbase.conditions import FormulaError, StatModError, quiet_floats
+from pystatmod.rbase.values.rlist import RList
 
 Result: TypeAlias = Value | Table | None
 
@@ -229,7 +230,8 @@ class Evaluator:
         if not isinstance(first, Table):
             raise StatModError("its first argument must be a fit")
         others = [(tag, _for_python(value)) for tag, value in given if value is not first]
-        positional = [first.data, *(value for tag, value in others if tag is None)]
+        result = RList(held) if isinstance(held := first.data, dict) else held
+        positional = [result, *(value for tag, value in others if tag is None)]
         named = {tag.replace(".", "_"): value for tag, value in others if tag is not None}
         return self._noted(deparse(node), *call_accessor(name, positional, named))
 

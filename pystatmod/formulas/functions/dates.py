@@ -154,7 +154,7 @@ def calendar_names(full: str, short: str) -> Callable[..., Array]:
 
 def r_quarters(x: object) -> Array:
     months = _moments(x).formatted("%m")
-    return text_vector([month and f"Q{(int(month) + 2) // 3}" for month in months])
+    return text_vector([f"Q{(int(month) + 2) // 3 if month else 'NA'}" for month in months])
 
 
 def in_units(duration: object, units: object) -> Times:
