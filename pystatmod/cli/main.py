@@ -9,10 +9,11 @@ from types import ModuleType
 
 from pystatmod import __version__
 from pystatmod.cli import check, example
+from pystatmod.cli.scan import command as scan
 from pystatmod.rbase.conditions import StatModError
 
 # Each module has SUMMARY, EXAMPLE, add_arguments(parser) and run(options), which gives the status.
-COMMANDS: dict[str, ModuleType] = {"example": example, "check": check}
+COMMANDS: dict[str, ModuleType] = {"example": example, "check": check, "scan": scan}
 
 
 def _parser() -> argparse.ArgumentParser:

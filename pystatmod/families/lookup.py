@@ -16,7 +16,7 @@ from pystatmod.rbase.values.rlist import RList
 # A family, its name, the function that makes it, or its components.
 FamilyLike: TypeAlias = str | RList | Mapping[str, Any] | Callable[..., RList | Mapping[str, Any]]
 
-_MAKERS: dict[str, Callable[[], Family]] = {
+FAMILY_MAKERS: dict[str, Callable[[], Family]] = {
     maker.__name__: maker
     for maker in (
         standard.gaussian,
@@ -38,10 +38,10 @@ def as_family(family: Any) -> Family:
     """The family that ``Gamma``, ``Gamma("log")``, ``"Gamma"`` or the user's own stands for."""
     if isinstance(family, str):
         name = family.replace(".", "_")
-        family = _MAKERS.get(name) or caller_variables().get(name)
+        family = FAMILY_MAKERS.get(name) or caller_variables().get(name)
         if not callable(family):
             raise StatModError(
-                f"family {name!r} not recognized: the names are {', '.join(_MAKERS)}"
+                f"family {name!r} not recognized: the names are {', '.join(FAMILY_MAKERS)}"
             )
     if family is standard.negative_binomial:
         raise StatModError("'theta' must be specified: write family=negative_binomial(theta)")

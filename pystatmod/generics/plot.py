@@ -109,6 +109,7 @@ def plot(
     threshold: float | None = None,
     main: str | None = None,
     ax: Any = None,
+    **par: Unpack[Par],
 ) -> "Figure": ...
 @overload
 def plot(

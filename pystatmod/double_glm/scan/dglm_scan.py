@@ -1,26 +1,24 @@
 """``dglm_scan``: from two formulas, data and a matrix to a double glm of each column."""
 
-import contextlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from pystatmod.double_glm.dglm import dglm_control, is_reml, split_contrasts
-from pystatmod.double_glm.scan.chunks import scan_locally
-from pystatmod.double_glm.scan.matrix import read_over
-from pystatmod.double_glm.scan.notes import FIT_ERRORS
-from pystatmod.double_glm.scan.on_dask import scan_on_dask
-from pystatmod.double_glm.scan.plan import Plan, ScanOptions, make_plan, stand_in
-from pystatmod.double_glm.scan.result import Collector, DglmScan
-from pystatmod.double_glm.scan.rows import TESTS
-from pystatmod.double_glm.scan.single import frames_of
-from pystatmod.double_glm.submodels import dispersion_family
-from pystatmod.families.links import as_link
-from pystatmod.families.lookup import as_family
+from pystatmod.double_glm.dglm import dglm_control, is_reml
+from pystatmod.double_glm.scan.chunks import ChunkResult, reading_width
+from pystatmod.double_glm.scan.collector import Collector
+from pystatmod.double_glm.scan.genotypes import GenotypeSource
+from pystatmod.double_glm.scan.matrix import ScannedMatrix, read_over
+from pystatmod.double_glm.scan.on_dask import current_client, run_on_cluster, scan_dask_array
+from pystatmod.double_glm.scan.on_threads import RangeScan, run_on_threads
+from pystatmod.double_glm.scan.plan import ScanOptions
+from pystatmod.double_glm.scan.result import DglmScan
+from pystatmod.double_glm.scan.scanner import Scanner, match_rows, set_up
 from pystatmod.families.standard import gaussian
-from pystatmod.formulas.design.design import build_design
-from pystatmod.formulas.syntax.deparse import deparse
+from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import gathered_warnings, quiet_floats, warn
+from pystatmod.rbase.conditions import quiet_floats, warn
+from pystatmod.rbase.progress import progress_count
 from pystatmod.stats.generalized.glm_control import control_arguments, settings_of
 
 
@@ -38,6 +36,8 @@ def dglm_scan(
     method: str = "ml",
     *,
     over: Mapping[str, Any],
+    id: str | Sequence[str] | None = None,
+    robust: bool = False,
     lrt: bool = False,
     na_value: float | str | None = None,
     control: Any = None,
@@ -50,9 +50,18 @@ def dglm_scan(
     Parameters
     ----------
     over
-        One name and its matrix, which has a row for each row of ``data``: a NumPy array or memmap,
-        a DataFrame or a Dask array. Each column stands for the name in turn, anywhere in either
-        formula. Its missing values drop rows for that column only.
+        One name and its matrix: the result of ``read_plink``, a DataFrame, or a NumPy, Zarr or Dask
+        array. Each column stands for the name in turn, anywhere in either formula. Its missing
+        values drop rows for that column only. Without sample IDs it needs a row for each of
+        ``data``'s.
+    id
+        The column of ``data`` that holds the sample IDs, or two, as in ``["FID", "IID"]``. They are
+        matched, as text, to those of ``read_plink`` or to a DataFrame's index. By default a column
+        ``IID`` or an index of text is used.
+    robust
+        Whether to add a test of the variance that holds its level on skewed and heavy-tailed
+        traits: the regression on the marker of the absolute deviations of the covariate-adjusted
+        residuals from their genotype's median.
     lrt
         Whether to test the terms that hold the name by likelihood ratio: in the mean, in the
         dispersion and in both.
@@ -70,7 +79,8 @@ def dglm_scan(
         of the mean in ``summary(dglm(...))``, and ``dispersion_coefficients``, ``dispersion_se``
         and ``dispersion_p_value`` those of the dispersion. Then come ``m2loglik``, ``iter``,
         ``nobs`` and ``status``, which is "ok" or says what is wrong; what has no answer is nan.
-        ``lrt=True`` adds ``lrt_chisq``, ``lrt_df`` and ``lrt_p_value``.
+        ``lrt=True`` adds ``lrt_chisq``, ``lrt_df`` and ``lrt_p_value``, and ``robust=True`` adds
+        ``robust_p_value``. ``to_frame()`` gives one table, and ``summary`` the top hits.
 
     Examples
     --------
@@ -79,60 +89,50 @@ def dglm_scan(
     >>> s.dispersion_p_value["x"].round(3).to_dict()
     {'hp': 0.123, 'qsec': 0.001, 'am': 0.145}
     """
-    family = as_family(family)
-    options = ScanOptions(
-        family,
-        dispersion_family(family, as_link(dlink, "dlink")),
-        subset,
-        weights,
-        contrasts,
-        is_reml(method),
-        settings_of(dglm_control(**control_arguments(control, settings, "dglm"))),
-        bool(compat),
-        bool(lrt),
-        na_value,
+    fitting = settings_of(dglm_control(**control_arguments(control, settings, "dglm")))
+    options = ScanOptions.of(family, dlink, is_reml(method), fitting, bool(compat))
+    options = replace(
+        options, subset=subset, weights=weights, contrasts=contrasts, lrt=lrt, robust=robust
     )
-    matrix = read_over(over, na_value)
-    with gathered_warnings() as gathered:
-        plan = make_plan(formula, dformula, data, env, matrix, options)
-    for message, category in dict.fromkeys(gathered):
-        plan.announced.add(message)
-        warn(message, category)
+    matrix, scope = read_over(over, na_value), Scope(data, env)
+    setup = set_up((formula, dformula), data, scope, matrix, match_rows(scope, matrix, id), options)
+    plan, values = setup.scanner.plan, matrix.values
     if options.reml and not compat and plan.nulls and plan.nulls[0] != plan.terms:
         warn(
             "the REML likelihoods of different mean models are not comparable: of the "
             'likelihood-ratio tests only the dispersion\'s is valid. Use method="ml" for the others'
         )
-    collector = Collector(matrix.column_labels)
-    for chunk in (scan_on_dask if matrix.is_dask else scan_locally)(plan, matrix.values):
-        for rows in chunk:
-            collector.add(rows)
-    if not collector.orders:
-        collector.orders = _expected_names(plan)
-    if lrt:
-        collector.orders["lrt"] = {TESTS}
+    collector = Collector(setup, matrix.column_labels)
+    with progress_count("dglm_scan", values.shape[1], "markers") as advance:
+
+        def collect(start: int, chunks: list[ChunkResult]) -> None:
+            for chunk in chunks:
+                collector.add(start, chunk)
+                advance(chunk.width)
+                start += chunk.width
+
+        _run(setup.scanner, matrix, collect)
+    if collector.codes:
+        code = min(collector.codes)
+        warn(
+            f"dglm_scan: over[{plan.variable!r}] holds the negative code {code}, which was fitted "
+            f"as a genotype. If it marks missing calls, pass na_value={code}"
+        )
     collector.tally.warn(collector.labels)
-    scan = collector.result()
-    scan._variable, scan._heading = plan.variable, _heading(plan, len(collector.labels))
-    return scan
+    return collector.result(values.markers if isinstance(values, GenotypeSource) else None)
 
 
-def _expected_names(plan: Plan) -> dict[str, set[tuple[str, ...]]]:
-    """The coefficients of a made-up column, for a scan in which no column had any."""
-    names = {}
-    with contextlib.suppress(*FIT_ERRORS), gathered_warnings():
-        frames = frames_of(plan, stand_in(plan.frame.rows.total))
-        contrasts = split_contrasts(plan.options.contrasts, frames)
-        for table, frame, own in zip(("mean", "dispersion"), frames, contrasts, strict=True):
-            names[table] = {tuple(build_design(frame, own).column_names)}
-    return names
-
-
-def _heading(plan: Plan, count: int) -> str:
-    mean, dispersion = (terms.formula for terms in plan.terms)
-    family, method = plan.options.family, "REML" if plan.options.reml else "ML"
-    return (
-        f"Double glms of {count} column{'s' * (count != 1)} as {plan.variable}: "
-        f"{family['family']} family, {family['link']} link, {method}\n"
-        f"Mean: {mean}\nDispersion: ~{deparse(dispersion.rhs)}"
-    )
+def _run(
+    scanner: Scanner, matrix: ScannedMatrix, collect: Callable[[int, list[ChunkResult]], None]
+) -> None:
+    values = matrix.values
+    if matrix.is_dask:
+        scan_dask_array(scanner, values, collect)
+        return
+    job = RangeScan(scanner, values, reading_width(scanner, values))
+    starts = range(0, values.shape[1], job.width)
+    # Only genotypes in a file can be read by the workers for themselves.
+    if isinstance(values, GenotypeSource) and (client := current_client()) is not None:
+        run_on_cluster(client, job, starts, collect)
+    else:
+        run_on_threads(job, starts, collect)

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple, TypeAlias
 
+from pystatmod.double_glm.diagnosis import UNBOUNDED
 from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
     DataWarning,
+    Notice,
     RDefectWarning,
     StatModWarning,
     warn,
@@ -36,21 +38,16 @@ Notes: TypeAlias = tuple[Note, ...]
 EMPTY = Note("empty", "no row is complete")
 CONSTANT = Note("constant", "it has one value in all the rows used")
 ALIASED = Note("aliased", "a coefficient is not defined because of singularities")
-R_DEFECT = Note(
-    "R defect",
-    "these are R's numbers, but for this model and data they are not the optimum's. "
-    "Use compat=False for the right fits",
-    RDefectWarning,
-)
-R_BREAKS_DOWN = Note(
-    "R breaks down",
-    "R's dglm cannot fit this, so the result is that of compat=False",
-    RDefectWarning,
-)
+NO_MAXIMUM = Note("not converged", UNBOUNDED.removeprefix("dglm: "), ConvergenceWarning)
+R_DEFECT, R_BREAKS_DOWN, R_SADDLEPOINT = "R defect", "R breaks down", "R saddlepoint"
+
+
+def defect_note(kind: str, notice: Notice) -> Note:
+    return Note(kind, notice[0].removeprefix("dglm_scan: "), RDefectWarning)
 
 
 def status_of(notes: Notes) -> str:
-    return "; ".join(note.status for note in notes) or OK
+    return "; ".join(dict.fromkeys(note.status for note in notes)) or OK
 
 
 class Tally:
@@ -65,6 +62,9 @@ class Tally:
             self._counts[kind] = self._counts.get(kind, 0) + 1
             if kind not in self._first or position < self._first[kind][0]:
                 self._first[kind] = position, note
+
+    def first_notes(self) -> list[Note]:
+        return [note for _, note in self._first.values()]
 
     def warn(self, labels: Index) -> None:
         """One warning for R's defects, which users may want to filter, and one for all the rest."""

@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.double_glm.dglm import formula_pair
-from pystatmod.double_glm.scan.designs import SharedColumns
+from pystatmod.double_glm.scan.by_row.designs import SharedColumns
+from pystatmod.double_glm.scan.matching import SampleMatch
 from pystatmod.double_glm.scan.matrix import ScannedMatrix
 from pystatmod.double_glm.scan.notes import FIT_ERRORS, Note, Notes
-from pystatmod.double_glm.submodels import Submodels
+from pystatmod.double_glm.submodels import Submodels, dispersion_family
 from pystatmod.families.family import Family, Start
+from pystatmod.families.links import as_link
+from pystatmod.families.lookup import as_family
 from pystatmod.families.standard import gaussian
-from pystatmod.formulas.frame.evaluate import Evaluator
+from pystatmod.formulas.frame.evaluate import Evaluator, names_read
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.syntax.tree import Apply, Name, Node, Number, variable_names, walk
@@ -40,14 +43,23 @@ class ScanOptions:
 
     family: Family
     dfamily: Family
-    subset: Any
-    weights: Any
-    contrasts: Any
     reml: bool
     settings: Settings
     compat: bool
-    lrt: bool
-    na_value: Any
+    subset: Any = None
+    weights: Any = None
+    contrasts: Any = None
+    lrt: bool = False
+    robust: bool = False
+    na_value: Any = None
+
+    @classmethod
+    def of(
+        cls, family: Any, dlink: Any, reml: bool, settings: Settings, compat: bool
+    ) -> "ScanOptions":
+        family = as_family(family)
+        dfamily = dispersion_family(family, as_link(dlink, "dlink"))
+        return cls(family, dfamily, reml, settings, compat)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +70,7 @@ class Plan:
     values of the others in the rows of ``frame``: those of the subset in which they are complete.
     ``start`` has the weights of these rows and, unless it varies, their response. ``nulls`` are
     the models without the scanned variable in the mean, in the dispersion and in both.
+    ``sample_rows`` gives the matrix's row for each of the data's, where they were matched by ID.
     """
 
     options: ScanOptions
@@ -70,7 +83,9 @@ class Plan:
     shared: dict[str, Value]
     start: Start
     submodels: Submodels
-    batched: bool
+    sample_rows: Positions | None
+    # False if the weights or the subset use the scanned variable.
+    has_fixed_rows: bool
     # The warnings that have been given for the scan as a whole.
     announced: set[str] = field(default_factory=set)
     bases: dict[tuple[Terms, tuple[str, ...]], SharedColumns] = field(default_factory=dict)
@@ -78,6 +93,20 @@ class Plan:
     @property
     def scans_response(self) -> bool:
         return self.terms[0].variable_names[0] in self.varying
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether the response is normal, with a linear mean and a log-linear variance."""
+        family, submodels = self.options.family, self.submodels
+        is_linear = (family["family"], family["link"]) == ("gaussian", "identity")
+        return is_linear and submodels.separable and submodels.has_log_dispersion
+
+    @property
+    def matrix_rows(self) -> Positions:
+        """The matrix's row for each row of ``frame``."""
+        positions = self.frame.rows.positions
+        rows = np.arange(self.frame.n) if positions is None else positions
+        return rows if self.sample_rows is None else self.sample_rows[rows]
 
     def notes_of(self, gathered: Iterable[Notice]) -> Notes:
         """The warnings about a column, less those that concern the whole scan."""
@@ -107,9 +136,13 @@ def _null_models(terms: TermsPair, varying: Mapping[str, Node], variable: str) -
     return [(mean, terms[1]), (terms[0], dispersion), (mean, dispersion)]
 
 
-def _expand(formula: Any, dformula: Any, scope: Scope, variable: str) -> TermsPair:
-    """A dot stands for the scanned variable too, as it would once that was put into the data."""
-    columns = None if scope.table is None else list(dict.fromkeys([*scope.table, variable]))
+def _expand(
+    formula: Any, dformula: Any, scope: Scope, variable: str, match: SampleMatch | None
+) -> TermsPair:
+    """A dot stands for the scanned variable too, as if it were in the data, but for no IDs."""
+    ids = () if match is None else ("FID", "#FID", *match.columns)
+    names = dict.fromkeys([*(scope.table or ()), variable])
+    columns = None if scope.table is None else [name for name in names if name not in ids]
     mean, dispersion = (as_terms(one, columns) for one in formula_pair(formula, dformula, scope))
     if not mean.response:
         raise StatModError(f"formula needs a response before the ~: found {mean.formula}")
@@ -139,7 +172,7 @@ def _look_up(scope: Scope, nodes: Iterable[Node]) -> None:
 def _portable(scope: Scope, data: Any, nodes: Iterable[Node]) -> Scope:
     """A scope to send to workers, with only those columns of a DataFrame that are used."""
     if isinstance(data, pd.DataFrame) and (table := scope.table) is not None:
-        used = {table.spelling(name) for node in nodes for name in variable_names(node)}
+        used = {table.spelling(name) for node in nodes for name in names_read(node, scope)}
         scope = scope.reopened(data.loc[:, [column in used for column in table]])
     return scope.frozen()
 
@@ -166,15 +199,20 @@ def _shared_start(frames: Sequence[Frame], family: Family, has_response: bool) -
 
 
 def make_plan(
-    formula: Any, dformula: Any, data: Any, env: Any, matrix: ScannedMatrix, options: ScanOptions
+    formulas: tuple[Any, Any],
+    data: Any,
+    scope: Scope,
+    matrix: ScannedMatrix,
+    match: SampleMatch | None,
+    options: ScanOptions,
 ) -> Plan:
-    variable, rows, scope = matrix.variable, matrix.values.shape[0], Scope(data, env)
+    variable, rows = matrix.variable, matrix.values.shape[0] if match is None else len(match.rows)
     if scope.table is not None and scope.table.rows not in (None, rows):
         raise StatModError(
             f"over[{variable!r}] must have a row for each of the {scope.table.rows} rows of data: "
             f"found {rows} rows and {matrix.values.shape[1]} columns"
         )
-    terms = _expand(formula, dformula, scope, variable)
+    terms = _expand(*formulas, scope, variable, match)
     nodes = {n: v for one in terms for n, v in zip(one.variable_names, one.variables, strict=True)}
     varying = {name: node for name, node in nodes.items() if variable in variable_names(node)}
     given = {"weights": options.weights, "subset": options.subset}
@@ -183,7 +221,9 @@ def make_plan(
     if not (varying or moving):
         raise StatModError(f"over names '{variable}', which neither formula uses")
     fixed = given | dict.fromkeys(moving)
-    column, labels = stand_in(rows), matrix.row_labels
+    column, labels = stand_in(rows), matrix.row_labels if match is None else None
+    unmatched = np.zeros(rows, dtype=bool) if match is None else match.rows < 0
+    column[unmatched] = np.nan
     scope = scope.with_variables(
         {variable: column if labels is None else pd.Series(column, index=labels)}
     )
@@ -196,6 +236,9 @@ def make_plan(
         extras={"weights": fixed["weights"]},
         subset=fixed["subset"],
     )
+    if unmatched.any() and "subset" not in moving:
+        # Otherwise a formula that fills in missing calls would bring the unmatched rows back.
+        options = replace(options, subset=frames[-1].rows.positions)
     submodels = Submodels.of(options.family, options.dfamily)
     return Plan(
         options,
@@ -208,5 +251,6 @@ def make_plan(
         {name: value for frame in frames[:-1] for name, value in frame.values.items()},
         _shared_start(frames, options.family, terms[0].variable_names[0] not in varying),
         submodels,
-        options.compat and submodels.separable and not (moving or options.settings.trace),
+        None if match is None else match.rows,
+        not moving,
     )

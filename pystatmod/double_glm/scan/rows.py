@@ -14,6 +14,8 @@ from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES, two_sided_p_values
 
 TESTS = ("mean", "dispersion", "both")
+# In place of the count of iterations, where a fast path has left a column to a slower one.
+NO_FIT = -1
 
 
 class ColumnFits(NamedTuple):
@@ -29,6 +31,12 @@ class ColumnFits(NamedTuple):
     pearson: Vector
     m2loglik: Vector
     iterations: Positions
+
+    @classmethod
+    def empty(cls, count: int, mean_width: int, dispersion_width: int) -> "ColumnFits":
+        widths = (mean_width, mean_width, dispersion_width, dispersion_width)
+        tables = (np.full((count, width), np.nan) for width in widths)
+        return cls._make([*tables, *np.zeros((2, count)), np.full(count, NO_FIT)])
 
     @property
     def rank(self) -> Positions:
@@ -75,8 +83,9 @@ class ScanRows:
             },
         )
 
-    def moved(self, offset: int) -> "ScanRows":
-        return replace(self, positions=self.positions + offset)
+    def among(self, positions: Positions) -> "ScanRows":
+        """These rows, when the columns that were fitted are those at ``positions``."""
+        return replace(self, positions=positions[self.positions])
 
 
 def _wald_table(
@@ -88,11 +97,15 @@ def _wald_table(
 
 
 def coefficient_tables(
-    fits: ColumnFits, names: Sequence[Sequence[str]], nobs: Positions, family: Family
+    fits: ColumnFits,
+    names: Sequence[Sequence[str]],
+    nobs: Positions,
+    family: Family,
+    has_known_scale: bool = False,
 ) -> dict[str, StatisticTable]:
     """The estimates, standard errors and p-values that ``summary`` gives for each submodel."""
     variances, df = fits.beta_variances, None
-    if family["family"] not in FIXED_SCALE_FAMILIES:
+    if not (has_known_scale or family["family"] in FIXED_SCALE_FAMILIES):
         df = (nobs - _rank(fits.beta))[:, None]
         variances = variances * np.where(df > 0, fits.pearson[:, None] / df, np.nan)
     return {
@@ -110,3 +123,19 @@ def likelihood_ratio_table(full: ColumnFits, nulls: Sequence[ColumnFits]) -> Sta
     statistics = np.where(df > 0, gains, np.nan)
     p_values = chi_square_tail(np.maximum(statistics, 0), df)
     return StatisticTable(TESTS, np.stack([statistics, df, p_values], axis=1))
+
+
+def tested_rows(
+    positions: Positions,
+    notes: list[Notes],
+    nobs: Positions,
+    fits: Sequence[ColumnFits],
+    names: Sequence[Sequence[str]],
+    family: Family,
+) -> ScanRows:
+    """The rows of the full model, which is the first of ``fits``; any others are its nulls."""
+    full, *nulls = fits
+    tables = coefficient_tables(full, names, nobs, family)
+    if nulls:
+        tables["lrt"] = likelihood_ratio_table(full, nulls)
+    return ScanRows(positions, notes, nobs, full.iterations, full.m2loglik, tables)

@@ -7,6 +7,7 @@ import numpy as np
 from pystatmod.double_glm.dglm import pose_double_model
 from pystatmod.double_glm.estimation import Outcome, estimate_double_glm
 from pystatmod.double_glm.problem import DoubleProblem, Estimate
+from pystatmod.double_glm.saddlepoint_error import saddlepoint_error, saddlepoint_notice
 from pystatmod.double_glm.scan.notes import (
     ALIASED,
     CONSTANT,
@@ -14,8 +15,10 @@ from pystatmod.double_glm.scan.notes import (
     FIT_ERRORS,
     R_BREAKS_DOWN,
     R_DEFECT,
+    R_SADDLEPOINT,
     Note,
     Notes,
+    defect_note,
 )
 from pystatmod.double_glm.scan.plan import Plan, TermsPair
 from pystatmod.double_glm.scan.rows import (
@@ -55,7 +58,8 @@ def _pose(plan: Plan, frames: list[Frame]) -> _Posed:
 
 
 def _estimate(plan: Plan, problem: DoubleProblem, compat: bool) -> Outcome:
-    return estimate_double_glm(problem, plan.options.family, plan.options.settings, compat)
+    options = plan.options
+    return estimate_double_glm(problem, options.family, options.settings, compat, "dglm_scan")
 
 
 def _notes_of(outcome: Outcome) -> Notes:
@@ -64,8 +68,8 @@ def _notes_of(outcome: Outcome) -> Notes:
         return (Note("not converged", detail, ConvergenceWarning),)
     defect = R_BREAKS_DOWN if outcome.exact else R_DEFECT
     return tuple(
-        defect if category is RDefectWarning else Note("warning", message, category)
-        for message, category in outcome.warnings
+        defect_note(defect, notice) if notice[1] is RDefectWarning else Note("warning", *notice)
+        for notice in outcome.warnings
     )
 
 
@@ -95,15 +99,15 @@ def _likelihood_ratios(plan: Plan, posed: _Posed, outcome: Outcome) -> tuple[Sta
         pair: outcome if pair == plan.terms else _estimate(plan, problem, not outcome.exact)
         for pair, problem in problems.items()
     }
-    notes = []
+    notes: list[Note] = []
     if not outcome.exact and any(one.exact for one in outcomes.values()):
+        broken = (note for one in outcomes.values() for note in _notes_of(one))
+        notes += [note for note in broken if note.kind == R_BREAKS_DOWN]
         outcomes = {pair: _estimate(plan, problem, False) for pair, problem in problems.items()}
-        notes.append(R_BREAKS_DOWN)
     for one in outcomes.values():
         notes += () if one is outcome else _notes_of(one)
     full, *nulls = (_fits_of(outcomes[pair].estimate) for pair in (plan.terms, *plan.nulls))
-    unique = dict.fromkeys(note.in_null_model() for note in notes)
-    return likelihood_ratio_table(full, nulls), tuple(unique)
+    return likelihood_ratio_table(full, nulls), tuple(note.in_null_model() for note in notes)
 
 
 def _causes_aliasing(plan: Plan, posed: _Posed, estimate: Estimate) -> bool:
@@ -145,9 +149,13 @@ def fit_column(plan: Plan, column: Value, position: int) -> ScanRows:
     notes += _notes_of(outcome)
     if not estimate.converged:
         return ScanRows.blank(position, notes, nobs, estimate.iterations)
+    family, mu, phi = plan.options.family, estimate.mean.fitted, estimate.dispersion.fitted
+    if distorted := saddlepoint_error(posed.problem, family, mu, phi, outcome.exact):
+        notes += (defect_note(R_SADDLEPOINT, saddlepoint_notice("dglm_scan", family, distorted)),)
     fits, counts = _fits_of(estimate), np.array([nobs])
     names = [design.column_names for design in posed.designs]
-    tables = coefficient_tables(fits, names, counts, plan.options.family)
+    is_exact_tweedie = outcome.exact and plan.submodels.series_power is not None
+    tables = coefficient_tables(fits, names, counts, family, is_exact_tweedie)
     if plan.nulls:
         try:
             tables["lrt"], more = _likelihood_ratios(plan, posed, outcome)

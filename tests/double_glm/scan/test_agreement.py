@@ -47,6 +47,15 @@ BATCHED = {
     "repeated_rows": ("y ~ age + snp", "~ snp", {"subset": np.arange(300) % 200}),
     "offsets": ("y ~ age + offset(snp / 10)", "~ snp + offset(log(w))", {"method": "reml"}),
     "epsilon": ("y ~ age + snp", "~ snp", {"control": {"epsilon": 1e-3}}),
+    "exact": ("y ~ age + snp", "~ snp", {"compat": False}),
+    "exact_factor": ("y ~ age + factor(snp)", "~ factor(snp)", {"compat": False}),
+    "exact_covariates": ("y ~ age * snp", "~ age + snp", {"compat": False, "weights": "w"}),
+    "exact_reml": ("y ~ age + snp", "~ sex + snp", {"compat": False, "method": "reml"}),
+    "exact_offsets": (
+        "y ~ age + snp + offset(w)",
+        "~ 0 + I(snp + 1) + offset(log(w) + 2)",
+        {"compat": False, "method": "reml"},
+    ),
     "own_function": ("y ~ age + f(snp)", "~ snp", {"env": {"f": np.sqrt}}),
 }
 
@@ -81,7 +90,8 @@ def _own_family():
 
 ALONE = {
     "exact": {"compat": False, "family": Gamma("log")},
-    "exact_reml": {"compat": False, "method": "reml"},
+    "exact_sqrt_dlink": {"compat": False, "dlink": "sqrt"},
+    "exact_tweedie": {"compat": False, "family": tweedie(1.5, 0)},
     "scanned_weights": {"weights": "1 + snp"},
     "scanned_subset": {"subset": "snp < 2"},
     "own_family": {"family": _own_family()},
@@ -128,7 +138,7 @@ def test_a_dot_includes_the_scanned_variable(checked_scan, people, markers):
 def test_breakdown_of_rs_iteration(checked_scan, people, markers):
     formula = "count ~ snp + offset(log(w * 1e3))"
     scan = checked_scan(formula, "~ snp", people, markers, family="poisson")
-    assert set(scan.status) == {"R breaks down"}
+    assert set(scan.status) == {"R breaks down; R saddlepoint"}
 
 
 @pytest.mark.parametrize("compat", [True, False])

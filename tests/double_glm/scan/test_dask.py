@@ -4,6 +4,7 @@ import collections
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import dask
 import dask.array as da
@@ -11,10 +12,12 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 
-from pystatmod import DataWarning, StatModError, dglm_scan
+from pystatmod import DataWarning, StatModError, dglm_scan, read_plink, set_r_version
+from pystatmod.rbase.r_version import selected_r_version
 
 BLOCKS, WIDTH = 8, 5
 PATIENCE = 90
+STUDY = Path(__file__).parents[2] / "files" / "genotypes" / "from_plink2" / "calls"
 
 
 @pytest.fixture
@@ -141,7 +144,7 @@ def test_cluster(client, people, genotypes, assert_identical, tmp_path):
     arrivals = collections.Counter(map(int, (tmp_path / "arrivals").read_text().split()))
     assert [arrivals[worker] for worker in workers] == [1, 1]
     # The client asks only for results, each of which needs the shared plan and one block.
-    assert recorder.wanted == [("scan_block", 2)] * BLOCKS
+    assert recorder.wanted == [("scan_dask_block", 2)] * BLOCKS
 
 
 def test_cluster_that_loses_a_worker(client, people, genotypes, assert_identical, tmp_path):
@@ -150,3 +153,20 @@ def test_cluster_that_loses_a_worker(client, people, genotypes, assert_identical
     assert_identical(in_time(client, lambda: scan(people, array)), scan(people, genotypes))
     assert int((tmp_path / "died").read_text()) in before
     assert len(readers(tmp_path)) > BLOCKS
+
+
+def test_workers_read_a_plink_file_and_follow_the_version_of_r(client, assert_identical, tmp_path):
+    def logged(values):
+        (tmp_path / f"{os.getpid()}-{selected_r_version()}").touch()
+        return values
+
+    genotypes = read_plink(STUDY, chromosomes=2)
+    data = genotypes.samples.assign(y=np.random.default_rng(1).normal(size=90))[::-1]
+    options = {"data": data, "over": {"snp": genotypes}, "env": {"logged": logged}}
+    with set_r_version("4.5"):
+        found = in_time(client, lambda: dglm_scan("y ~ logged(snp)", "~ snp", **options))
+        logs = {path.name for path in tmp_path.iterdir()}
+        with dask.config.set(scheduler="synchronous"):
+            assert_identical(found, dglm_scan("y ~ logged(snp)", "~ snp", **options))
+    assert logs & {f"{pid}-4.5" for pid in client.run(os.getpid).values()}
+    assert set(client.run(selected_r_version).values()) == {None}

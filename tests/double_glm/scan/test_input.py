@@ -83,6 +83,8 @@ def test_variables_of_the_caller(people, markers, assert_identical):
     ("formula", "options"),
     [
         ("y ~ age * snp", {"lrt": True}),
+        ("y ~ age + snp", {"lrt": True, "robust": True}),
+        ("y ~ age + factor(year) + snp", {"compat": False}),
         ("y ~ factor(year %% 10) + factor(snp)", {"method": "reml"}),
         ("y ~ age + snp", {"family": Gamma}),
     ],
@@ -100,6 +102,7 @@ def test_chunks_and_threads_change_nothing(people, monkeypatch, assert_identical
     monkeypatch.setattr(chunks, "_MOST_CHUNK_COLUMNS", 7)
     for threads, batch in ((1, 1), (3, 4)):
         monkeypatch.setattr(chunks, "_BATCH_CELLS", batch * len(people))
+        monkeypatch.setattr(chunks, "_CLASS_BATCH_CELLS", 1)
         with threadpool_limits(threads):
             assert_identical(run(), whole)
 

@@ -60,3 +60,23 @@ def test_chromosomes_follow_one_another_and_hits_are_named(scan):
 def test_bad_arguments(scan, options, message):
     with pytest.raises(StatModError, match=message):
         plot(scan, **options)
+
+
+def test_labels_stay_text_and_clear_of_each_other(people):
+    rng = np.random.default_rng(3)
+    genotypes = rng.binomial(2, 0.4, (len(people), 300)).astype(float)
+    genotypes[:, 101:106] = genotypes[:, [100]]
+    people["y"] += 5 * genotypes[:, 100] + 5 * genotypes[:, 250]
+    over = {"snp": pd.DataFrame(genotypes, columns=[rf"$\nope$ {j}" for j in range(300)])}
+    scan = dglm_scan("y ~ snp", data=people, over=over, robust=True)
+    chromosomes = [rf"$\nope${j // 6}" for j in range(300)]
+    figure = plot(scan, "mean", chromosome=chromosomes, main=r"$\nope$", las=1)
+    figure.canvas.draw()
+    for texts in (figure.axes[0].texts, figure.axes[0].get_xticklabels()):
+        boxes = [text.get_window_extent() for text in texts]
+        assert len(boxes) > 1
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+    np.testing.assert_allclose(
+        dots(plot(scan, "robust").axes[0])[:, 1], -np.log10(scan.robust_p_value)
+    )
+    plt.close("all")

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 
 from pystatmod.double_glm.dglm import split_contrasts
-from pystatmod.double_glm.diagnosis import possible_defects, wrong_parts
-from pystatmod.double_glm.problem import DoubleProblem, Estimate, Starts, Submodel
-from pystatmod.double_glm.scan.designs import Designs, SharedColumns
-from pystatmod.double_glm.scan.iteration import Batch, Iterate, alternate_batch
-from pystatmod.double_glm.scan.notes import R_DEFECT, Notes
-from pystatmod.double_glm.scan.plan import Plan, TermsPair
-from pystatmod.double_glm.scan.rows import (
-    ColumnFits,
-    ScanRows,
-    coefficient_tables,
-    likelihood_ratio_table,
+from pystatmod.double_glm.diagnosis import defect_of, possible_defects
+from pystatmod.double_glm.problem import CONVERGED, DoubleProblem, Estimate, Starts, Submodel
+from pystatmod.double_glm.saddlepoint_error import (
+    SaddlepointError,
+    distortion,
+    is_approximate,
+    saddlepoint_notice,
 )
-from pystatmod.double_glm.scan.stacking import Stack
+from pystatmod.double_glm.scan.by_row.designs import Designs, SharedColumns
+from pystatmod.double_glm.scan.by_row.exact import maximise_rows
+from pystatmod.double_glm.scan.by_row.iteration import Batch, Iterate, alternate_batch
+from pystatmod.double_glm.scan.by_row.stacking import Stack
+from pystatmod.double_glm.scan.notes import R_DEFECT, R_SADDLEPOINT, Notes, defect_note
+from pystatmod.double_glm.scan.plan import Plan, TermsPair
+from pystatmod.double_glm.scan.rows import NO_FIT, ColumnFits, ScanRows, tested_rows
 from pystatmod.double_glm.submodels import constant_terms
 from pystatmod.formulas.design.design import build_design
 from pystatmod.formulas.frame.frame import Frame
@@ -27,7 +29,6 @@ from pystatmod.rbase.conditions import gathered_warnings
 from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import weighted_least_squares
-from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,11 +67,13 @@ def _code_pair(plan: Plan, stack: Stack, pair: TermsPair, coded: dict[Terms, _Co
 
 def _defects(
     plan: Plan, ended: Iterate, settled: Mask, mean: _CodedStack, dispersion: _CodedStack
-) -> Mask:
-    """Which of the settled fits ``dglm`` would give an ``RDefectWarning`` for."""
-    options, batch = plan.options, ended.batch
-    defective = ended.worsened & (not options.reml)
-    for i in np.flatnonzero(settled & ~defective):
+) -> dict[int, Notes]:
+    """By member, the settled fits that ``dglm`` would say are not the optimum."""
+    options, batch, found = plan.options, ended.batch, dict[int, Notes]()
+    worsened, is_suspect = ended.worsened & (not options.reml), True
+    for i in np.flatnonzero(settled):
+        if not (is_suspect or worsened[i]):
+            continue
         member, rows = batch.members[i], batch.used[i]
         (x, offset), (z, dispersion_offset) = (c.of_fit(member, rows) for c in (mean, dispersion))
         y, kernel = batch.y[i][rows], plan.submodels.mean
@@ -78,8 +81,7 @@ def _defects(
         problem = DoubleProblem(
             data, z, dispersion_offset, plan.submodels, batch.constant[i], options.reml, Starts(y)
         )
-        if not possible_defects(problem, options.family):
-            break
+        is_suspect = bool(possible_defects(problem, options.family))
         mean_part, dispersion_part = (
             Submodel(submodel.eta[i][rows], submodel.fitted[i][rows], y, data.prior)
             for submodel in (ended.mean, ended.dispersion)
@@ -87,16 +89,34 @@ def _defects(
         if ended.mean.weights is not None and dispersion_offset is not None:
             mean_part.weights = ended.mean.weights[i][rows]
             mean_part.solution = weighted_least_squares(x, y, mean_part.weights)
-        estimate = Estimate(mean_part, dispersion_part, ended.d[i][rows], ended.m2loglik[i], 0)
-        fixed_scale = options.family["family"] in FIXED_SCALE_FAMILIES
-        defective[i] = bool(wrong_parts(problem, estimate, fixed_scale))
-    return defective[settled]
+        d, m2loglik = ended.d[i][rows], ended.m2loglik[i]
+        estimate = Estimate(mean_part, dispersion_part, d, m2loglik, 0, CONVERGED, worsened[i])
+        if notice := defect_of(problem, options.family, estimate, "dglm_scan"):
+            found[member] = (defect_note(R_DEFECT, notice),)
+    return found
+
+
+def _poor_saddlepoints(plan: Plan, ended: Iterate, settled: Mask) -> dict[int, Notes]:
+    """By member, the settled fits in which the saddlepoint approximation misleads."""
+    family, batch, kernel = plan.options.family, ended.batch, plan.submodels.dispersion
+    used, z = batch.used[settled], batch.z[settled]
+    y, mu, phi = (
+        np.where(used, values[settled], 0.5)
+        for values in (batch.y, ended.mean.fitted, ended.dispersion.fitted)
+    )
+    rows = distortion(family, y, np.where(used, batch.prior[settled], 0.0), mu, phi)
+    slope = kernel.mu_eta(kernel.linkfun(phi)) / phi
+    weights = used * slope**2
+    moved = z.predictor(z.solve(rows.bias / slope, weights).coefficients)
+    error = SaddlepointError.of(family, rows, used.sum(axis=1), np.vecdot(weights, moved**2))
+    note = defect_note(R_SADDLEPOINT, saddlepoint_notice("dglm_scan", family, None))
+    return dict.fromkeys(batch.members[settled][error.misleads].tolist(), (note,))
 
 
 def _fit(
-    plan: Plan, stack: Stack, mean: _CodedStack, dispersion: _CodedStack
-) -> tuple[ColumnFits, Mask]:
-    """The fits, with no iterations where the batch gave up, and which have R's defects."""
+    plan: Plan, stack: Stack, mean: _CodedStack, dispersion: _CodedStack, is_full: bool
+) -> tuple[ColumnFits, list[Notes]]:
+    """The fits, with ``NO_FIT`` where the batch gave up, and the defects of R in each."""
     options, count = plan.options, len(stack.used)
     constants = np.where(stack.used, constant_terms(options.family, stack.y, stack.prior), 0.0)
     batch = Batch(
@@ -110,11 +130,10 @@ def _fit(
         dispersion.offset,
         constants.sum(axis=1),
     )
-    tables = (np.full((count, len(c.names)), np.nan) for c in (mean, mean, dispersion, dispersion))
-    fits = ColumnFits._make(
-        [*tables, np.zeros(count), np.zeros(count), np.zeros(count, dtype=np.intp)]
-    )
-    defective = np.zeros(count, dtype=bool)
+    notes: list[Notes] = [()] * count
+    if not options.compat:
+        return maximise_rows(batch, dispersion.columns, options.reml, options.settings), notes
+    fits = ColumnFits.empty(count, len(mean.names), len(dispersion.names))
     for iteration, ended, settled in alternate_batch(
         batch, stack.mustart, plan.submodels, options.reml, options.settings
     ):
@@ -128,8 +147,12 @@ def _fit(
         members = ended.batch.members[settled]
         for whole, part in zip(fits, found, strict=True):
             whole[members] = part[settled]
-        defective[members] = _defects(plan, ended, settled, mean, dispersion)
-    return fits, defective
+        defects = [*_defects(plan, ended, settled, mean, dispersion).items()]
+        if is_full and is_approximate(options.family) and settled.any():
+            defects += _poor_saddlepoints(plan, ended, settled).items()
+        for member, more in defects:
+            notes[member] += more
+    return fits, notes
 
 
 def fit_stack(plan: Plan, stack: Stack) -> ScanRows:
@@ -143,16 +166,11 @@ def fit_stack(plan: Plan, stack: Stack) -> ScanRows:
     notes: list[Notes] = [own + common for own in stack.notes]
     fits, sound = {}, stack.sound
     for pair in dict.fromkeys([plan.terms, *plan.nulls]):
-        fits[pair], defective = _fit(plan, stack, coded[pair[0]], coded[pair[1]])
-        sound = sound & (fits[pair].iterations > 0)
-        note = R_DEFECT if pair == plan.terms else R_DEFECT.in_null_model()
-        for i in np.flatnonzero(defective):
-            notes[i] += (note,) * (note not in notes[i])
-    full, nobs = fits[plan.terms], np.count_nonzero(stack.used, axis=1)
-    names = [coded[terms].names for terms in plan.terms]
-    tables = coefficient_tables(full, names, nobs, plan.options.family)
-    if plan.nulls:
-        tables["lrt"] = likelihood_ratio_table(full, [fits[pair] for pair in plan.nulls])
-    return ScanRows(stack.positions, notes, nobs, full.iterations, full.m2loglik, tables).only(
-        sound
-    )
+        is_full = pair == plan.terms
+        fits[pair], defects = _fit(plan, stack, coded[pair[0]], coded[pair[1]], is_full)
+        sound = sound & (fits[pair].iterations != NO_FIT)
+        for i, more in enumerate(defects):
+            notes[i] += more if is_full else tuple(note.in_null_model() for note in more)
+    nobs, names = np.count_nonzero(stack.used, axis=1), [coded[terms].names for terms in plan.terms]
+    models = [fits[pair] for pair in (plan.terms, *plan.nulls)]
+    return tested_rows(stack.positions, notes, nobs, models, names, plan.options.family).only(sound)

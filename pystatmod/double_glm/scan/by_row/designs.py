@@ -5,6 +5,7 @@ the whole scan, so that cross-products lose no digits to uncentred or correlated
 product is taken fit by fit, which makes a result independent of what else is in its batch.
 """
 
+import functools
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -23,6 +24,15 @@ _LARGEST_INFLATION = 1e9
 _MOST_PAIRED = 8
 
 
+@functools.cache
+def pair_numbers(size: int) -> Positions:
+    """For each cell of a symmetric matrix, its place in the upper triangle."""
+    first, second = np.triu_indices(size)
+    numbers = np.zeros((size, size), dtype=np.intp)
+    numbers[first, second] = numbers[second, first] = np.arange(len(first))
+    return numbers
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SharedColumns:
     """Orthonormal ``rows``, which are the shared columns at ``kept`` times ``transform``."""
@@ -32,7 +42,6 @@ class SharedColumns:
     transform: Matrix
     squared_lengths: Vector
     pair_products: Matrix | None
-    pair_numbers: Positions
 
     @classmethod
     def of(cls, columns: Matrix) -> "SharedColumns":
@@ -40,16 +49,15 @@ class SharedColumns:
         basis, triangle = np.linalg.qr(columns[:, kept])
         rows = np.ascontiguousarray(basis.T)
         first, second = np.triu_indices(len(kept))
-        numbers = np.zeros((len(kept), len(kept)), dtype=np.intp)
-        numbers[first, second] = numbers[second, first] = np.arange(len(first))
         products = rows[first] * rows[second] if len(kept) <= _MOST_PAIRED else None
         lengths = np.square(triangle).sum(axis=0)
-        return cls(kept, rows, np.linalg.inv(triangle), lengths, products, numbers)
+        return cls(kept, rows, np.linalg.inv(triangle), lengths, products)
 
     def cross_products(self, weights: Matrix) -> Matrix:
         if self.pair_products is None:
             return np.asarray((weights[:, None] * self.rows) @ self.rows.T)
-        return np.asarray(np.vecdot(weights[:, None], self.pair_products)[:, self.pair_numbers])
+        pairs = np.vecdot(weights[:, None], self.pair_products)
+        return np.asarray(pairs[:, pair_numbers(len(self.rows))])
 
     def combined(self, coefficients: Matrix) -> Matrix:
         return np.asarray((np.ascontiguousarray(coefficients)[:, None] @ self.rows)[:, 0])
@@ -106,33 +114,30 @@ class Designs:
         positions = np.concatenate([np.flatnonzero(~varies)[shared.kept], np.flatnonzero(varies)])
         return cls(shared, own, transform, inflation, positions, len(varies))
 
-    def __getitem__(self, chosen: Mask) -> "Designs":
+    def __getitem__(self, chosen: Mask | Positions) -> "Designs":
         own, transform = self.own[chosen], self.transform[chosen]
         return replace(self, own=own, transform=transform, inflation=self.inflation[chosen])
 
     def predictor(self, coefficients: Matrix) -> Matrix:
         return _combined(self.shared, self.own, coefficients)
 
-    def _products(self, values: Matrix) -> Matrix:
+    def products(self, values: Matrix) -> Matrix:
         return _products(self.shared, self.own, values)
 
-    def solve(self, response: Matrix, weights: Matrix) -> Solutions:
-        """Regress each row of ``response``. Both arguments must be zero in unused rows."""
+    def cross_products(self, weights: Matrix) -> Matrix:
         known, size = len(self.shared.kept), self.transform.shape[1]
         gram = np.empty((len(weights), size, size))
         gram[:, :known, :known] = self.shared.cross_products(weights)
         for j in range(known, size):
-            gram[:, j] = gram[:, :, j] = self._products(self.own[:, j - known] * weights)
-        weighted = response * weights
-        target = self._products(weighted)
+            gram[:, j] = gram[:, :, j] = self.products(self.own[:, j - known] * weights)
+        return gram
+
+    def solve(self, response: Matrix, weights: Matrix) -> Solutions:
+        """Regress each row of ``response``. Both arguments must be zero in unused rows."""
+        gram, weighted = self.cross_products(weights), response * weights
+        target = self.products(weighted)
         inverse = _inverses(gram)
-        diagonal = inverse.diagonal(axis1=1, axis2=2)
-        condition = diagonal.max(axis=1, initial=0) * gram.max(axis=(1, 2), initial=0)
-        sound = (
-            (condition <= np.minimum(_LARGEST_CONDITION, _LARGEST_INFLATION / self.inflation))
-            & (diagonal > 0).all(axis=1)
-            & (weights.min(axis=1) >= 0)
-        )
+        sound = is_well_conditioned(gram, inverse, self.inflation) & (weights.min(axis=1) >= 0)
         coefficients = np.vecdot(inverse, target[:, None])
         left = np.vecdot(weighted, response) - np.vecdot(coefficients, target)
         return Solutions(coefficients, inverse, left, sound)
@@ -149,6 +154,14 @@ class Designs:
         coefficients[:, self.positions] = np.vecdot(self.transform, solutions.coefficients[:, None])
         variances[:, self.positions] = np.vecdot(self.transform @ solutions.inverse, self.transform)
         return coefficients, variances
+
+
+def is_well_conditioned(gram: Matrix, inverse: Matrix, inflation: Vector) -> Mask:
+    """Which of these cross-products of a basis can be solved to R's accuracy."""
+    diagonal, inverse_diagonal = (one.diagonal(axis1=1, axis2=2) for one in (gram, inverse))
+    condition = inverse_diagonal.max(axis=1, initial=0) * diagonal.max(axis=1, initial=0)
+    limit = np.minimum(_LARGEST_CONDITION, _LARGEST_INFLATION / inflation)
+    return np.asarray((condition <= limit) & (inverse_diagonal > 0).all(axis=1))
 
 
 def _products(shared: SharedColumns, own: Matrix, values: Matrix) -> Matrix:

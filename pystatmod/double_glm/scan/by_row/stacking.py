@@ -20,10 +20,12 @@ from pystatmod.formulas.values.kinds import (
     Factor,
     LabelledMatrix,
     Value,
+    cells,
     is_logical,
     missing_rows,
     take,
     to_factor,
+    unitless,
 )
 from pystatmod.rbase.conditions import gathered_warnings
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
@@ -78,7 +80,7 @@ def _coding(value: Value) -> Hashable:
 def _array_of(value: Value) -> Array:
     if isinstance(value, Factor):
         return value.codes
-    return value.values if isinstance(value, LabelledMatrix) else value
+    return value.values if isinstance(value, LabelledMatrix) else cells(unitless(value))
 
 
 def _like(template: Value, array: Array) -> Value:

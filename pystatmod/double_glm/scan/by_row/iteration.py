@@ -11,7 +11,7 @@ import numpy as np
 
 from pystatmod.double_glm.as_in_r.alternating import WORSENING
 from pystatmod.double_glm.problem import with_offset, without_offset
-from pystatmod.double_glm.scan.designs import Designs, Solutions
+from pystatmod.double_glm.scan.by_row.designs import Designs, Solutions
 from pystatmod.double_glm.submodels import Submodels, has_settled
 from pystatmod.families.variances import gaussian_deviance
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
@@ -20,7 +20,7 @@ from pystatmod.solvers.irls import Settings
 # A bound on the rounding error of minus twice the log-likelihood, relative to its terms.
 _ROUNDING = 16 * EPSILON
 # Residuals this small relative to the response have lost too many digits.
-_SMALLEST_RESIDUALS = 1e-5
+SMALLEST_RESIDUALS = 1e-5
 _SMALLEST_DEVIANCE = 1e-7
 # Dispersions that span more than this may be collapsing to zero.
 _WIDEST_DISPERSIONS = 1e7
@@ -113,7 +113,7 @@ class _Steps:
     def _has_reliable_residuals(self, mu: Matrix) -> Mask:
         """The start takes the logarithm of each residual, so none may be mere rounding error."""
         y, rows = self.batch.y, np.count_nonzero(self.batch.used, axis=1)
-        floor = _SMALLEST_RESIDUALS * self._fill_unused(np.abs(y)).max(axis=1)
+        floor = SMALLEST_RESIDUALS * self._fill_unused(np.abs(y)).max(axis=1)
         sizes = self._fill_unused(np.abs(y - mu))
         typical = sizes.sum(axis=1) / rows
         smallest = self._fill_unused(sizes, np.inf).min(axis=1)
@@ -163,17 +163,29 @@ def _without_breakdown(iterate: Iterate, settled: Mask, submodels: Submodels) ->
     """The settled fits in which ``dglm`` would find no breakdown."""
     used, phi, means = iterate.batch.used, iterate.dispersion.fitted, iterate.mean.fitted
     # Testing all rows is quicker. Only fits that fail are tested again on their used rows.
-    valid: Mask = settled & _is_bounded(phi)
+    valid: Mask = settled & is_bounded(phi)
     if not submodels.mean.validmu(means):
         valid[:] = False
     for i in np.flatnonzero(settled & ~valid):
-        valid[i] = _is_bounded(phi[i][used[i]]) and submodels.mean.validmu(means[i][used[i]])
+        valid[i] = is_bounded(phi[i][used[i]]) and submodels.mean.validmu(means[i][used[i]])
     return valid
 
 
-def _is_bounded(phi: Matrix) -> Mask:
+def is_bounded(phi: Matrix) -> Mask:
     floor = np.maximum(phi.max(axis=-1) / _WIDEST_DISPERSIONS, 2 * EPSILON)
     return np.asarray(phi.min(axis=-1) > floor)
+
+
+def stopping_verdicts(
+    previous: Vector, current: Vector, sizes: Vector, epsilon: float
+) -> tuple[Mask, Mask]:
+    """Which fits R surely stops, and which it surely does not. ``sizes`` bound the sums' terms.
+
+    A fit within rounding error of the stopping rule is neither, and is left for dglm to fit alone.
+    """
+    margin = _ROUNDING * (1 + sizes / (np.abs(previous) + 1))
+    settled = has_settled(previous, current, epsilon - margin)
+    return settled, np.isfinite(current) & ~has_settled(previous, current, epsilon + margin)
 
 
 def alternate_batch(
@@ -194,9 +206,7 @@ def alternate_batch(
         current = iterate.m2loglik
         sound = iterate.mean.solutions.sound & iterate.dispersion.solutions.sound
         sound &= active & np.isfinite(current)
-        # A fit within rounding error of the stopping rule is dropped, for dglm to fit alone.
-        margin = _ROUNDING * (1 + sizes / (np.abs(previous) + 1))
-        settled = sound & has_settled(previous, current, settings.epsilon - margin)
-        active = sound & ~has_settled(previous, current, settings.epsilon + margin)
+        settled, unsettled = stopping_verdicts(previous, current, sizes, settings.epsilon)
+        settled, active = sound & settled, sound & unsettled
         if settled.any():
             yield iteration, iterate, _without_breakdown(iterate, settled, submodels)

@@ -1,0 +1,1 @@
+"""The fastest path: Gaussian fits from the sums within each class of genotype."""

@@ -1,0 +1,1 @@
+"""The general path: a batch of columns fitted together, row by row."""

@@ -1,0 +1,1 @@
+"""PLINK's files: genotypes, and the tables of their samples and markers."""
