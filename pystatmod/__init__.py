@@ -21,6 +21,7 @@ from pystatmod.double_glm.dglm import dglm, dglm_constant, dglm_control
 from pystatmod.double_glm.result import DglmFit, DispersionFit
 from pystatmod.double_glm.scan.dglm_scan import dglm_scan
 from pystatmod.double_glm.scan.result import DglmScan
+from pystatmod.double_glm.scan.summary_scan import DglmScanSummary
 from pystatmod.double_glm.summary_dglm import DglmSummary, summary_dglm
 from pystatmod.examples.example import example
 from pystatmod.families.digamma import (
@@ -48,6 +49,7 @@ from pystatmod.families.standard import (
     quasipoisson,
 )
 from pystatmod.families.tweedie import tweedie
+from pystatmod.files.genotypes.read_plink import PlinkGenotypes, read_plink
 from pystatmod.files.r_objects.read_rds import load, readRDS
 from pystatmod.files.text.read_table import read_csv, read_csv2, read_delim, read_table
 from pystatmod.formulas.calls import Call as Call
@@ -266,6 +268,7 @@ __all__ = [
     "DevianceMoments",
     "DglmFit",
     "DglmScan",
+    "DglmScanSummary",
     "DglmSummary",
     "Digamma",
     "DispersionFit",
@@ -298,6 +301,7 @@ __all__ = [
     "NBPFit",
     "NegbinFit",
     "NegbinSummary",
+    "PlinkGenotypes",
     "QuadratureRule",
     "RDefectWarning",
     "RList",
@@ -516,6 +520,7 @@ __all__ = [
     "read_csv",
     "read_csv2",
     "read_delim",
+    "read_plink",
     "read_table",
     "reformulate",
     "relevel",
