@@ -70,6 +70,12 @@ def start_r() -> Engine:
     return _CHOSEN.get() or _default_engine(os.environ.get(_VARIABLE, "").lower())
 
 
+def separate_r() -> Engine:
+    """Like ``start_r``, but never an R inside this process."""
+    engine = start_r()
+    return _default_engine("rscript") if isinstance(engine, EmbeddedR) else engine
+
+
 @contextlib.contextmanager
 def using_r(engine: Engine) -> Iterator[None]:
     """Put every question in this block to another R."""

@@ -109,7 +109,7 @@ class Comparer:
             yield Row(label, None, f"None, where R has a {theirs['type']}")
         elif theirs["type"] == "language":
             # Where R keeps code to evaluate, as in a family's initialize, we keep a function.
-            if not callable(ours):
+            if self.two_sided or not callable(ours):
                 text = " ".join(str(ours).split())
                 if not self.strict and _unspaced(text) == _unspaced(theirs["text"]):
                     text = theirs["text"]

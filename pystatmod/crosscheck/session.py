@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pystatmod
-from pystatmod.crosscheck.bridge import RNotAvailable, missing_package, start_r
+from pystatmod.crosscheck.bridge import RNotAvailable, missing_package, separate_r, start_r
 from pystatmod.crosscheck.engines import wire
 from pystatmod.crosscheck.engines.process import REnded
 from pystatmod.crosscheck.snapshots import Snapshot
@@ -24,6 +24,8 @@ _PACKAGE_NAMES = {
     "tweedie": r"([dpqr]|AIC|logLik)tweedie|dtweedie\.\w+|qres\.tweedie"
     r"|tweedie\.(dev|convert|profile|plot)",
 }
+# quit() in an embedded R would end Python too.
+_QUITS = re.compile(r"(?<![\w.$])(q|quit)\(")
 _FROM_STATMOD = ("pystatmod.statmod.", "pystatmod.families.digamma", "pystatmod.families.tweedie")
 
 
@@ -66,8 +68,9 @@ def run_r(
         "detach": detach,
         "watch": watch_files,
     }
+    engine = separate_r() if _QUITS.search(code) else start_r()
     try:
-        reply = wire.decode(start_r().exchange(wire.encode(request)))
+        reply = wire.decode(engine.exchange(wire.encode(request)))
     except REnded as ending:
         return Answer(None, error=str(ending))
     if "interrupted" in reply:

@@ -70,6 +70,13 @@ def test_rscript_follows_pythons_folder_and_outlives_quit(rscript, tmp_path, mon
     assert run_r('source("two.R")$value').value["values"] == [2]
 
 
+def test_quit_never_ends_python_as_a_success(live_r):
+    assert "R ended with status 0" in run_r("quit()").error
+    run = python("assert_matches_r(1, 'do.call(quit, list())')")
+    assert run.returncode != 0
+    assert "quit()" in run.stderr or "R ended" in run.stderr
+
+
 def test_an_rpy2_that_crashes_gives_way_to_rscript(live_r, tmp_path):
     (tmp_path / "rpy2.py").write_text("import os; os._exit(139)")
     code = f"import sys; sys.path.insert(0, {str(tmp_path)!r}); sys.modules['rdata'] = None\n"

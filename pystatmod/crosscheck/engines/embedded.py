@@ -60,9 +60,25 @@ class EmbeddedR:
         # Files spare us rpy2's access to R's memory, which changes between its releases.
         with tempfile.TemporaryDirectory(prefix="pystatmod-") as folder:
             Path(folder, "request").write_bytes(request)
-            with _passing_on_interrupts():
+            with _passing_on_interrupts(), _failing_on_quit():
                 self._answer_in(folder)
             return Path(folder, "reply").read_bytes()
+
+
+@contextlib.contextmanager
+def _failing_on_quit() -> Iterator[None]:
+    """R's ``quit`` ends this process too. With status 0, tests would seem to have passed."""
+
+    def fail(*_arguments: object) -> None:
+        os.write(2, b"pystatmod: the R code called quit(): set PYSTATMOD_R_ENGINE=Rscript\n")
+        os._exit(2)
+
+    callbacks = vars(importlib.import_module("rpy2.rinterface_lib.callbacks"))
+    previous, callbacks["cleanup"] = callbacks["cleanup"], fail
+    try:
+        yield
+    finally:
+        callbacks["cleanup"] = previous
 
 
 def _set_interrupt_flag(value: int) -> None:

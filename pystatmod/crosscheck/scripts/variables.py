@@ -20,6 +20,7 @@ from pystatmod.double_glm.result import DglmFit
 from pystatmod.mgcv.inference.summary_gam import GamSummary
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.conditions import gathered_warnings, quiet_floats
+from pystatmod.rbase.fit import Fit
 
 _NO_COUNTERPART = "R's value has no counterpart here"
 
@@ -86,6 +87,8 @@ class VariableJudge:
         comparer = self._comparer_for(name)
         try:
             rows = list(comparer.rows(name, ours, theirs))
+            if not rows and isinstance(ours, Fit | GamSummary) and not self._comparer.ignore:
+                rows = [Row(name, None, f"a {type(ours).__name__}, unlike R's value")]
         except Exception as error:  # a script can hold any object, and none may pass unseen
             rows = [Row(name, None, f"a {type(ours).__name__} that cannot be read: {error}")]
         sizes = [row.difference for row in rows if row.difference is not None]
