@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from pystatmod.distributions.ppoints import ppoints
 from pystatmod.plots.abline import abline
 from pystatmod.plots.plot_default import plot_default
 from pystatmod.rbase.arguments import as_vector
@@ -18,12 +19,6 @@ from pystatmod.rbase.values.rlist import RList
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def ppoints(n: int) -> Vector:
-    """R's probability points for a Q-Q plot of ``n`` values."""
-    shift = 3 / 8 if n <= 10 else 1 / 2
-    return (np.arange(1.0, n + 1) - shift) / (n + 1 - 2 * shift)
 
 
 @overload

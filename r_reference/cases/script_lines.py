@@ -165,3 +165,12 @@ case(
     'stats = [[box[end] for box in boxes] for end in ("whislo", "q1", "med", "q3", "whishi")]\n'
     'dict(stats=np.array(stats), out=np.concatenate([box["fliers"] for box in boxes]))',
 )
+
+DISTRIBUTIONS = {
+    "normal_scores": "sort(weight) ~ qnorm(ppoints(weight)) + ppoints(15, a = 0)",
+    "tails": "~ pt(height - 60, df = 3, lower.tail = FALSE) + pchisq(height, 50, log.p = TRUE)",
+    "counts": "~ dpois(height, lambda = 60) + pnbinom(height, 5, mu = weight, lower = FALSE)",
+    "matrix": "~ dgamma(cbind(height, weight), 2, scale = 40, log = TRUE) + df(1, height, 3)",
+}
+for name, formula in DISTRIBUTIONS.items():
+    case(f"distributions_{name}", *code.design(formula, "women"), tolerance=code.BY_COLUMN)

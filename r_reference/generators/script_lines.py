@@ -35,6 +35,14 @@ _GRAMMAR = {
         | quantile(x, c(gap/9 + 0.5, NA)) | head(x, k[1] - 3) | tail(gap, k[2] - 3)""",
         "",
     ),
+    "distributed": (
+        """dnorm(gap, k, log = TRUE) | qnorm(ppoints(x)) | pt(gap, k, lower.tail = FALSE)
+        | qchisq(ppoints(length(x)), df = k) | pf(abs(x), k, 7) | dgamma(abs(gap), k, scale = 2)
+        | qbeta(pnorm(x), k, 2) | pexp(x, rate = k) | dlnorm(y, x) | punif(gap, -1, k)
+        | dbinom(y, 20, plogis(x)) | ppois(y, lambda = k, log.p = TRUE) | qpois(pnorm(x), k)
+        | pnbinom(y, size = k, mu = 3)""",
+        "",
+    ),
     "groups": ("k | k, y > 2 | text | gap > 0, k/3 | stamp", ""),
     "date": (
         'day | as.Date(text) | as.Date(stamp) | as.Date(time) | as.Date("2020-02-29")',
@@ -86,7 +94,7 @@ def _table(rng: np.random.Generator, n: int) -> pd.DataFrame:
 
 def generate(rng: np.random.Generator) -> Case:
     variables = {"d": _table(rng, int(rng.integers(12, 30)))}
-    kind = str(rng.choice(["by_row", "grouped", "of_dates", "of_dates", "search"]))
+    kind = str(rng.choice(["by_row", "grouped", "of_dates", "of_dates", "search", "distributed"]))
     expression = draw_from(_GRAMMAR, rng, f"{{{kind}}}", 3).replace(" | ", "|")
     pair = code.value(expression, "d")
     if kind == "by_row":

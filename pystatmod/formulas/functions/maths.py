@@ -70,14 +70,6 @@ def _positive(scale: object) -> object:
     return scale
 
 
-def _cdf(standard: Callable[[Vector], Any], q: object, centre: object, scale: object) -> Value:
-    return _apply(lambda x, m, s: standard((x - m) / s), q, centre, _positive(scale))
-
-
-def _inverse(standard: Callable[[Vector], Any], p: object, centre: object, scale: object) -> Value:
-    return _apply(lambda x, m, s: m + s * standard(x), p, centre, _positive(scale))
-
-
 def r_log(x: object, base: object = None) -> Value:
     if base is None:
         return _apply(np.log, x)
@@ -118,19 +110,11 @@ def r_choose(n: object, k: object) -> Value:
 
 
 def r_plogis(q: object, location: object = 0, scale: object = 1) -> Value:
-    return _cdf(special.expit, q, location, scale)
+    return _apply(lambda x, m, s: special.expit((x - m) / s), q, location, _positive(scale))
 
 
 def r_qlogis(p: object, location: object = 0, scale: object = 1) -> Value:
-    return _inverse(special.logit, p, location, scale)
-
-
-def r_pnorm(q: object, mean: object = 0, sd: object = 1) -> Value:
-    return _cdf(special.ndtr, q, mean, sd)
-
-
-def r_qnorm(p: object, mean: object = 0, sd: object = 1) -> Value:
-    return _inverse(special.ndtri, p, mean, sd)
+    return _apply(lambda x, m, s: m + s * special.logit(x), p, location, _positive(scale))
 
 
 def r_cumsum(x: object) -> Vector:
