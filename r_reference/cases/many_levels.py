@@ -1,5 +1,6 @@
 """Factors with enough levels to be kept as codes, against R's dense fits."""
 
+from pystatmod.crosscheck.report import Tolerance
 from r_reference.calls import both
 from r_reference.suite import case
 
@@ -15,6 +16,7 @@ y = rgamma(n, 2, 2) * np.exp(np.cos(z))
 d = pd.DataFrame(dict(zone=factor(z), region=factor(z // 8), car=factor(np.ceil(3 * u)), x=x, k=k,
     y=y, year=2010 + np.ceil(5 * runif(n)), none=k * (z % 10 != 0), w=u * (z % 9 != 0)))
 """
+UNCENTRED = Tolerance(1e-8, reason="R is 3e-9 from lines fitted to each zone in long double")
 SUMMED = ('contrasts = list(zone = "contr.sum")', 'contrasts={"zone": "contr.sum"}')
 
 
@@ -42,6 +44,7 @@ for name, (fit, more) in {
         f"f <- {r}\nlist(coef(f), coef(summary(f))[, 2], f$iter, f$deviance, hatvalues(f)[1:20])",
         f"f = {py}\n"
         "[coef(f), coef(summary(f)).iloc[:, 1], f.iter, f.deviance, hatvalues(f).iloc[:20]]",
+        tolerances={"[[1]]": UNCENTRED} if "year" in fit else {},
     )
 
 on_portfolio(
