@@ -13,7 +13,7 @@ from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathere
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Positions, Vector
-from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.blocks import BLOCK_ROWS, map_blocks
 from pystatmod.solvers.least_squares import Solution, solve_in_blocks
 
 SINGULAR_FIT = "singular fit encountered, and singular_ok is False"
@@ -80,6 +80,15 @@ class IrlsResult:
 def evaluate(problem: Problem, coefficients: Vector | None, eta: Vector | None = None) -> Point:
     """The means and the deviance at these coefficients, or at this linear predictor."""
     kernel, offset, n = problem.kernel, problem.offset, len(problem.y)
+    if n <= BLOCK_ROWS:
+        if coefficients is not None:
+            eta = problem.x @ coefficients if offset is None else problem.x @ coefficients + offset
+        assert eta is not None
+        fitted = kernel.linkinv(eta)
+        total = float(kernel.dev_resids(problem.y, fitted, problem.prior).sum())
+        return Point(
+            coefficients, eta, fitted, total, kernel.valideta(eta) and kernel.validmu(fitted)
+        )
     predictor = np.empty(n) if eta is None else eta
     mu = np.empty(n)
 

@@ -142,14 +142,14 @@ def solve_in_blocks(
         # No column is longer than this, so none is aliased if all pivots exceed tol times it.
         longest = blas.dnrm2(weighted.ravel("F"), rows * columns) if rows >= columns > 0 else np.inf
         compact = reflect(weighted)[0][: columns + 1]
-        if min(map(abs, compact.diagonal().tolist()[:columns]), default=0) > tol * longest:
-            return _back_substitute(compact[:columns], _identity_pivot(columns), columns, base)
+        if columns and min(map(abs, compact.diagonal().tolist()[:columns])) > tol * longest:
+            return _solve_full_rank(compact[:columns], base)
         triangle = np.triu(compact)
     else:
         products = sum(map_blocks(functools.partial(_cross_products, x, working), rows, separable))
         factor = _cholesky_if_safe(np.asarray(products), tol)
         if factor is not None:
-            return _back_substitute(factor, _identity_pivot(columns), columns, base)
+            return _solve_full_rank(factor, base)
         parts = map_blocks(functools.partial(_triangles, x, working), rows, separable)
         triangle = triangle_of(np.vstack(parts))
     if not np.isfinite(triangle).all():
@@ -260,14 +260,19 @@ def _cholesky_if_safe(products: Matrix, tol: float) -> Matrix | None:
     return np.column_stack([factor, blas.dtrsv(factor, products[:, -1], trans=1)])
 
 
+def _solve_full_rank(triangle: Matrix, base: Vector | None) -> Solution:
+    # Not LAPACK's dtrtrs, for which OpenBLAS wakes its threads however small the system is.
+    rank, factor = len(triangle), triangle[:, :-1]
+    step = blas.dtrsv(factor, triangle[:, -1])
+    return Solution(step if base is None else base + step, factor, _identity_pivot(rank), rank)
+
+
 def _back_substitute(
     triangle: Matrix, pivot: Positions, rank: int, base: Vector | None
 ) -> Solution:
-    # Not LAPACK's dtrtrs, for which OpenBLAS wakes its threads however small the system is.
-    factor, target = triangle[:, :rank], triangle[:, -1]
     if rank == len(pivot) and rank:
-        step = blas.dtrsv(factor, target)
-        return Solution(step if base is None else base + step, factor, pivot, rank)
+        return _solve_full_rank(triangle, base)
+    factor, target = triangle[:, :rank], triangle[:, -1]
     coefficients = np.zeros(len(pivot))
     if rank:
         if base is not None:

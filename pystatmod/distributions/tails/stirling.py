@@ -6,6 +6,7 @@ straight from their asymptotic series.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -22,22 +23,24 @@ _LGAMMA_SERIES = tuple(b / (2 * k * (2 * k - 1)) for k, b in enumerate(_BERNOULL
 _DIGAMMA_SERIES = tuple(b / (2 * k) for k, b in enumerate(_BERNOULLI, 1))
 
 
-def _polynomial(coefficients: tuple[float, ...], t: Vector) -> Vector:
+def _polynomial(coefficients: tuple[float, ...], t: Any) -> Any:
     c0, c1, c2, c3, c4 = coefficients
-    if t.ndim == 1 and len(t) <= _FEW_VALUES:
-        return np.array([(((c4 * v + c3) * v + c2) * v + c1) * v + c0 for v in t.tolist()])
     return (((c4 * t + c3) * t + c2) * t + c1) * t + c0
 
 
 def _piecewise(
-    x: Vector, direct: Callable[[Vector], Vector], series: Callable[[Vector], Vector]
+    x: Vector, direct: Callable[[Vector], Vector], series: Callable[[Any], Any]
 ) -> Vector:
-    """``direct(x)`` for small x, and ``series(1 / x)`` for large."""
+    """``direct(x)`` for small x, and ``series(1 / x)`` for large. That takes a float too."""
+    if x.ndim == 1 and 0 < len(x) <= _FEW_VALUES:
+        values = x.tolist()
+        if min(values) >= _SERIES_FROM and max(values) < math.inf:
+            return np.array([series(1 / value) for value in values])
     large = x >= _SERIES_FROM
     count = np.count_nonzero(large)
     if count == 0:
         return direct(x)
-    result = series(1 / x)
+    result: Vector = series(1 / x)
     if count < x.size:
         result[~large] = direct(x[~large])
     return result
@@ -51,7 +54,7 @@ def log_minus_digamma(x: Vector) -> Vector:
     )
 
 
-def _trigamma_series(r: Vector) -> Vector:
+def _trigamma_series(r: Any) -> Any:
     square = r * r
     return square * (0.5 + r * _polynomial(_BERNOULLI, square))
 
@@ -60,7 +63,7 @@ def _trigamma_by_recurrence(x: Vector) -> Vector:
     # SciPy's zeta is slow on long vectors, but one call is cheaper than forty on short ones.
     if x.size < 500:
         return np.asarray(special.zeta(2, x) - 1 / x)
-    total = _trigamma_series(1 / (x + _SERIES_FROM))
+    total: Vector = _trigamma_series(1 / (x + _SERIES_FROM))
     for step in range(int(_SERIES_FROM) - 1, -1, -1):
         shifted = x + step
         total += 1 / (shifted * shifted * (shifted + 1))
@@ -71,12 +74,17 @@ def trigamma_minus_inverse(x: Vector) -> Vector:
     return _piecewise(x, _trigamma_by_recurrence, _trigamma_series)
 
 
+def _gamma_series(r: Any) -> Any:
+    log = math.log(r) if type(r) is float else np.log(r)
+    return 0.5 * (LOG_2PI + log) + r * _polynomial(_LGAMMA_SERIES, r * r)
+
+
 def gamma_normaliser(shape: Vector) -> Vector:
     """lgamma(shape) - shape * log(shape) + shape, the log of a gamma density's constant."""
     return _piecewise(
         shape,
         lambda x: special.gammaln(x) + x * (1 - np.log(x)),
-        lambda r: 0.5 * (LOG_2PI + np.log(r)) + r * _polynomial(_LGAMMA_SERIES, r * r),
+        _gamma_series,
     )
 
 

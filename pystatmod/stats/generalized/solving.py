@@ -79,7 +79,8 @@ def _fit_empty_model(problem: Problem) -> IrlsResult:
 
 
 def with_compat(settings: Settings, compat: bool) -> Settings:
-    return replace(settings, if_astray="warn" if compat else "repair")
+    given = (settings.epsilon, settings.maxit, settings.trace, settings.singular_ok)
+    return Settings(*given, "warn" if compat else "repair")
 
 
 def _maximum(
@@ -203,7 +204,10 @@ def working_response(problem: Problem, eta: Vector, mu: Vector) -> Vector:
 def state_of(
     family: Family, problem: Problem, labels: Labels, result: IrlsResult, settings: Settings
 ) -> GlmState:
-    point, step = result.point, result.step
+    point, step, solution = result.point, result.step, result.step.solution
+    # After step halving, the coefficients are not those of the last least-squares fit.
+    if point.coefficients is not solution.coefficients:
+        solution = replace(solution, coefficients=np.asarray(point.coefficients))
     return GlmState(
         family,
         problem,
@@ -211,8 +215,7 @@ def state_of(
         point.eta,
         point.mu,
         step.weights,
-        # After step halving, the coefficients are not those of the last least-squares fit.
-        replace(step.solution, coefficients=np.asarray(point.coefficients)),
+        solution,
         settings.rank_tolerance,
         make_working_response=Lazy(working_response, problem, step.origin.eta, step.origin.mu),
         make_residuals=Lazy(working_residuals, problem, point.eta, point.mu),
