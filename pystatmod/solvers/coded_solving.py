@@ -109,7 +109,7 @@ def _centred(x: CodedMatrix, weights: Vector) -> CodedMatrix:
             coding = sparse.diags_array(means * unit) @ coding
         codings[key] = codings[key] + coding
     finest = max(cells.values(), key=lambda slot: slot.size)
-    numbers = np.empty(x.numbers.shape, order="F")
+    numbers: Matrix = np.empty(x.numbers.shape, order="F")
     centres, units = np.empty((finest.size, numbers.shape[1])), np.empty(numbers.shape[1])
     for j, column in enumerate(x.numbers.T):
         parts = _centre(finest._replace(values=column), finest, weights)

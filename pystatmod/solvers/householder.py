@@ -64,8 +64,9 @@ def demote_aliased(
 
 def triangulate(matrix: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:
     """``demote_aliased`` for a large matrix that is not yet a triangle. It may be overwritten."""
-    rest = np.asfortranarray(matrix)
-    lengths, triangle = _lengths(rest, columns), np.zeros(rest.shape, order="F")
+    rest: Matrix = np.asfortranarray(matrix)
+    lengths = _lengths(rest, columns)
+    triangle: Matrix = np.zeros(rest.shape, order="F")
     kept: list[int] = []
     for start in range(0, columns, _PANEL):
         if not len(rest):

@@ -84,7 +84,7 @@ def evaluate(problem: Problem, coefficients: Vector | None, eta: Vector | None =
         if coefficients is not None:
             eta = problem.x @ coefficients if offset is None else problem.x @ coefficients + offset
         assert eta is not None
-        fitted = kernel.linkinv(eta)
+        fitted = np.array(kernel.linkinv(eta))
         total = float(kernel.dev_resids(problem.y, fitted, problem.prior).sum())
         return Point(
             coefficients, eta, fitted, total, kernel.valideta(eta) and kernel.validmu(fitted)

@@ -77,7 +77,7 @@ class Solution:
         if not self.rank:
             return np.zeros((0, 0))
         if self.rank > _WIDE:
-            return np.triu(lapack.dtrtri(self.factor)[0])
+            return np.asarray(np.triu(lapack.dtrtri(self.factor)[0]))
         return np.asarray(blas.dtrsm(1.0, self.factor, np.eye(self.rank)))
 
     def unscaled_covariance(self) -> Matrix:

@@ -84,7 +84,8 @@ def _is_clamped(problem: Problem, point: Point) -> Mask:
     """The rows in which R's link holds the mean just off the edge of its range."""
     mu, slope = point.mu, problem.kernel.mu_eta(point.eta)
     clamped: Mask = (slope == EPSILON) | (np.abs(mu - 1) <= EPSILON) | (mu <= EPSILON)
-    return clamped & (problem.kernel.linkinv(point.eta * 1.01) == mu) & (point.eta != 0)
+    clamped &= (problem.kernel.linkinv(point.eta * 1.01) == mu) & (point.eta != 0)
+    return clamped
 
 
 def _search(problem: Problem, point: Point, direction: _Direction) -> Point | None:

@@ -60,7 +60,7 @@ def may_be_astray(problem: Problem, result: IrlsResult, settings: Settings, gues
 def is_astray(problem: Problem, result: IrlsResult, best: GlmMaximum, settings: Settings) -> bool:
     """Whether the best fit is materially better than R's."""
     lowest, scale = best.result.point.deviance, deviance_scale(problem)
-    df = np.count_nonzero(problem.prior) - best.result.step.solution.rank
+    df = int(np.count_nonzero(problem.prior)) - best.result.step.solution.rank
     allowed = max(
         _SHARE_OF_DISPERSION * abs(lowest) / max(df, 1),
         _resolution(best.result, settings),

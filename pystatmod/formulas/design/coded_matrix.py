@@ -109,7 +109,8 @@ class CodedMatrix:
             ]
             for x in (self, other)
         )
-        return all(map(np.array_equal, ours, theirs))
+        pairs: Iterator[tuple[Any, Any]] = zip(ours, theirs, strict=True)
+        return all(np.array_equal(*pair) for pair in pairs)
 
     def placed_slots(self) -> Iterator[tuple[Slot, slice]]:
         """Each slot, with its columns of the basis."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.design.design import Design, build_design
@@ -22,7 +23,7 @@ from pystatmod.rbase.values.tables import RTable
 
 def design_table(design: Design, index: Index) -> RTable:
     """A design as R's model matrix: labelled, with ``assign`` and ``contrasts`` in ``attrs``."""
-    table = RTable(design.matrix, index=index, columns=design.column_names)
+    table = RTable(np.asarray(design.matrix), index=index, columns=design.column_names)
     table.attrs = {"assign": design.assign.tolist(), "contrasts": design.contrasts}
     return table
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pystatmod.families.family import Family, Start, kernel_of, start_values
 from pystatmod.families.lookup import FamilyLike, as_family
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.arguments import (
     BadValue,
     as_floats,
@@ -20,7 +21,7 @@ from pystatmod.rbase.arguments import (
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import HasItems, MatrixLike, VectorLike
-from pystatmod.rbase.values.arrays import Matrix, Vector, ones
+from pystatmod.rbase.values.arrays import Vector, ones
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import (
@@ -43,7 +44,7 @@ _QR_ORDER = ("qr", "rank", "qraux", "pivot", "tol")
 
 
 def pose_problem(
-    x: Matrix,
+    x: DesignMatrix,
     response: Any,
     weights: Vector | None,
     offset: Vector | None,
