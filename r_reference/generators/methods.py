@@ -50,11 +50,7 @@ class MethodCase(Case):
             explained = dict.fromkeys(["(value)", "*fit", "(printed)", "(warnings)"], reason)
         # This comes from the logarithms of a step that R then halves, while it makes the fit.
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
-        allowing = replace(
-            self,
-            explained=explained,
-            may_warn=(*self.may_warn, "NaNs produced", "[glm-divergence]"),
-        )
+        allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))
         return Case.judge(allowing, outcome, replace(answer, warnings=warnings))
 
 

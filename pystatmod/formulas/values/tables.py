@@ -28,8 +28,6 @@ _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 # A table with fewer cells than this is simply copied.
 _LARGE = 1_000_000
 _REPEATED = -1
-# Not public, so we can do without it.
-_COLUMN_ARRAY = getattr(pd.DataFrame, "_get_column_array", None)
 
 
 def is_table(value: object) -> bool:
@@ -83,14 +81,6 @@ def _snapshot(data: Any, depth: int = 0) -> Any:
     return data.copy() if hasattr(data, "copy") else copy.copy(data)
 
 
-def _labels(columns: Index) -> list[Any]:
-    """``columns.tolist()``, which is slow for text that Arrow holds."""
-    array: Any = columns.array if type(columns) is pd.Index else None
-    is_arrow_text = isinstance(array, pd.arrays.ArrowStringArray)
-    labels = array.__arrow_array__().to_pylist() if is_arrow_text else None
-    return columns.tolist() if labels is None or None in labels else labels
-
-
 class Table:
     """Named variables: a pandas, polars or pyarrow table, a record array, a dict or an RList.
 
@@ -106,7 +96,7 @@ class Table:
         if isinstance(data, pd.DataFrame):
             self.shares_memory = _is_shared(data)
             self._data: Any = data.copy(deep=not self.shares_memory)
-            self._keys: list[Any] = _labels(data.columns)
+            self._keys: list[Any] = data.columns.tolist()
             self.index = self._data.index
             self.rows = len(self._data.index)
         elif isinstance(data, Mapping | RList):
@@ -153,8 +143,8 @@ class Table:
         """The variable of exactly this name."""
         value = self._read.get(name)
         if value is None:
-            raw = self._numbers(name)
-            if raw is None and (raw := self._raw(name)) is None:
+            raw = self._raw(name)
+            if raw is None:
                 raise StatModError(f"the component '{name}' is NULL")
             value = Table(raw) if is_table(raw) else read_value(raw, name, self.shares_memory)
             self._read[name] = value
@@ -199,14 +189,6 @@ class Table:
             return self.index
         raw = self._raw(name)
         return raw.index if isinstance(raw, pd.Series | pd.DataFrame) else None
-
-    def _numbers(self, name: str) -> Any:
-        """A DataFrame's plain column of numbers, without the cost of making a Series, or None."""
-        table, position = self._data, self._positions[name]
-        if type(table) is not pd.DataFrame or table.attrs or position == _REPEATED:
-            return None
-        values = _COLUMN_ARRAY(table, position) if _COLUMN_ARRAY else None
-        return values if type(values) is np.ndarray and values.dtype.kind in "fi" else None
 
     def _raw(self, name: str) -> Any:
         position = self._positions[name]
