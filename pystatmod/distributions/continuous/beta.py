@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Ends,
@@ -99,7 +99,7 @@ def pbeta(
     >>> round(pbeta(0.3, 2, 5, lower_tail=False), 6)
     0.420175
     """
-    return probability(BETA, lower_tail, log_p, q=q, shape1=shape1, shape2=shape2, ncp=ncp)
+    return tail_probability(BETA, lower_tail, log_p, q=q, shape1=shape1, shape2=shape2, ncp=ncp)
 
 
 @vectorised

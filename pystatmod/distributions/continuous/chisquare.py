@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pystatmod.distributions.continuous.gamma import GAMMA
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Law,
@@ -78,7 +78,7 @@ def pchisq(
     >>> round(pchisq(1.5, df=3, lower_tail=False), 6)
     0.68227
     """
-    return probability(CHI_SQUARE, lower_tail, log_p, q=q, df=df, ncp=ncp)
+    return tail_probability(CHI_SQUARE, lower_tail, log_p, q=q, df=df, ncp=ncp)
 
 
 @vectorised

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import Law, Parameters
 from pystatmod.distributions.engine.signatures import vectorised
 from pystatmod.rbase.input_kinds import Numbers, VectorLike
@@ -60,7 +60,7 @@ def pexp(
     >>> round(pexp(1.5, rate=2, lower_tail=False), 6)
     0.049787
     """
-    return probability(EXPONENTIAL, lower_tail, log_p, q=q, rate=rate)
+    return tail_probability(EXPONENTIAL, lower_tail, log_p, q=q, rate=rate)
 
 
 @vectorised

@@ -7,7 +7,7 @@ from scipy import special
 
 from pystatmod.distributions.continuous.chisquare import CHI_SQUARE
 from pystatmod.distributions.continuous.gamma import GAMMA
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Law,
@@ -156,7 +156,7 @@ def pf(
     >>> round(pf(1.5, 3, 20, lower_tail=False), 6)
     0.245052
     """
-    return probability(
+    return tail_probability(
         F_DISTRIBUTION, lower_tail, log_p, q=q, df1=df1, df2=df2, ncp=0 if ncp is None else ncp
     )
 

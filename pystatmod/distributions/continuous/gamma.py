@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Law,
@@ -120,7 +120,7 @@ def pgamma(
     0.909796
     """
     law, spread = _rate_or_scale(rate, scale)
-    return probability(law, lower_tail, log_p, q=q, shape=shape, **spread)
+    return tail_probability(law, lower_tail, log_p, q=q, shape=shape, **spread)
 
 
 @vectorised

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pystatmod.distributions.continuous.normal import NORMAL
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Law,
@@ -78,7 +78,7 @@ def plnorm(
     >>> round(plnorm(1.5, 1, 0.5, lower_tail=False), 6)
     0.882794
     """
-    return probability(LOG_NORMAL, lower_tail, log_p, q=q, meanlog=meanlog, sdlog=sdlog)
+    return tail_probability(LOG_NORMAL, lower_tail, log_p, q=q, meanlog=meanlog, sdlog=sdlog)
 
 
 @vectorised

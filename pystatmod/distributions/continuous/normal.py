@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     SPIKE,
     Ends,
@@ -90,7 +90,7 @@ def pnorm(
     >>> round(pnorm(1.5, mean=1, sd=2, lower_tail=False), 6)
     0.401294
     """
-    return probability(NORMAL, lower_tail, log_p, q=q, mean=mean, sd=sd)
+    return tail_probability(NORMAL, lower_tail, log_p, q=q, mean=mean, sd=sd)
 
 
 @vectorised

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod.distributions.continuous.normal import NORMAL
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     Ends,
     Law,
@@ -141,7 +141,7 @@ def pt(
     >>> round(pt(1.5, df=8, lower_tail=False), 6)
     0.086002
     """
-    return probability(STUDENT, lower_tail, log_p, q=q, df=df, ncp=0 if ncp is None else ncp)
+    return tail_probability(STUDENT, lower_tail, log_p, q=q, df=df, ncp=0 if ncp is None else ncp)
 
 
 @vectorised

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import Ends, Law, Parameters
 from pystatmod.distributions.engine.signatures import vectorised
 from pystatmod.rbase.input_kinds import Numbers, VectorLike
@@ -70,7 +70,7 @@ def punif(
     >>> round(punif(1.5, 0, 4, lower_tail=False), 6)
     0.625
     """
-    return probability(UNIFORM, lower_tail, log_p, q=q, min=min, max=max)
+    return tail_probability(UNIFORM, lower_tail, log_p, q=q, min=min, max=max)
 
 
 @vectorised

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pystatmod.distributions.continuous.normal import NORMAL
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     CERTAIN_COUNT,
     Ends,
@@ -100,7 +100,7 @@ def pbinom(
     >>> round(pbinom(3, 10, 0.25, lower_tail=False), 6)
     0.224125
     """
-    return probability(BINOMIAL, lower_tail, log_p, q=q, size=size, prob=prob)
+    return tail_probability(BINOMIAL, lower_tail, log_p, q=q, size=size, prob=prob)
 
 
 @vectorised

@@ -6,7 +6,7 @@ import numpy as np
 
 from pystatmod.distributions.continuous.normal import NORMAL
 from pystatmod.distributions.discrete.poisson import POISSON
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     CERTAIN_COUNT,
     Ends,
@@ -144,7 +144,7 @@ def pnbinom(
     0.460905
     """
     law, location = _prob_or_mu(prob, mu)
-    return probability(law, lower_tail, log_p, q=q, size=size, **location)
+    return tail_probability(law, lower_tail, log_p, q=q, size=size, **location)
 
 
 @vectorised

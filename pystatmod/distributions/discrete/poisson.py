@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pystatmod.distributions.continuous.normal import NORMAL
-from pystatmod.distributions.engine.evaluation import density, probability, quantiles
+from pystatmod.distributions.engine.evaluation import density, quantiles, tail_probability
 from pystatmod.distributions.engine.law import (
     CERTAIN_COUNT,
     Ends,
@@ -82,7 +82,7 @@ def ppois(
     >>> round(ppois(3, 2.5, lower_tail=False), 6)
     0.242424
     """
-    return probability(POISSON, lower_tail, log_p, q=q, lambda_=lambda_)
+    return tail_probability(POISSON, lower_tail, log_p, q=q, lambda_=lambda_)
 
 
 @vectorised

@@ -75,7 +75,7 @@ def density(law: Law, log: bool, **arguments: VectorLike) -> Numbers:
 
 
 @quiet_floats
-def probability(law: Law, lower_tail: bool, log_p: bool, **arguments: VectorLike) -> Numbers:
+def tail_probability(law: Law, lower_tail: bool, log_p: bool, **arguments: VectorLike) -> Numbers:
     check_flag(lower_tail, "lower_tail")
     check_flag(log_p, "log_p")
 
