@@ -234,11 +234,11 @@ from pystatmod.stats.influence.influence import (
     rstudent,
 )
 from pystatmod.stats.influence.influence_measures import InfluenceMeasures, influence_measures
-from pystatmod.stats.linear.accessors import residuals_lm
 from pystatmod.stats.linear.anova_lm import anova_lm
 from pystatmod.stats.linear.lm import lm
 from pystatmod.stats.linear.lm_fit import LeastSquaresFit, lm_fit, lm_wfit
 from pystatmod.stats.linear.predict_lm import LmPrediction, predict_lm
+from pystatmod.stats.linear.residuals_lm import residuals_lm
 from pystatmod.stats.linear.result import LmFit
 from pystatmod.stats.linear.summary_lm import LmSummary, summary_lm
 from pystatmod.stats.linear_fit import LinearFit

@@ -28,6 +28,7 @@ DOWNWARD_IMPORTS = {
 # The files that stand for an R help page, and the further functions on each page.
 HELP_PAGES = {
     "add1_drop1": "add1 drop1",
+    "add_drop_term": "addterm dropterm",
     "aic": "BIC",
     "aic_tweedie": "AICtweedie logLiktweedie",
     "beta": "?beta",
@@ -47,9 +48,11 @@ HELP_PAGES = {
     "fitted": "fitted_values",
     "formula": "as_formula",
     "gamma": "?gamma",
-    "influence": "cooks_distance dfbeta dfbetas dffits hatvalues rstandard rstudent",
+    "influence": "cooks_distance covratio dfbeta* dffits hatvalues lm_influence rstandard rstudent",
+    "gamma_shape": "gamma_dispersion",
     "invgauss": "?invgauss",
     "links": "make_link power",
+    "lm_fit": "lm_wfit",
     "lognormal": "?lnorm",
     "matvec": "vecmat",
     "mixed_model2": "mixedModel2Fit randomizedBlock*",
@@ -57,6 +60,7 @@ HELP_PAGES = {
     "model_matrix": "model_matrix_default",
     "neg_binomial": "?nbinom",
     "normal": "?norm",
+    "plot_glm": "plot_lm",
     "points": "lines",
     "poisson": "?pois",
     "qqnorm": "qqline",

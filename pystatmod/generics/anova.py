@@ -6,7 +6,7 @@ from typing import Any, Literal, overload
 from pystatmod.double_glm.result import DglmFit
 from pystatmod.generics.generic import shows_arguments
 from pystatmod.mass.negbin_result import NegbinFit
-from pystatmod.mgcv.inference.anova_gam import GamAnova, anova_gam
+from pystatmod.mgcv.inference.anova_gam import GamAnova, GamAnovaTest, anova_gam
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.methods import call_method
@@ -33,7 +33,11 @@ def anova(
     object: GlmFit, *others: GlmFit, dispersion: float | None = None, test: AnovaTest | None = None
 ) -> AnovaTable: ...
 @overload
-def anova(object: GamFit, *, freq: bool = False) -> GamAnova: ...
+def anova(object: GamFit, *, test: GamAnovaTest | None = None, freq: bool = False) -> GamAnova: ...
+@overload
+def anova(
+    object: GamFit, other: GamFit, /, *others: GamFit, test: GamAnovaTest | None = None
+) -> AnovaTable: ...
 @shows_arguments(anova_glm, anova_lm, anova_gam)
 def anova(object: Fit, *args: Any, **kwargs: Any) -> AnovaTable | GamAnova:
     """The analysis of variance or deviance of one fit, or a comparison of several.

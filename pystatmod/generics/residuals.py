@@ -12,8 +12,8 @@ from pystatmod.rbase.input_kinds import Numbers
 from pystatmod.rbase.methods import call_method
 from pystatmod.stats.generalized.residuals_glm import ResidualType, residuals_glm
 from pystatmod.stats.generalized.result import GlmFit
-from pystatmod.stats.linear.accessors import LmResidualType
 from pystatmod.stats.linear.lm_fit import LeastSquaresFit
+from pystatmod.stats.linear.residuals_lm import LmResidualType
 from pystatmod.stats.linear.result import LmFit
 
 

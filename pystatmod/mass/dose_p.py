@@ -49,8 +49,8 @@ def dose_p(obj: LinearFit, cf: VectorLike = (0, 1), p: VectorLike = 0.5) -> GlmD
     Examples
     --------
     >>> dose_p(glm("cbind(Menarche, Total - Menarche) ~ Age", binomial, data("menarche")))
-                 Dose        SE
-    p = 0.5: 13.00662 0.0386624
+                 Dose         SE
+    p = 0.5: 13.00662 0.03866582
     """
     check_linear(obj, "obj")
     coefficients, shares = obj.get_coef(), as_vector(p, "p")

@@ -60,6 +60,9 @@ class LinearFit(ModelFit):
         fit._state = state
         return fit
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_components": self._state.without_model_matrix(self._components)}
+
     @property
     def glm_state(self) -> GlmState:
         """The fit as bare arrays, with no labels and no padding. They must not be changed."""

@@ -38,6 +38,14 @@ list(x = x, beta = coef(fit), theta = fit$theta, dispersion = summary(fit)$dispe
 """
 
 
+def _has_rounding_as_a_test(answer):
+    """Whether R's table compares two negative binomial fits of the same model."""
+    columns = (answer.value or {}).get("components", {})
+    if "LR stat." not in columns:
+        return False
+    return ((numbers(columns["   df"]) == 0) & (abs(numbers(columns["LR stat."])) < 1e-9)).any()
+
+
 class MethodCase(Case):
     def judge(self, outcome, answer):
         for phrase, reason in REPAIRED.items():
@@ -48,6 +56,9 @@ class MethodCase(Case):
         if method.startswith("predict") and "longer object length" in warned:
             reason = "R misaligns the offsets of new data when it drops rows"
             explained = dict.fromkeys(["(value)", "*fit", "(printed)", "(warnings)"], reason)
+        if method.startswith("anova") and _has_rounding_as_a_test(answer):
+            reason = "R's p-value on 0 df is 0 or 1 by the sign of a rounding error"
+            explained = dict.fromkeys(["Pr(Chi)", "(printed)"], reason)
         # This comes from the logarithms of a step that R then halves, while it makes the fit.
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
         allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))

@@ -12,11 +12,12 @@ import pystatmod as ps
 
 CARS = ps.data("cars")
 FIT = ps.glm("dist ~ speed", data=CARS)
+LINE = ps.lm("dist ~ speed", CARS, weights="speed")
 DOUBLE = ps.dglm("dist ~ speed", "~ speed", data=CARS)
 ADDITIVE = ps.gam(["dist ~ speed", "~ 1"], ps.gaulss, CARS)
 
 
-@pytest.mark.parametrize("fit", [FIT, DOUBLE, DOUBLE.dispersion_fit, ADDITIVE], ids=type)
+@pytest.mark.parametrize("fit", [LINE, FIT, DOUBLE, DOUBLE.dispersion_fit, ADDITIVE], ids=type)
 def test_no_method_hides_a_component_or_its_prefix(fit):
     spelt = {key.replace(".", "_"): key for key in fit.keys()}  # noqa: SIM118 (values iterate)
     for name, key in spelt.items():
@@ -43,7 +44,7 @@ def test_an_accessor_is_a_method_where_there_is_no_such_component():
     assert FIT.get_residuals("pearson").equals(ps.residuals(FIT, "pearson"))
 
 
-@pytest.mark.parametrize("fit", [FIT, DOUBLE, ADDITIVE], ids=type)
+@pytest.mark.parametrize("fit", [LINE, FIT, DOUBLE, ADDITIVE], ids=type)
 @pytest.mark.parametrize("name", ["vcov", "summary", "predict", "anova", "nobs", "logLik", "plot"])
 def test_a_wrong_argument_names_the_generic_and_lists_the_right_ones(fit, name):
     positional = ["extra"] * 30 if name in ("plot", "nobs") else []

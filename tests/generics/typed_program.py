@@ -57,6 +57,17 @@ def other_results(table: pd.DataFrame) -> None:
     assert_type(ps.logmdigamma(2.0), float)
 
 
+def linear_model(table: pd.DataFrame) -> None:
+    fit = ps.lm("y ~ x", table, weights="w")
+    assert_type(ps.summary(fit).r_squared, float)
+    assert_type(ps.predict(fit, table), "pd.Series[float]")
+    assert_type(ps.predict(fit, table, interval="prediction"), ps.RTable)
+    assert_type(ps.predict(fit, se_fit=True).residual_scale, float)
+    assert_type(ps.confint(fit, "x"), ps.RTable)
+    assert_type(ps.stepAIC(ps.update(fit, ". ~ . + z")), ps.LmFit)
+    assert_type(ps.logLik(fit, REML=True), ps.LogLik)
+
+
 def kinds_of_input(table: pl.DataFrame, fit: ps.GlmFit) -> None:
     ps.glm(ps.terms(fit), "Gamma", table, weights=table["n"], subset="x > 1", offset=np.ones(3))
     ps.glm("y ~ x", fit.family, ps.RList(y=[1, 2], x=[3, 4]), control=ps.glm_control())

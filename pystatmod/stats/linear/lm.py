@@ -11,8 +11,8 @@ from pystatmod.formulas.frame.frame import build_frames
 from pystatmod.formulas.terms.terms_formula import FormulaLike
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
-from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
-from pystatmod.rbase.values.rlist import Lazy
+from pystatmod.rbase.input_kinds import TableLike, VectorLike
+from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.solvers.least_squares import LM_TOLERANCE
 from pystatmod.stats.generalized.glm import (
     FRAME_METHODS,
@@ -41,7 +41,7 @@ def lm(
     y: bool = False,
     qr: bool = True,
     singular_ok: bool = True,
-    contrasts: HasItems | None = None,
+    contrasts: Mapping[str, Any] | RList | None = None,
     offset: VectorLike | None = None,
     *,
     tol: float = LM_TOLERANCE,

@@ -218,8 +218,8 @@ def predict_lm(
     Examples
     --------
     >>> predict(lm("dist ~ speed", data("cars")), {"speed": [21]}, interval="prediction")
-           fit      lwr      upr
-    0 65.00149 33.42257 96.58040
+           fit      lwr     upr
+    0 65.00149 33.42257 96.5804
     """
     check_lm(object)
     kind = match_arg(type, ("response", "terms"), "type")
@@ -231,7 +231,7 @@ def predict_lm(
     shares = term_shares(rows, terms, se_fit or band != "none") if kind == "terms" else None
     fit = rows.labelled(rows.eta) if shares is None else shares.table()
     if not se_fit and band == "none":
-        return fit  # type: ignore[no-any-return]
+        return fit
     variance, df = _variance_and_df(object, scale, df)
     variances = rows.variances(variance) if shares is None else variance * shares.variances
     sd, limits = math.sqrt(variance), {}

@@ -11,11 +11,11 @@ from pystatmod.stats.linear.accessors import (
     log_lik_lm,
     residual_sum_of_squares,
     residual_variance,
-    residuals_lm,
     weights_lm,
 )
 from pystatmod.stats.linear.anova_lm import anova_lm
 from pystatmod.stats.linear.predict_lm import predict_lm
+from pystatmod.stats.linear.residuals_lm import residuals_lm
 from pystatmod.stats.linear.summary_lm import summary_lm, t_intervals, vcov_lm
 from pystatmod.stats.linear.term_tests import lm_additions, lm_criterion, lm_deletions
 from pystatmod.stats.linear_fit import PRINT_DIGITS, coefficient_lines

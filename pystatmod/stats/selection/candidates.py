@@ -85,7 +85,7 @@ def _wider_design(
     if complete.all():
         return x, design.assign, None
     doubtful = np.asarray(x[~complete])
-    infinite = np.isinf(doubtful) & ~np.isnan(doubtful).any(axis=1)[:, None]
+    infinite = np.isinf(doubtful) & ~np.isnan(doubtful).any(axis=1, keepdims=True)
     refuse(infinite, doubtful, "NA/NaN/Inf in a term of scope", frame.index[~complete])
     if not (kept := int(complete.sum())):
         raise StatModError("no row has a value for every term of scope")

@@ -220,7 +220,7 @@ def test_a_refit_that_runs_away_does_not_spoil_the_interval():
     table = {"g": ps.gl(4, 1, 24), "x": rng.normal(size=24)}
     table["y"] = rng.poisson(100 * rng.gamma(4, size=24))
     fit = glm("y ~ g * x", ps.negative_binomial(4), table)
-    with pytest.warns(ps.ConvergenceWarning):
+    with pytest.warns(ps.RDefectWarning, match="confint-profile"):
         limits = fit.confint(0, level=0.99)
     others = fit.model_matrix().to_numpy()[:, 1:]
 

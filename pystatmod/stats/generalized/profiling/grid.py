@@ -27,10 +27,15 @@ _MOST_BEND = 1.3
 
 
 class GridLimits(NamedTuple):
-    """R's limits, which are nan where it has none, and whether they are beyond doubt."""
+    """R's limits, which are nan where it has none, and what speaks for them."""
 
     limits: Vector
-    is_regular: bool
+    refits_converged: bool = False
+    refits_inside: bool = False
+    is_smooth: bool = False
+
+
+NO_LIMITS = GridLimits(np.full(2, np.nan))
 
 
 def grid_reach(fit: LinearFit, tail: float) -> float:
@@ -54,8 +59,9 @@ class GridProfile:
 
     def _side(
         self, column: int, others: DesignMatrix, stride: float
-    ) -> list[tuple[float, float, bool]]:
-        """At each step the coefficient, the signed root, and whether the refit went well."""
+    ) -> list[tuple[float, float, bool, bool]]:
+        """At each step the coefficient, the signed root, and whether the refit converged and
+        stayed inside the range of the link."""
         problem, state = self.refitter.problem, self.fit.glm_state
         offset = 0.0 if problem.offset is None else problem.offset
         eta, held, points = state.eta, problem.x[:, column], []
@@ -67,8 +73,8 @@ class GridProfile:
             if not -NEGLIGIBLE_RISE < rise < math.inf:
                 raise StatModError("profiling has found a better solution, or none")
             root, result = math.sqrt(max(rise, 0)), refit.result
-            went_well = result.converged and not (result.boundary and others.shape[1])
-            points.append((value, math.copysign(root, stride), went_well))
+            is_inside = not (result.boundary and others.shape[1])
+            points.append((value, math.copysign(root, stride), result.converged, is_inside))
             if root >= self.reach:
                 break
         return points
@@ -77,20 +83,25 @@ class GridProfile:
         """Where the profile of a coefficient with this standard error reaches the cutoffs."""
         solution = self.fit.glm_state.solution
         others = take_columns(self.refitter.problem.x, solution.kept[solution.kept != column])
-        points = [(solution.coefficients[column], 0.0, True)]
+        points = [(solution.coefficients[column], 0.0, True, True)]
         stride = error * self.reach / _STEPS_TO_LIMIT
         try:
             for sign, word in ((-1, "down"), (1, "up")):
                 if self.trace:
                     print(f"\nParameter: {name} {word}", file=sys.stderr)
                 points += self._side(column, others, sign * stride)
-            values, roots, went_well = np.array(sorted(points)).T
+            values, roots, converged, inside = np.array(sorted(points)).T
             limits = _crossings(values, roots, cutoffs)
         except (StatModError, np.linalg.LinAlgError):
-            return GridLimits(np.full(2, np.nan), False)
+            return NO_LIMITS
         gains = np.diff(roots)
         is_smooth = len(gains) > 4 and (np.abs(np.diff(np.log(gains))) < math.log(_MOST_BEND)).all()
-        return GridLimits(limits, bool(is_smooth and went_well.all() and limits[0] < limits[1]))
+        return GridLimits(
+            limits,
+            bool(converged.all()),
+            bool(inside.all()),
+            bool(is_smooth and limits[0] < limits[1]),
+        )
 
 
 def _crossings(values: Vector, roots: Vector, cutoffs: Vector) -> Vector:

@@ -77,6 +77,9 @@ class DevianceSurface:
         used = self.problem.prior > 0
         return [(np.where(used, way * (eta - edge), np.inf), way) for edge, way in self.edges]
 
+    def is_at_edge(self, eta: Vector) -> bool:
+        return any(gap.min() < _DIFFERENCE_STEP * self.size for gap, _ in self._gaps(eta))
+
     def _means(self, eta: Vector) -> Vector:
         return np.minimum(self.problem.kernel.linkinv(eta), _LARGEST_MEAN)
 
@@ -106,7 +109,8 @@ class DevianceSurface:
         step = _DIFFERENCE_STEP * np.minimum.reduce([np.abs(eta) + self.size, *gaps])
         above, below = self._deviance_slopes(eta + step), self._deviance_slopes(eta - step)
         least = np.abs(above + below) / (2 * (_LONGEST_STEP * self.size + np.abs(eta)))
-        return np.fmax((above - below) / (2 * step), least) + sum(barrier / g**2 for g in gaps)
+        own = np.fmax((above - below) / (2 * step), least)
+        return np.asarray(own + sum(barrier / gap**2 for gap in gaps))
 
     def newton_move(
         self, x: DesignMatrix, eta: Vector, barrier: float, forced: Vector | float = 0.0

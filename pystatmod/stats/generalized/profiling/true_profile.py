@@ -42,7 +42,7 @@ def check_dispersion(dispersion: float) -> None:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum:
+class LeastDeviance:
     """A glm at its least deviance, which the fit may have missed. ``x`` has no aliased columns.
 
     ``mild`` is a linear predictor that is close to the data but never extreme.
@@ -59,7 +59,7 @@ class Optimum:
     @classmethod
     def of(
         cls, fit: LinearFit, refitter: Refitter, kept: Positions, dispersion: float
-    ) -> "Optimum":
+    ) -> "LeastDeviance":
         problem, state = refitter.problem, fit.glm_state
         x = take_columns(problem.x, kept)
         mild = np.where(problem.prior > 0, problem.kernel.linkfun(refitter.mustart), 0.0)
@@ -118,7 +118,7 @@ class Optimum:
 class TrueProfile:
     """The profile of the coefficient at ``place`` among those that are not aliased."""
 
-    def __init__(self, optimum: Optimum, place: int) -> None:
+    def __init__(self, optimum: LeastDeviance, place: int) -> None:
         self.optimum, self.place, self.surface = optimum, place, optimum.surface
         self.column: Vector = optimum.x[:, place]
         self.others = take_columns(optimum.x, np.arange(optimum.x.shape[1]) != place)
