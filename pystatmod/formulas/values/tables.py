@@ -81,6 +81,14 @@ def _snapshot(data: Any, depth: int = 0) -> Any:
     return data.copy() if hasattr(data, "copy") else copy.copy(data)
 
 
+def _labels(columns: Index) -> list[Any]:
+    """``columns.tolist()``, which is slow for text that Arrow holds."""
+    array: Any = columns.array if type(columns) is pd.Index else None
+    is_arrow_text = isinstance(array, pd.arrays.ArrowStringArray)
+    labels = array.__arrow_array__().to_pylist() if is_arrow_text else None
+    return columns.tolist() if labels is None or None in labels else labels
+
+
 class Table:
     """Named variables: a pandas, polars or pyarrow table, a record array, a dict or an RList.
 
@@ -96,7 +104,7 @@ class Table:
         if isinstance(data, pd.DataFrame):
             self.shares_memory = _is_shared(data)
             self._data: Any = data.copy(deep=not self.shares_memory)
-            self._keys: list[Any] = data.columns.tolist()
+            self._keys: list[Any] = _labels(data.columns)
             self.index = self._data.index
             self.rows = len(self._data.index)
         elif isinstance(data, Mapping | RList):
