@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from pystatmod.rbase.printing.console import for_console
+
 
 @dataclass(frozen=True)
 class Tolerance:
@@ -74,4 +76,4 @@ class Report:
         explained = len(self.rows) - agreed - len(self.failures)
         verdict = f"Matches {r}" if self.ok else f"DIFFERS from {r}"
         counts = f"{agreed} agree, {explained} documented, {len(self.failures)} unexplained"
-        return "\n".join([*lines, f"{verdict}: {counts}", self.hint]).rstrip()
+        return for_console("\n".join([*lines, f"{verdict}: {counts}", self.hint]).rstrip())

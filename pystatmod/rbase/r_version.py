@@ -33,7 +33,7 @@ def r_is_at_least(version: str) -> bool:
     return R_VERSIONS.index(selected_r_version() or R_VERSIONS[0]) >= R_VERSIONS.index(version)
 
 
-class _Selection(AbstractContextManager[None]):
+class _VersionChoice(AbstractContextManager[None]):
     """Puts the previous choice back at the end of a ``with`` block."""
 
     def __init__(self, previous: str | None) -> None:
@@ -66,4 +66,4 @@ def set_r_version(version: str | None) -> AbstractContextManager[None]:
     """
     global _selected
     previous, _selected = _selected, None if version is None else _read(version, "version")
-    return _Selection(previous)
+    return _VersionChoice(previous)

@@ -41,7 +41,7 @@ def parse(text: str) -> Node:
     """The syntax tree of one R expression."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"the formula has {len(text)} characters; the limit is {MAX_LENGTH}")
-    parser = _Parser(text)
+    parser = _ExpressionParser(text)
     node = parser.expression()
     parser.expect("end")
     check_nesting(node)
@@ -58,7 +58,7 @@ def check_nesting(node: Node) -> None:
     raise level[0].error(_TOO_DEEP)
 
 
-class _Parser:
+class _ExpressionParser:
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = tokenize(text)
