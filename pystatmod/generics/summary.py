@@ -6,6 +6,8 @@ from typing import Any, overload
 import pandas as pd
 
 from pystatmod.double_glm.result import DglmFit
+from pystatmod.double_glm.scan.result import DglmScan
+from pystatmod.double_glm.scan.summary_scan import DglmScanSummary
 from pystatmod.double_glm.summary_dglm import DglmSummary
 from pystatmod.generics.generic import VECTORS, as_pandas, shows_arguments
 from pystatmod.mass.negbin_result import NegbinFit
@@ -49,18 +51,21 @@ def summary(
 @overload
 def summary(object: GamFit, *, freq: bool = False, re_test: bool = True) -> GamSummary: ...
 @overload
+def summary(object: DglmScan, top: int = 10) -> DglmScanSummary: ...
+@overload
 def summary(object: InfluenceMeasures, digits: int = 2) -> pd.DataFrame: ...
 @overload
 def summary(object: VectorLike, maxsum: int = 100, *, digits: int | None = None) -> RVector: ...
 @shows_arguments(summary_glm, summary_lm, summary_gam, summary_vector)
 def summary(
     object: Fit | InfluenceMeasures | VectorLike, *args: Any, **kwargs: Any
-) -> LmSummary | GlmSummary | GamSummary | pd.DataFrame | RVector:
+) -> LmSummary | GlmSummary | GamSummary | DglmScanSummary | pd.DataFrame | RVector:
     """Summarise a fit, a vector or a factor.
 
     See ``summary_lm``, ``summary_glm`` (also for ``glm_nb``), ``summary_dglm`` and ``summary_gam``.
     A vector gives six numbers, and a factor the counts of up to ``maxsum`` levels. The result of
-    ``influence_measures`` gives the rows that stand out.
+    ``influence_measures`` gives the rows that stand out, and a scan its ``top`` hits and
+    its inflation.
 
     Examples
     --------
@@ -69,9 +74,12 @@ def summary(
     0.002446
     """
     object = as_pandas(object)
-    method: Callable[..., LmSummary | GlmSummary | GamSummary | pd.DataFrame | RVector] | None = (
-        None
-    )
+    method: (
+        Callable[
+            ..., LmSummary | GlmSummary | GamSummary | DglmScanSummary | pd.DataFrame | RVector
+        ]
+        | None
+    ) = None
     if isinstance(object, Fit | InfluenceMeasures):
         method = type(object).summary
     elif isinstance(object, (*VECTORS, pd.api.extensions.ExtensionArray)):

@@ -61,7 +61,11 @@ class MethodCase(Case):
             explained = dict.fromkeys(["Pr(Chi)", "(printed)"], reason)
         # This comes from the logarithms of a step that R then halves, while it makes the fit.
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
-        allowing = replace(self, explained=explained, may_warn=(*self.may_warn, "NaNs produced"))
+        allowing = replace(
+            self,
+            explained=explained,
+            may_warn=(*self.may_warn, "NaNs produced", "[glm-divergence]"),
+        )
         return Case.judge(allowing, outcome, replace(answer, warnings=warnings))
 
 

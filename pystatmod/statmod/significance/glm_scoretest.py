@@ -61,8 +61,11 @@ def glm_scoretest(
 
     adjusted = covariates[used] * roots[:, None]
     lengths = np.einsum("ij,ij->j", adjusted, adjusted)
-    basis = state.decomposition.basis()
-    adjusted -= basis @ (basis.T @ adjusted)
+    x, whitener = state.problem.x[used], state.solution.whitener()
+    # The second pass takes out the rounding error of the first.
+    for _ in range(2):
+        along = ((adjusted.T * roots) @ x) @ whitener
+        adjusted -= roots[:, None] * (x @ (whitener @ along.T))
     information = np.einsum("ij,ij->j", adjusted, adjusted)
     z = residuals @ adjusted / np.sqrt(information * dispersion)
     aliased = information <= LM_TOLERANCE**2 * lengths

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from pystatmod.distributions.tails.p_values import chi_square_tail
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import warn, warn_defect
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.stats.generalized.accessors import dispersion_of
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.refitting import Working, score_statistic

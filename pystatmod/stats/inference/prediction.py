@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.formulas.design.design import compact_design
 from pystatmod.formulas.frame.frame import Frame, prediction_frame
 from pystatmod.formulas.syntax.parser import parse
@@ -20,7 +21,6 @@ from pystatmod.rbase.printing.print_ import show, show_matrix
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
-from pystatmod.solvers.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.solvers.householder import triangle_of
 from pystatmod.solvers.products import row_squares, take_columns
 from pystatmod.stats.generalized.fit_data import design_of, frame_of

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pystatmod.formulas.design.coded_matrix import CodedMatrix
 from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.solvers.coded_matrix import CodedMatrix
 from pystatmod.stats.generalized.state import GlmState
 from pystatmod.stats.linear_fit import LinearFit
 

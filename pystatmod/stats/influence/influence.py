@@ -56,6 +56,10 @@ def _by_coefficient(model: LinearFit, deletion: Deletion, values: Matrix) -> pd.
     return pd.DataFrame(values, deletion.index, names and name_index(names), copy=False)
 
 
+def _change_table(model: LinearFit, deletion: Deletion) -> pd.DataFrame:
+    return _by_coefficient(model, deletion, deletion.changes.compute())
+
+
 def _replaced(own: Vector, given: Any, name: str) -> Vector:
     values = one_each(given, name, len(own))
     return own if values is None else values
@@ -63,7 +67,7 @@ def _replaced(own: Vector, given: Any, name: str) -> Vector:
 
 def _influence(model: LinearFit, do_coef: bool, with_pearson: bool) -> Influence:
     deletion = deletion_of(model, None)
-    changes = _by_coefficient(model, deletion, deletion.changes.compute()) if do_coef else None
+    changes = Lazy(_change_table, model, deletion) if do_coef else None
     vectors = {"sigma": deletion.sigma}
     if with_pearson:
         vectors |= {"dev.res": deletion.deviance, "pear.res": deletion.pearson}
@@ -234,8 +238,7 @@ def dfbeta(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
     >>> print(dfbeta(glm("dist ~ speed", data=data("cars"))).loc[49, "speed"].round(3))
     0.293
     """
-    deletion = deletion_of(model, infl)
-    return _by_coefficient(model, deletion, deletion.changes.compute())
+    return _change_table(model, deletion_of(model, infl))
 
 
 @quiet_floats

@@ -7,11 +7,11 @@ from scipy.linalg import blas
 
 from pystatmod.families.family import kernel_of
 from pystatmod.families.standard import gaussian
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.arguments import as_number, refuse
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import Positions, Vector, ones
 from pystatmod.rbase.values.rlist import Lazy
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.stats.generalized.state import GlmState, Labels

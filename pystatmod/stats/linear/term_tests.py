@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pystatmod.distributions.tails.p_values import chi_square_tail
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import warn, warn_defect
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.solvers.least_squares import LM_TOLERANCE, Solution
 from pystatmod.solvers.products import take_columns
 from pystatmod.stats.generalized.fit_data import design_of

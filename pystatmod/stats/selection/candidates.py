@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.formulas.design.design import compact_design
 from pystatmod.formulas.terms.terms_formula import Terms, as_terms
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_matrix, refuse
 from pystatmod.rbase.conditions import StatModError, warn, warn_defect
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
-from pystatmod.solvers.coded_matrix import DesignMatrix
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms, term_sets
