@@ -5,6 +5,7 @@ factor serves. If not, the fault nearly always lies in the coding (a light basel
 uncentred numbers) and not in the basis. So the basis is factored, and the coding applied after.
 """
 
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.linalg import blas, lapack
 
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, Slot, row_blocks
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
-from pystatmod.solvers.householder import triangle_of
+from pystatmod.solvers.householder import triangle_of, triangulate
 from pystatmod.solvers.products import cross_product
 
 # Bounds on the inverse of the scaled cross-products, which multiplies their rounding error.
@@ -22,6 +23,14 @@ ACCURATE_COEFFICIENTS = 1e9
 # A column of the basis with less than this share of its square to itself is checked on the rows.
 _SOUND_PIVOT = 1e-4
 _ROUNDING = 1e-15
+# Under very unequal weights, rounding can leave this share of a column that is exactly aliased.
+_DOUBTFUL_PIVOT = 1e-5
+_EXACTLY_ALIASED = 1e-11
+
+# For each matrix, the rows that were last asked about and their exactly aliased columns.
+_known_aliases: weakref.WeakKeyDictionary[CodedMatrix, tuple[Mask, Positions]] = (
+    weakref.WeakKeyDictionary()
+)
 
 
 class Cholesky(NamedTuple):
@@ -183,7 +192,7 @@ class _Basis:
         return -coefficients[sound, -1], triangle
 
 
-def reduced_rows(x: CodedMatrix, z: Vector, weights: Vector) -> Matrix:
+def _reduced_rows(x: CodedMatrix, z: Vector, weights: Vector) -> Matrix:
     """The weighted rows of ``x``, with ``z`` as a last column, rotated into few rows."""
     largest = weights.max()
     if not largest:
@@ -201,3 +210,30 @@ def reduced_rows(x: CodedMatrix, z: Vector, weights: Vector) -> Matrix:
     upper = blas.dtrmm(scale, basis.factor, upper, overwrite_b=True)
     lower = np.column_stack([triangle[:, :-1] @ coding[basis.rest[inexact]], triangle[:, -1]])
     return np.vstack([upper, scale * lower])
+
+
+def _exactly_aliased(x: CodedMatrix, used: Mask) -> Positions:
+    """The columns that earlier ones give in these rows, whatever their weights."""
+    known = _known_aliases.get(x)
+    if known is None or not np.array_equal(known[0], used):
+        rows = _reduced_rows(x, np.zeros(len(x)), used.astype(np.float64))
+        _, pivot, rank = triangulate(rows, x.shape[1], _EXACTLY_ALIASED)
+        known = _known_aliases[x] = (used, pivot[rank:])
+    return known[1]
+
+
+def pivoted_triangle(
+    x: CodedMatrix, z: Vector, weights: Vector, tol: float
+) -> tuple[Matrix, Positions, int]:
+    """[R | Q'z] with aliased columns last, their order, and the rank."""
+    rows, columns = _reduced_rows(x, z, weights), x.shape[1]
+    if not len(rows):
+        return rows, np.arange(columns), 0
+    lengths = np.array([blas.dnrm2(column) for column in rows.T[:columns]])
+    triangle, pivot, rank = triangulate(np.array(rows, order="F"), columns, tol)
+    doubtful = np.abs(triangle.diagonal()[:rank]) < _DOUBTFUL_PIVOT * lengths[pivot[:rank]]
+    if tol > _ROUNDING and doubtful.any():
+        aliased = _exactly_aliased(x, weights > 0)
+        if np.isin(aliased, pivot[:rank]).any():
+            return triangulate(rows, columns, tol, aliased)
+    return triangle, pivot, rank

@@ -1,5 +1,7 @@
 """Householder QR, with R's rule for aliased columns and R's storage."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,10 +64,17 @@ def demote_aliased(
     return work[: len(kept), [*pivot, *range(columns, work.shape[1])]], pivot, len(kept)
 
 
-def triangulate(matrix: Matrix, columns: int, tol: float) -> tuple[Matrix, Positions, int]:
-    """``demote_aliased`` for a large matrix that is not yet a triangle. It may be overwritten."""
+def triangulate(
+    matrix: Matrix, columns: int, tol: float, aliased: Iterable[int] = ()
+) -> tuple[Matrix, Positions, int]:
+    """``demote_aliased`` for a large matrix that is not yet a triangle. It may be overwritten.
+
+    Columns that are known to be ``aliased`` count as such, whatever is left of them.
+    """
     rest: Matrix = np.asfortranarray(matrix)
     lengths = _lengths(rest, columns)
+    for column in aliased:
+        lengths[column] = math.inf
     triangle: Matrix = np.zeros(rest.shape, order="F")
     kept: list[int] = []
     for start in range(0, columns, _PANEL):

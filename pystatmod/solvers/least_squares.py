@@ -15,7 +15,7 @@ from pystatmod.solvers.coded_solving import (
     ACCURATE_COEFFICIENTS,
     ACCURATE_FACTOR,
     cholesky,
-    reduced_rows,
+    pivoted_triangle,
 )
 from pystatmod.solvers.householder import (
     QR,
@@ -23,7 +23,6 @@ from pystatmod.solvers.householder import (
     demote_aliased,
     reflect,
     triangle_of,
-    triangulate,
 )
 from pystatmod.solvers.products import row_squares
 
@@ -177,7 +176,7 @@ def _solve_coded(
     quick = cholesky(x, weights, aliased, tol)
     if quick is None or not quick.magnification < bound:
         del quick
-        return _back_substitute(*triangulate(reduced_rows(x, z, weights), columns, tol), base)
+        return _back_substitute(*pivoted_triangle(x, z, weights, tol), base)
     pivot, rank = aliased_last(quick.kept, columns), len(quick.kept)
     start = np.zeros(columns)
     if base is not None:

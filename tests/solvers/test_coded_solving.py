@@ -158,3 +158,10 @@ def test_effects_and_the_triangle_need_no_dense_columns(name, both_ways):
     np.testing.assert_allclose(coded.R.abs(), dense.R.abs(), atol=1e-9)
     assert (coded.effects**2).sum() == pytest.approx((dense.effects**2).sum())
     assert "decomposition" not in vars(coded.glm_state)
+
+
+def test_a_nested_level_of_no_weight_is_still_aliased(both_ways):
+    _, fit = both_ways(lambda: ps.glm("y ~ region + zone + x", data=POLICIES))
+    weights = np.where(POLICIES["zone"].cat.codes % 5 == 4, 1e-14, 1.0)
+    solution = weighted_least_squares(fit.glm_state.problem.x, fit.y.to_numpy(), weights, 1e-11)
+    assert solution.pivot.tolist() == fit.qr.pivot.tolist()
