@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pystatmod.crosscheck.comparer import Comparer
 from pystatmod.crosscheck.deviance_sums import REASON, exact_moments
 from pystatmod.crosscheck.documented import allowance_of_code, rules_for
@@ -16,15 +18,26 @@ from pystatmod.crosscheck.read_files import named_files, unchanged, working_fold
 from pystatmod.crosscheck.report import Report, Tolerance
 from pystatmod.crosscheck.rerun import SUMMARY_PARTS, rerun_in_r, without_aliases
 from pystatmod.crosscheck.session import Answer, run_r
-from pystatmod.crosscheck.snapshots import Snapshot, snapshot
+from pystatmod.crosscheck.snapshots import Snapshot, atomic_snapshot, snapshot
 from pystatmod.crosscheck.versions import on_rs_link, refitted, version_hint
 from pystatmod.double_glm.result import DglmFit
+from pystatmod.formulas.values.columns import library_of
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.stats.linear_fit import LinearFit
 
 _R_BREAKS_DOWN = "R's dglm breaks down on this model, and pystatmod gives the true fit"
 _NOT_COMPAT = "compat=False; with compat=True this fit matches R"
+
+
+def _foreign_tables_as_matrices(variables: Mapping[str, Any]) -> dict[str, Snapshot | None]:
+    return {
+        name: atomic_snapshot(value)
+        for name, value in variables.items()
+        if library_of(value) in ("polars", "pyarrow")
+        and (cells := np.asarray(value)).ndim == 2
+        and cells.dtype.kind in "biuf"
+    }
 
 
 @dataclass(frozen=True)
@@ -41,6 +54,8 @@ class Check:
     ignore: Iterable[str] = ()
     printed: bool = False
     folder: Path | None = None
+    # The variables as 0.1.0 sent them, if that differs: numeric polars tables were matrices.
+    former_variables: Mapping[str, Snapshot | None] | None = None
 
     @classmethod
     def of(
@@ -56,7 +71,7 @@ class Check:
         printed: bool = False,
         **variables: Any,
     ) -> "Check":
-        folder = None
+        folder = former = None
         if isinstance(code, os.PathLike):
             script, code = Path(code), read_code(Path(code))
             folder = working_folder(script, quoted_texts(code))
@@ -68,6 +83,8 @@ class Check:
         elif isinstance(code, str):
             text, packages = code, set()
             crossing = {name: snapshot(value) for name, value in variables.items()}
+            if matrices := _foreign_tables_as_matrices(variables):
+                former = crossing | matrices
         else:
             raise StatModError(
                 f"code must be R code as text or a Path: found a {type(code).__name__}"
@@ -89,6 +106,7 @@ class Check:
             left_out,
             printed,
             folder,
+            former,
         )
 
     def ask_r(self, watch_files: bool = False) -> Answer:
@@ -102,6 +120,10 @@ class Check:
             detach=True,
             watch_files=watch_files,
         )
+        if answer.error and self.former_variables:
+            formerly = replace(self, variables=self.former_variables, former_variables=None)
+            if (again := formerly.ask_r(watch_files)).error is None:
+                return again
         value = self._comparer(self.result, answer).pruned(answer.value)
         value = without_aliases(value) if self.reruns_fit else value
         return replace(answer, value=value, files=[*answer.files, *unchanged(named)])

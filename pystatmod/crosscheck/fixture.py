@@ -55,7 +55,8 @@ class RRegression:
         def ask_r() -> Answer:
             return check.ask_r(watch_files=code is not None)
 
-        self._replay(basename, question, digest_inputs(check.variables), bases, ask_r, check.judge)
+        inputs, former = digest_inputs(check.variables), digest_inputs(check.former_variables or {})
+        self._replay(basename, question, inputs, bases, ask_r, check.judge, former)
 
     def check_scripts(
         self,
@@ -86,6 +87,7 @@ class RRegression:
         bases: list[Path],
         ask_r: Callable[[], Answer],
         judge: Callable[[Answer], Report | ScriptReport],
+        former_inputs: str = "",
     ) -> None:
         __tracebackhide__ = True
         path = self._path(basename, code, inputs)
@@ -105,6 +107,8 @@ class RRegression:
             if renew:
                 return
         kept = Record.read(path)
+        if former_inputs and kept.inputs == former_inputs:
+            inputs = former_inputs
         if outdated := kept.outdated_by(code, inputs, bases):
             pytest.fail(
                 f"{path} was recorded from {outdated}\nIf the change is meant, record it again "

@@ -162,3 +162,17 @@ def test_records_of_format_2_replay_without_r(project, pytester, no_r):
 def test_loading_the_plugin_imports_nothing_heavy():
     code = "import sys, pytest_pystatmod; print({'pystatmod', 'numpy', 'rpy2'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+POLARS = """
+import polars as pl
+
+def test_polars(r_regression):
+    table = pl.DataFrame({"a": [1.5, 3.5], "b": [3, 4]})
+    r_regression.check([4.5, 7.5], "drop(X %*% c(1, 1))", X=table)
+"""
+
+
+def test_a_record_of_a_polars_table_as_a_matrix_still_replays(project, records, no_r):
+    project(source=POLARS).assert_outcomes(passed=1)
+    project(source=POLARS.replace("3.5]", "3.6]")).assert_outcomes(failed=1)
