@@ -7,7 +7,7 @@ from pystatmod.formulas.terms.formula import Formula
 from pystatmod.mgcv.fitting.estimation import GamEstimate
 from pystatmod.mgcv.fitting.given_smoothness import smoothing_parameter_names
 from pystatmod.mgcv.fitting.model import GamModel
-from pystatmod.mgcv.fitting.outer_newton import Optimum
+from pystatmod.mgcv.fitting.outer_newton import SearchOutcome
 from pystatmod.mgcv.result import GamFit
 from pystatmod.mgcv.smooths.smooth import Smooth
 from pystatmod.rbase.values.arrays import Vector
@@ -72,7 +72,7 @@ def assemble_fit(
     return fit
 
 
-def _search_report(search: Optimum) -> RList:
+def _search_report(search: SearchOutcome) -> RList:
     gradient, hessian = search.point.derivatives
     return RList(
         {

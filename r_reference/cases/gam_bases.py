@@ -106,6 +106,23 @@ y = rgamma(500, 4, 4) * np.exp(np.exp(-400 * (x - 0.6)**2) + 2 * np.exp(-500 * (
 b = {PEAKS.py}; print(summary(b)); digest(b)""",
 )
 
+CROSSED = calls(
+    'y ~ s(x) + s(f1, x, bs="sz", k=5) + s(f2, x, bs="sz", k=5) + s(f1, f2, x, bs="sz", k=5, id=1)',
+    "~ 1",
+    data=None,
+)
+gam_case(
+    "two_factors",
+    f"""set.seed(0); x <- runif(300)
+f1 <- factor(sample(c("a", "b", "c"), 300, TRUE)); f2 <- factor(sample(c("foo", "bar"), 300, TRUE))
+y <- rgamma(300, 9) * exp(sin(6 * x) + (f1 == "a") * exp(x) + 4 * x * (1 - x) * (f2 == "foo"))
+print(summary({CROSSED.r})); NULL""",
+    f"""set_seed(0); x = runif(300)
+f1, f2 = (np.asarray(sample(levels, 300, True)) for levels in (["a", "b", "c"], ["foo", "bar"]))
+y = rgamma(300, 9) * np.exp(np.sin(6 * x) + (f1 == "a") * np.exp(x) + 4 * x * (1-x) * (f2 == "foo"))
+print(summary({CROSSED.py})); None""",
+)
+
 for name, mean, phrase in [
     ("ad_as_a_margin", 'y ~ te(x, z, bs="ad")', "unsuitable"),
     ("ad_of_three", 'y ~ s(x, z, w, bs="ad")', "limited to 1 or 2"),

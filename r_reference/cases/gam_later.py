@@ -55,6 +55,15 @@ model(
     py="sp=[20] * 5",
 )
 
+model(
+    "wide_curves",
+    'uptake ~ s(log(conc), Plant, bs="fs", k=7, m=1) + log(conc)',
+    '~ s(Type, bs="re")',
+    data="CO2",
+    r="sp = c(20, 1, 5)",
+    py="sp=[20, 1, 5]",
+)
+
 FIT = calls(
     "y ~ s(x)", "~ s(z)", data="wavy", r_options="sp = 1:2", py_options="sp=[1, 2]", mgcv=LATER_MGCV
 )

@@ -14,6 +14,7 @@ from r_reference.cases.gam_digest import (
     R_PRELUDE,
     SHOWN_ROWS,
     calls,
+    looser,
 )
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.suite import Case, installed_release
@@ -80,6 +81,9 @@ OPTIONS = {
 # mgcv's inner iteration stops at a relative gradient of 1e-7, which some results magnify.
 _TOLERANCE = Tolerance(rtol=1e-6, floor=0.1)
 _TOLERANCES = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
+# An adaptive smooth's score is flat in many directions, so the search's start shows in its end.
+_SIGNS = "the signs of eigenvectors, which each build of LAPACK picks, move where mgcv starts"
+_ADAPTIVE = looser(1e-2, _SIGNS, score=1e-6)
 _NOT_CONVERGED = "no convergence"
 
 # The rows that are shown are the same after a shuffle.
@@ -183,9 +187,8 @@ def generate(rng: np.random.Generator) -> Case:
         f"{PY_PRELUDE}digest({py})",
         variables={"d": _table(rng)},
         shuffle="d",
-        shuffles=6,
-        tolerance=_TOLERANCE,
-        tolerances=_TOLERANCES,
+        shuffles=20 if 'bs="fs", k=5)' in py else 6,
+        **(_ADAPTIVE if '"ad"' in py else {"tolerance": _TOLERANCE, "tolerances": _TOLERANCES}),
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained=_explained(py),

@@ -18,7 +18,7 @@ from pystatmod.rng.stream import RRandom
 
 def link_with(name: str, functions: Sequence[Callable[..., Vector]], *constants: float) -> Link:
     """A link from its function, inverse and inverse's slope, which take these constants first."""
-    bound = [*(partial(function, *constants) for function in functions), any_eta]
+    bound: list[Callable[..., Any]] = [*(partial(f, *constants) for f in functions), any_eta]
     return Link(zip(LINK_FUNCTIONS, map(Elementwise, bound), strict=True), name=name)
 
 

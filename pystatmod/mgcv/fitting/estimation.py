@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import qr
 
 from pystatmod.mgcv.fitting.likelihood import Likelihood
-from pystatmod.mgcv.fitting.outer_newton import Optimum, minimise
+from pystatmod.mgcv.fitting.outer_newton import SearchOutcome, minimise
 from pystatmod.mgcv.fitting.penalties import (
     Penalty,
     PenaltyBlock,
@@ -15,7 +15,7 @@ from pystatmod.mgcv.fitting.penalties import (
     working_coordinates,
 )
 from pystatmod.mgcv.fitting.posterior import Posterior, posterior
-from pystatmod.mgcv.fitting.reml import Criterion, Evaluation
+from pystatmod.mgcv.fitting.reml import Evaluation, RemlCriterion
 from pystatmod.mgcv.fitting.settings import GamSettings
 from pystatmod.mgcv.fitting.starting import StartingRule, balanced_root, starting_coefficients
 from pystatmod.mgcv.linalg import diagonal_scale
@@ -29,7 +29,7 @@ class GamEstimate:
     """A fitted model. ``search`` is None if there was no smoothing parameter to estimate."""
 
     point: Evaluation
-    search: Optimum | None
+    search: SearchOutcome | None
     posterior: Posterior
 
 
@@ -57,7 +57,9 @@ def estimate(
     unpenalised = np.setdiff1d(np.arange(size), [i for block in blocks for i in block.columns])
     aliases = _aliases(likelihood, unpenalised)
     kept, start = _drop(aliases, np.argsort(-np.linalg.norm(aliases, axis=1)), start)
-    criterion = Criterion(likelihood, blocks, given_log_sp, kept, size - len(root), gamma, settings)
+    criterion = RemlCriterion(
+        likelihood, blocks, given_log_sp, kept, size - len(root), gamma, settings
+    )
     point = criterion.at(position, start)
     search = minimise(point) if len(position) else None
     point = search.point if search else point

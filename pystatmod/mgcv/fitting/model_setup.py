@@ -118,7 +118,8 @@ def build_model(
             raise StatModError(
                 f"Model has more coefficients than data: at least {edges[-1]}, for {frame.n} rows"
             )
-        require_memory("the model", frame.n, edges[-1])
+        if edges[-1] > frame.n:
+            require_memory(list(data), frame.n, edges[-1])
         matrix = np.concatenate(
             blocks, axis=1, out=np.empty((frame.n, edges[-1] - start), order="F")
         )

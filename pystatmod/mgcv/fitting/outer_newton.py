@@ -29,7 +29,7 @@ _PROBE_TOLERANCE, _PROBE_GAIN = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Optimum:
+class SearchOutcome:
     """Where the search ended, why, and the score after each iteration."""
 
     point: Evaluation
@@ -37,7 +37,7 @@ class Optimum:
     scores: list[float]
 
 
-def minimise(point: Evaluation) -> Optimum:
+def minimise(point: Evaluation) -> SearchOutcome:
     """Minimise the criterion, starting from ``point``."""
     found = _descend(point)
     settings = point.criterion.settings
@@ -49,10 +49,10 @@ def minimise(point: Evaluation) -> Optimum:
         return found
     is_flat = np.abs(probe.point.derivatives[0]).max() <= _resolution(found.point)
     outcome = FULL_CONVERGENCE if is_flat else probe.outcome
-    return Optimum(probe.point, outcome, found.scores + probe.scores)
+    return SearchOutcome(probe.point, outcome, found.scores + probe.scores)
 
 
-def _descend(point: Evaluation) -> Optimum:
+def _descend(point: Evaluation) -> SearchOutcome:
     active = np.abs(point.derivatives[0]) > _resolution(point)
     active |= not active.any()
     scores: list[float] = []
@@ -69,16 +69,16 @@ def _descend(point: Evaluation) -> Optimum:
         resolution = _resolution(point)
         is_flat = bool(np.abs(gradient).max() <= 5 * resolution) and not saddle
         if is_flat and previous.score - point.score <= resolution:
-            return Optimum(point, FULL_CONVERGENCE, scores)
+            return SearchOutcome(point, FULL_CONVERGENCE, scores)
         if better is None:
-            return Optimum(point, STEP_FAILED, scores)
+            return SearchOutcome(point, STEP_FAILED, scores)
         # A parameter in which the score has gone flat is left where it is.
         active = is_flat | (
             np.maximum(np.abs(gradient), np.abs(np.diag(hessian))) > resolution / 10
         )
         if not active.any():
             active[np.abs(gradient).argmax()] = True
-    return Optimum(point, ITERATION_LIMIT, scores)
+    return SearchOutcome(point, ITERATION_LIMIT, scores)
 
 
 def _resolution(point: Evaluation) -> float:

@@ -15,7 +15,7 @@ from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Criterion:
+class RemlCriterion:
     """Minus the log marginal likelihood, as a function of the free log smoothing parameters."""
 
     likelihood: Likelihood
@@ -48,7 +48,7 @@ class Criterion:
 class Evaluation:
     """The criterion at one position. Its derivatives are worked out when first asked for."""
 
-    criterion: Criterion
+    criterion: RemlCriterion
     position: Vector
     fit: InnerFit
 

@@ -149,21 +149,23 @@ class Basis:
 Builder: TypeAlias = Callable[[BasisSpec, Columns, Knots], tuple[Basis, Matrix]]
 
 
-def require_room(variables: Sequence[str], rows: int, size: int, penalties: int = 1) -> None:
-    """Refuse a smooth of ``size`` functions that has too few rows or too little memory."""
-    smooth = f"the smooth of {', '.join(variables)}"
+def require_room(variables: Sequence[str], rows: int, size: int) -> None:
+    """Refuse a basis of ``size`` functions that has too few rows or too little memory."""
     if size > rows + 1:
         raise StatModError(
-            f"Model has more coefficients than data: {smooth} has {size}, for {rows} rows"
+            "Model has more coefficients than data: "
+            f"the smooth of {', '.join(variables)} has {size}, for {rows} rows"
         )
-    require_memory(smooth, rows, size, penalties)
+    require_memory(variables, rows, size)
 
 
-def require_memory(what: str, rows: int, size: int, penalties: int = 1) -> None:
+def require_memory(variables: Sequence[str], rows: int, size: int, penalties: int = 1) -> None:
+    """Refuse terms in these variables that have too many coefficients to fit in memory."""
     squares = _SQUARE_MATRICES + _SQUARES_PER_PENALTY * penalties
     if not fits_in_memory(size * (_DESIGN_COPIES * rows + squares * size)):
         raise StatModError(
-            f"{what} has {size} coefficients, which with {rows} rows cannot fit in memory"
+            f"the smooth of {', '.join(variables)} has {size} coefficients, "
+            f"which with {rows} rows cannot fit in memory"
         )
 
 

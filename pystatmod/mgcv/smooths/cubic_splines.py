@@ -12,11 +12,7 @@ def spread_knots(spec: BasisSpec, x: Vector, k: int) -> Vector:
     distinct = np.unique(x)
     spec.require_distinct(len(distinct), k)
     require_room(spec.variables, len(x), k)
-    # Counting from one, as R's quantile does, gives the knots R's rounding, which "cs" needs.
-    shares, positions = np.modf(1 + (len(distinct) - 1) * np.linspace(0, 1, k))
-    below = positions.astype(np.intp) - 1
-    knots: Vector = (1 - shares) * distinct[below] + shares * distinct[below + (shares > 0)]
-    return knots
+    return np.interp(np.linspace(0, len(distinct) - 1, k), np.arange(len(distinct)), distinct)
 
 
 def checked_knots(spec: BasisSpec, knots: Vector, k: int) -> Vector:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pystatmod.mgcv.linalg import descending_eigen, numerical_rank
 from pystatmod.mgcv.smooths.bases import build_basis
-from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Columns, Knots, require_room
+from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Columns, Knots, require_memory
 from pystatmod.mgcv.smooths.tensor import TensorSpec, build_tensor
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import EPSILON, Matrix
@@ -96,7 +96,7 @@ def build_smooths(
             raise StatModError(f"id is not supported with a factor by: found {spec.label}")
         # An ordered factor's first level is the baseline, and gets no smooth.
         first = int(bool(by.ordered) and len(by.categories) > 1)
-        require_room(spec.all_variables, len(by), design.shape[1] * (len(by.categories) - first))
+        require_memory(spec.all_variables, len(by), design.shape[1] * (len(by.categories) - first))
         smooths = [
             Smooth(spec, basis, is_centred, code, f":{spec.by}{level}")
             for code, level in enumerate(by.categories[first:], first)

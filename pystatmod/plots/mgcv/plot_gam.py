@@ -245,8 +245,12 @@ def _draw_deviations(
         share = (number + 0.5) / len(levels)
         shade = "black" if grey else palette(share)
         curve, *limits = (band[:, number] for band in bands)
-        ax.plot(x, curve, **line_style(number + 1 if grey else 1) | {"color": shade})
+        style = line_style(number + 1 if grey else 1)
+        style["color"] = shade
+        ax.plot(x, curve, **style)
         if limits:
-            ax.fill_between(x, *limits, color=shade, alpha=0.15 if grey else 0.3, linewidth=0)
+            ax.fill_between(
+                x, limits[0], limits[1], color=shade, alpha=0.15 if grey else 0.3, linewidth=0
+            )
         place = int(share * len(x))
         write(ax, x[place], curve[place], level, ha="center", va="bottom", clip_on=True)

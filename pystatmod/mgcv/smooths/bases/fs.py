@@ -15,7 +15,7 @@ from pystatmod.mgcv.smooths.basis import (
     Columns,
     Knots,
     indicators,
-    require_room,
+    require_memory,
 )
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix
@@ -45,7 +45,7 @@ def build(
     # One penalty for all the wiggly functions, and one for each of the others.
     diagonals = [wiggle * (np.arange(size) < rank), *np.eye(size)[rank:]]
     levels = len(pd.Categorical(data[factors[0]]).categories)
-    require_room(spec.variables, len(design), levels * size)
+    require_memory(spec.variables, len(design), levels * size)
     basis = Basis(
         partial(_fs_values, curve.mixed(mixing), factors[0]),
         penalties=tuple(np.diag(np.tile(diagonal, levels)) for diagonal in diagonals),

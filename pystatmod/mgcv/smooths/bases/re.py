@@ -7,14 +7,21 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.mgcv.linalg import row_products
-from pystatmod.mgcv.smooths.basis import Basis, BasisSpec, Columns, Knots, indicators, require_room
+from pystatmod.mgcv.smooths.basis import (
+    Basis,
+    BasisSpec,
+    Columns,
+    Knots,
+    indicators,
+    require_memory,
+)
 from pystatmod.rbase.values.arrays import Matrix
 
 
 def build(spec: BasisSpec, data: Columns, knots: Knots) -> tuple[Basis, Matrix]:
     columns = [data[name] for name in spec.variables]
     size = math.prod(len(x.categories) for x in columns if isinstance(x, pd.Categorical))
-    require_room(spec.variables, len(columns[0]), size)
+    require_memory(spec.variables, len(columns[0]), size)
     basis = Basis(
         partial(_re_values, spec),
         penalties=(np.eye(size),),

@@ -15,7 +15,7 @@ from pystatmod.mgcv.smooths.basis import (
     Columns,
     Knots,
     indicators,
-    require_room,
+    require_memory,
 )
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix
@@ -35,7 +35,7 @@ def build(
     if min(counts) < 2:
         raise StatModError(f'bs="sz" needs two levels or more of each of {", ".join(factors)}')
     cells, free_cells = math.prod(counts), math.prod(count - 1 for count in counts)
-    require_room(
+    require_memory(
         spec.variables, len(design), free_cells * design.shape[1], 1 if spec.linked else cells
     )
 
@@ -44,13 +44,17 @@ def build(
     groups = np.ones((1, cells)) if spec.linked else np.eye(cells)
     basis = Basis(
         partial(_sz_values, curve, factors),
-        penalties=tuple(np.kron(np.diag(group), curve.penalties[0]) for group in groups),
+        penalties=tuple(_kronecker(np.diag(group), curve.penalties[0]) for group in groups),
         ranks=(curve.ranks[0] * (free_cells if spec.linked else 1),) * len(groups),
         null_dimension=curve.null_dimension * free_cells,
         kind="deviations",
-        constraint=reduce(np.kron, [*contrasts, np.eye(design.shape[1])]),
+        constraint=_kronecker(*contrasts, np.eye(design.shape[1])),
     )
     return basis, basis.evaluate(data)
+
+
+def _kronecker(*matrices: Matrix) -> Matrix:
+    return np.asarray(reduce(lambda left, right: np.asarray(np.kron(left, right)), matrices))
 
 
 def _sz_values(curve: Basis, factors: list[str], data: Columns) -> Matrix:
