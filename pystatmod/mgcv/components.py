@@ -60,7 +60,6 @@ def assemble_fit(
             "full.sp": RVector(every_sp, sp_names),
             "formula": formulas,
             "model": Lazy(model.to_pandas),
-            "control": None,
             "df.residual": len(y) - edf,
             "optimizer": ["outer", "newton"],
             "call": None,
