@@ -3,11 +3,12 @@
 from collections.abc import MutableMapping
 from typing import Any
 
+from pystatmod.files.r_objects.fits.converter import FitConverter
 from pystatmod.files.r_objects.format.header import open_stream
 from pystatmod.files.r_objects.format.objects import NULL, RObject
 from pystatmod.files.r_objects.format.parser import parse
 from pystatmod.files.r_objects.format.recursion import complete
-from pystatmod.files.r_objects.values.converter import Converter, Place
+from pystatmod.files.r_objects.values.converter import Place
 from pystatmod.files.unpacking import (
     Allowance,
     DamagedFileError,
@@ -33,12 +34,12 @@ def _read(file: Source, workspace: bool, trusted: bool) -> RList:
     if isinstance(content, str):
         raise StatModError('file must be a path, or a file opened with mode "rb"')
     allowance = Allowance(len(content), "If you trust it, pass trusted=True", unlimited=trusted)
-    converter = Converter(allowance)
     try:
         stream = open_stream(content, workspace, allowance)
+        saved = _named_objects(parse(stream, allowance), workspace)
+        converter = FitConverter(allowance, saved if workspace else {})
         objects = RList(
-            (name, complete(converter.value(item, Place(name))))
-            for name, item in _named_objects(parse(stream, allowance), workspace).items()
+            (name, complete(converter.value(item, Place(name)))) for name, item in saved.items()
         )
     except MemoryError:
         raise FileLimitError("the contents of the file are too large to fit in memory") from None
