@@ -67,6 +67,11 @@ read(
     "row.names = NULL",
     "row_names=False",
 )
+WRITE_CSV2 = '"";"a";"release"\n"1";2,5;"4.2"\n"1.1";3;"4.10"\n'
+read("written_by_write_csv2", WRITE_CSV2, "read_csv2")
+read("row_names_of_write_csv2", WRITE_CSV2, "read_csv2", "row.names = 1", "row_names=0")
+read("cell_error", "1 2\n#N/A 3\n4 5\n", "read_table", warns=("taken for a comment",))
+read("split_at_spaces", "city\tn\nNew York\t8\nSan Jose\t1\n", "read_table", warns=("by tabs",))
 read("semicolons", "x;y\n1,5;a,b\n-2,25e2;c\n", "read_csv2")
 read("tabs", "x\tsite\n1.5\tNew York\n\tRome\n", "read_delim")
 read("table", '# note\n 1  \'a b\'\t"p\\"q" # end\n\n2 it\'s ""\n', "read_table")

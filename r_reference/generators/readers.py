@@ -74,5 +74,5 @@ def generate(rng):
         "d.set_axis(make_unique(list(d.columns)), axis=1)",
         variables={"text": text},
         tolerance=LAST_BIT,
-        may_warn=("only in the spaces around it",),
+        may_warn=("only in the spaces around it", "spaces beside its separators", "row of totals"),
     )

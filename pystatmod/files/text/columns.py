@@ -2,14 +2,14 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.files.text.fields import QUOTED_NEWLINE, FieldRows
+from pystatmod.files.text.fields import QUOTE, QUOTED_NEWLINE, FieldRows
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import Mask, Positions, Vector
@@ -42,6 +42,11 @@ def number_pattern(dec: str) -> re.Pattern[str]:
     return re.compile(rf"[ \t]*[+-]?(?:{decimal}|{hexadecimal}|{special})[ \t]*", re.IGNORECASE)
 
 
+def is_number(text: str) -> bool:
+    """Whether this is a number, with either decimal mark."""
+    return bool(number_pattern(".").fullmatch(text.replace(",", ".")))
+
+
 def _to_float(text: str, dec: str) -> float:
     text = text.strip().lower().replace(dec, ".")
     if text.endswith("nan"):
@@ -51,7 +56,10 @@ def _to_float(text: str, dec: str) -> float:
 
 @dataclass(frozen=True)
 class _TextColumn:
-    """A column as its distinct texts, so that each is examined once."""
+    """A column as its distinct texts, so that each is examined once.
+
+    ``first_fields`` still have their quotes. ``may_be_text`` says that text is no surprise here.
+    """
 
     name: str
     codes: Positions
@@ -59,6 +67,8 @@ class _TextColumn:
     missing: Mask
     lines: Positions
     dec: str
+    first_fields: list[str]
+    may_be_text: bool
 
     @functools.cached_property
     def blank(self) -> Mask:
@@ -116,8 +126,8 @@ def _whole_numbers(numbers: Vector, name: str) -> np.ndarray[Any, Any]:
     return _integers_if_possible(numbers)
 
 
-def _question_text(column: _TextColumn, not_numbers: Mask) -> None:
-    """Speak up about a column that R would leave as text although it seems to hold numbers."""
+def _question_text(column: _TextColumn, not_numbers: Mask) -> bool:
+    """Speak up, and say so, if R would leave as text a column that seems to hold numbers."""
     keep = f'If it is text, pass colClasses={{"{column.name}": "character"}}'
     other = "," if column.dec == "." else "."
     if not column.misfits(number_pattern(other).fullmatch).any():
@@ -129,7 +139,7 @@ def _question_text(column: _TextColumn, not_numbers: Mask) -> None:
     words = not_numbers & column.misfits(_DRESSED_NUMBER.fullmatch)
     word_rows = np.flatnonzero(words[column.codes])
     if 2 * len(word_rows) >= np.count_nonzero(~column.blank[column.codes]):
-        return
+        return False
     if not len(word_rows):
         advice = "Save the file with plain numbers"
     elif column.texts[column.codes[word_rows[0]]].strip() == "NA":
@@ -142,6 +152,13 @@ def _question_text(column: _TextColumn, not_numbers: Mask) -> None:
         f"column {column.name!r} looks numeric, but was read as text because of "
         f"{column.describe(words if len(word_rows) else not_numbers)}. {advice}. {keep}"
     )
+    return True
+
+
+def _is_padded(column: _TextColumn) -> bool:
+    """Whether most fields have spaces outside any quotes, as after every separator."""
+    filled = [field for field in column.first_fields if field.strip(f" \t{QUOTE}")]
+    return 2 * sum(field != field.strip(" \t") for field in filled) > len(filled)
 
 
 def _question_spaces(column: _TextColumn) -> None:
@@ -155,6 +172,12 @@ def _question_spaces(column: _TextColumn) -> None:
                 "value only in the spaces around it. To merge them, pass strip_white=True; "
                 f'to keep them apart, pass colClasses={{"{column.name}": "character"}}'
             )
+        elif _is_padded(column):
+            warn(
+                f"column {column.name!r} has spaces beside its separators, which stay in its "
+                f"values, as in {column.describe(padded)}. To drop them, pass strip_white=True; "
+                f'to keep them, pass colClasses={{"{column.name}": "character"}}'
+            )
 
 
 def _guess(column: _TextColumn, as_factor: bool) -> Any:
@@ -162,8 +185,8 @@ def _guess(column: _TextColumn, as_factor: bool) -> Any:
         return column.as_logicals()
     not_numbers = column.misfits(number_pattern(column.dec).fullmatch)
     if not_numbers.any():
-        _question_text(column, not_numbers)
-        _question_spaces(column)
+        if column.may_be_text or not _question_text(column, not_numbers):
+            _question_spaces(column)
         return factor(column.as_text()) if as_factor else column.as_text()
     if column.misfits(_INTEGER.fullmatch).any():
         return column.as_numbers()
@@ -220,6 +243,7 @@ def read_columns(
     as_factor: list[bool],
     na_strings: Sequence[str],
     dec: str,
+    may_be_text: Collection[int],
 ) -> dict[int, Any]:
     """The values of each column by position, but for those whose class is ``"NULL"``."""
     numbers = _plain_numbers(rows, names, na_strings, dec)
@@ -231,7 +255,10 @@ def read_columns(
         codes, distinct = pd.factorize(table[i].fillna("").to_numpy())
         texts = [text.replace(QUOTED_NEWLINE, "\n") for text in distinct]
         missing = np.array([text in na_strings for text in texts], dtype=bool)
-        column = _TextColumn(names[i], codes, texts, missing, rows.lines, dec)
+        first = rows.first_fields(i)
+        column = _TextColumn(
+            names[i], codes, texts, missing, rows.lines, dec, first, i in may_be_text
+        )
         kind = classes[i]
         columns[i] = _guess(column, as_factor[i]) if kind is None else _convert(column, kind)
     return dict(sorted(columns.items()))

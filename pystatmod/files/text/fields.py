@@ -20,6 +20,7 @@ from pystatmod.rbase.values.arrays import Positions
 SEPARATOR = "\x1f"
 QUOTE = "\x1d"
 QUOTED_NEWLINE = "\x1e"
+SAMPLE_ROWS = 20
 _SEAM = "\0"  # joins many pieces of text, so that one call can edit them all
 
 _SPACE_AROUND_FIELDS = re.compile(f"(?<![^{SEPARATOR}\n])[ \t]+|[ \t]+(?=[{SEPARATOR}\n])")
@@ -57,6 +58,11 @@ class FieldRows:
             for field in self.texts[row].split(SEPARATOR)
         ]
 
+    def first_fields(self, position: int) -> list[str]:
+        """The first few fields of a column, with their marks for quotes and their white space."""
+        rows = (text.split(SEPARATOR) for text in self.texts[:SAMPLE_ROWS])
+        return [row[position] for row in rows if position < len(row)]
+
     def parse(self, width: int, **options: Any) -> pd.DataFrame:
         """The rows as ``width`` columns, read by pandas with these options."""
         # A first row of full width tells pandas the number of columns.
@@ -74,7 +80,7 @@ class FieldRows:
         return table.rename(columns=int)
 
 
-def _quoted_or_comment(dialect: Dialect) -> re.Pattern[str]:
+def quoted_or_comment(dialect: Dialect) -> re.Pattern[str]:
     patterns = []
     for mark in map(re.escape, dialect.quote):
         if dialect.sep:
@@ -124,7 +130,7 @@ def _unquote(piece: str, dialect: Dialect) -> str:
 def _rewrite(text: str, dialect: Dialect, first_line: int) -> str:
     if any(mark in text for mark in (SEPARATOR, QUOTE, QUOTED_NEWLINE, _SEAM)):
         raise StatModError("the file holds control characters: it is not text, or it is damaged")
-    pieces = _quoted_or_comment(dialect).split(text)
+    pieces = quoted_or_comment(dialect).split(text)
     if dialect.quote:
         _check_quotes(pieces, dialect, first_line)
     outside = _SEAM.join(pieces[::2])

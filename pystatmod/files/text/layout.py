@@ -2,16 +2,17 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from pystatmod.files.text.columns import number_pattern
-from pystatmod.files.text.fields import QUOTE, SEPARATOR, FieldRows
+from pystatmod.files.text.columns import is_number
+from pystatmod.files.text.fields import QUOTE, SAMPLE_ROWS, SEPARATOR, FieldRows
 from pystatmod.rbase.conditions import StatModError, warn
 
-_SAMPLE_ROWS = 20
 _QUOTED = re.compile(f"{QUOTE}[^{QUOTE}]*{QUOTE}")
+_MISSING_WORDS = ("na", "n/a", "n.a.", "nd", "null", "none", "missing", "unknown")
 _OTHER_SEPARATORS = {
     ";": 'semicolons: use read_csv2 (for decimal commas too), or pass sep=";"',
     "\t": 'tabs: use read_delim, or pass sep="\\t"',
@@ -33,7 +34,7 @@ class Layout:
 def _splits_evenly(sample: list[str], other: str) -> bool:
     """Whether ``other`` would make a table of these rows, at least as wide as the present one."""
     counts = [text.count(other) for text in sample]
-    has_numbers = any(map(_is_number, sample[-1].replace(SEPARATOR, ".").split(other)))
+    has_numbers = any(map(is_number, sample[-1].replace(SEPARATOR, ".").split(other)))
     if has_numbers and SEPARATOR not in sample[0] and other != ",":
         # Skip a title line, unless it is the name of one column of decimal commas.
         counts = list(itertools.dropwhile(lambda count: not count, counts))
@@ -46,43 +47,77 @@ def _splits_evenly(sample: list[str], other: str) -> bool:
 
 def check_separator(rows: FieldRows, sep: str, dec: str) -> None:
     """Refuse a file that seems to have another separator than ``sep``."""
-    sample = [_QUOTED.sub("x", text) for text in rows.texts[:_SAMPLE_ROWS]]
+    sample = [_QUOTED.sub("x", text) for text in rows.texts[:SAMPLE_ROWS]]
     for other, advice in _OTHER_SEPARATORS.items():
-        is_decimal_mark = other == dec and (not sep or _is_number(sample[-1]))
+        is_decimal_mark = other == dec and (not sep or is_number(sample[-1]))
         if not is_decimal_mark and _splits_evenly(sample, other):
             raise StatModError(f"the fields of the file seem to be separated by {advice}")
     words = [text.split() for text in sample]
     is_grid = len(words) > 1 and len(words[0]) > 1 and len(set(map(len, words))) == 1
-    if sep and SEPARATOR not in "".join(sample) and is_grid and any(map(_is_number, words[-1])):
+    if sep and SEPARATOR not in "".join(sample) and is_grid and any(map(is_number, words[-1])):
         raise StatModError("the fields of the file seem to be separated by spaces: use read_table")
 
 
-def _is_number(text: str) -> bool:
-    return bool(number_pattern(".").fullmatch(text.replace(",", ".")))
+def _title_error(rows: FieldRows, start: int) -> StatModError:
+    return StatModError(
+        f"line {rows.lines[0]} looks like a title ({' '.join(rows.fields(0)).strip()[:40]!r}), and "
+        f"line {rows.lines[start]} like the header: pass skip={rows.lines[start] - 1}"
+    )
+
+
+def _check_header_below(rows: FieldRows, missing: Sequence[str], fill: bool | None) -> None:
+    """Refuse first rows of any width that stand above names, which stand above numbers."""
+    sample = [rows.fields(row) for row in range(min(len(rows), SAMPLE_ROWS))]
+    width = len(sample[-1])
+    if len(sample[0]) == width or (fill and len(sample[0]) > width):
+        return
+
+    def is_name(field: str) -> bool:
+        is_value = field in missing or field.lower() in _MISSING_WORDS or is_number(field)
+        return field[:1].isalpha() and not is_value
+
+    def holds_numbers(column: Sequence[str]) -> bool:
+        present = [field for field in column if field and field not in missing]
+        return bool(present) and all(map(is_number, present))
+
+    for start, names in enumerate(sample[1:-1], start=1):
+        below = sample[start + 1 :]
+        could_be_header = len(names) in (width, width - 1) and all(map(is_name, names))
+        if could_be_header and all(len(row) == width for row in below):
+            # Names that are one short stand above the last columns.
+            columns = list(zip(*below, strict=True))[-len(names) :]
+            follows_names = len(names) == width and all(map(is_name, below[0]))
+            is_doomed = fill is False and len(sample[0]) > width
+            if any(map(holds_numbers, columns)) or (is_doomed and follows_names):
+                raise _title_error(rows, start)
+        if len(names) == width:
+            return
 
 
 def _check_title(rows: FieldRows, header: bool) -> None:
     """Refuse a first row that is narrower than a header of the rows below could be."""
-    sample = [rows.fields(row) for row in range(min(len(rows), _SAMPLE_ROWS))]
+    sample = [rows.fields(row) for row in range(min(len(rows), SAMPLE_ROWS))]
     # A spreadsheet pads a title with empty cells.
     used = [max((i + 1 for i, field in enumerate(row) if field), default=0) for row in sample]
-    usual = int(np.median(rows.widths[1:_SAMPLE_ROWS])) if len(rows) > 1 else 0
+    usual = int(np.median(rows.widths[1:SAMPLE_ROWS])) if len(rows) > 1 else 0
     start = next((row for row, count in enumerate(used) if count >= usual), 0)
     if not header and rows.widths[0] >= usual:
         return
-    if not start or any(map(_is_number, sample[start])):
+    if not start or any(map(is_number, sample[start])):
         return
-    has_numbers = any(_is_number(field) for row in sample[start + 1 :] for field in row)
+    has_numbers = any(is_number(field) for row in sample[start + 1 :] for field in row)
     if used[0] < usual - 1 or (used[0] == 1 and has_numbers):
-        raise StatModError(
-            f"line {rows.lines[0]} looks like a title ({' '.join(sample[0]).strip()[:40]!r}), and "
-            f"line {rows.lines[start]} like the header: pass skip={rows.lines[start] - 1}"
-        )
+        raise _title_error(rows, start)
 
 
 def _check_widths(body: FieldRows, width: int, fill: bool | None) -> None:
     if (too_long := body.widths > width).any():
         row = too_long.argmax()
+        if not any(body.fields(int(row))[width:]):
+            raise StatModError(
+                f"more columns than column names: line {body.lines[row]} ends with a separator "
+                "that other lines lack. Remove it from the file"
+            )
         raise StatModError(
             f"more columns than column names: line {body.lines[row]} has {body.widths[row]} "
             f"fields, not {width}. Check sep and dec, quote any field that holds the separator, "
@@ -98,7 +133,7 @@ def _check_widths(body: FieldRows, width: int, fill: bool | None) -> None:
         warn(f"{problem}, so it was padded with empty fields. If that is right, pass fill=True")
 
 
-def _ends_with_separator(body: FieldRows, width: int) -> bool:
+def ends_with_separator(body: FieldRows, width: int) -> bool:
     is_even = bool((body.widths == width).all())
     return is_even and all(text.rstrip(" ").endswith(SEPARATOR) for text in body.texts)
 
@@ -115,6 +150,7 @@ def find_layout(
     named: int | None,
     fill: bool | None,
     expects_row_names: bool,
+    missing: Sequence[str],
 ) -> Layout:
     """Divide rows into header and body. ``named`` is the number of column names given, if any."""
     count = int(rows.widths[0]) if named is None else named
@@ -128,20 +164,27 @@ def find_layout(
     )
     if named is None and (header or not fill) and not (one_short and expects_row_names):
         _check_title(rows, header)
+        _check_header_below(rows, missing, fill)
     if not header:
         width = named or int(rows.widths.max() if fill is not False else rows.widths[:5].max())
         _check_widths(rows, width, fill)
         return Layout(None, rows, width, has_row_names=False)
 
     names, body = rows.fields(0), rows[1:]
-    if named is None and QUOTE not in rows.texts[0] and all(map(_is_number, names)):
+    if named is None and QUOTE not in rows.texts[0] and all(map(is_number, names)):
         warn(f"the header on line {rows.lines[0]} is all numbers. If it is data, pass header=False")
     has_row_names = one_short and (bool(fill) or bool((body.widths > count).all()))
-    if has_row_names and not expects_row_names and _ends_with_separator(body, count + 1):
+    if has_row_names and not expects_row_names and ends_with_separator(body, count + 1):
         body, has_row_names = _without_last_field(body), False
         warn(
             "every row ends with a separator that the header lacks, and it was ignored. "
             "R would shift the columns and take the first for row names: for that, pass row_names=0"
         )
+    if not fill and not names[-1] and len(body) and (body.widths == count - 1).all():
+        problem = "the header ends with a separator that the rows lack"
+        if fill is not None:
+            raise StatModError(f"{problem}: remove it, or pass fill=True")
+        warn(f"{problem}, which makes an empty last column. If that is right, pass fill=True")
+        fill = True
     _check_widths(body, count + has_row_names, fill)
     return Layout(names, body, count + has_row_names, has_row_names)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pystatmod.files.text.columns import CLASSES
+from pystatmod.files.text.columns import CLASSES, is_number
+from pystatmod.files.text.fields import QUOTE
 from pystatmod.files.text.layout import Layout
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import StatModError, warn
@@ -61,6 +62,20 @@ def factor_columns(as_is: bool | Sequence[str | int], names: list[str]) -> list[
         return [not keep for keep in np.resize(given, len(names))]
     kept = {_position(column, names, "as_is") for column in given}
     return [position not in kept for position in range(len(names))]
+
+
+def likely_text_columns(
+    layout: Layout, row_names: RowNames, names: list[str], sep: str
+) -> set[int]:
+    """The column of row names, and those that the file marks as text by quoting them."""
+    is_column = isinstance(row_names, str | int | np.integer) and not isinstance(row_names, bool)
+    likely = {_position(row_names, names, "row_names")} if is_column else set()  # type: ignore[arg-type]
+    columns = [layout.body.first_fields(i) for i in range(layout.width)]
+    quoted = {i for i, fields in enumerate(columns) if all(QUOTE in f or f == "NA" for f in fields)}
+    # Quotes say nothing if every field has them, or if a decimal comma needs them.
+    is_from_r = 0 in quoted and (layout.has_row_names or (layout.header or ["?"])[0] == "")
+    has_bare_numbers = any(is_number(field) for fields in columns for field in fields)
+    return likely | quoted if is_from_r or (has_bare_numbers and sep != ",") else likely
 
 
 def take_row_names(

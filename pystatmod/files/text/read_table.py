@@ -9,14 +9,17 @@ import pandas as pd
 
 from pystatmod.files.text.columns import read_columns
 from pystatmod.files.text.decoding import as_lines
-from pystatmod.files.text.fields import QUOTE, Dialect, FieldRows, split_rows
+from pystatmod.files.text.extra_cells import question_last_column, question_totals
+from pystatmod.files.text.fields import QUOTE, Dialect, split_rows
 from pystatmod.files.text.layout import check_separator, find_layout
+from pystatmod.files.text.lost_text import comment_problem, tab_problem
 from pystatmod.files.text.options import (
     Classes,
     RowNames,
     column_classes,
     column_names,
     factor_columns,
+    likely_text_columns,
     take_row_names,
 )
 from pystatmod.files.unpacking import Source, read_content
@@ -131,14 +134,28 @@ def read_table(
         fileEncoding or ("" if encoding == "unknown" else encoding),
     )
     dialect = Dialect(sep, quote, comment_char, strip_white, blank_lines_skip)
-    rows = _read_rows(content, dialect, max(0, int(as_number(skip, "skip"))))
+    content, dialect, first_line = _after_skip(
+        content, dialect, max(0, int(as_number(skip, "skip")))
+    )
+    rows = split_rows(content, dialect, first_line)
+    if not len(rows):
+        raise StatModError("no lines available in input")
     limit = as_number(nrows, "nrows")
     if 0 < limit < len(rows):
         rows = rows[: int(limit) + (header is not False)]
+        content = "\n".join(content.split("\n", rows.lines[-1] - first_line + 1)[:-1])
     if col_names is None:
         check_separator(rows, sep, dec)
     named = None if col_names is None else len(col_names)
-    layout = find_layout(rows, header, named, fill, expects_row_names=row_names is not None)
+    missing = [as_text(marker) for marker in as_array(na_strings).ravel()]
+    found = (find(content, dialect, first_line) for find in (comment_problem, tab_problem))
+    problems = [problem for problem in found if problem]
+    try:
+        layout = find_layout(rows, header, named, fill, row_names is not None, missing)
+    except StatModError as error:
+        raise StatModError(". Also, ".join([str(error), *problems])) from None
+    for problem in problems:
+        warn(problem)
     if 0 < limit < len(layout.body):
         layout = replace(layout, body=layout.body[: int(limit)])
     if layout.has_row_names and row_names is None:
@@ -155,8 +172,12 @@ def read_table(
     if layout.has_row_names:
         classes[0] = "character"
     as_factor = factor_columns(not stringsAsFactors if as_is is None else as_is, names)
-    missing = [as_text(marker) for marker in as_array(na_strings).ravel()]
-    columns = read_columns(layout.body, names, classes, as_factor, missing, dec)
+    may_be_text = likely_text_columns(layout, row_names, names, dialect.sep)
+    columns = read_columns(layout.body, names, classes, as_factor, missing, dec, may_be_text)
+    if limit <= 0:
+        question_totals(layout.body, columns)
+    if classes[-1] is None and col_names is None:
+        question_last_column(layout, names[-1])
     index = take_row_names(row_names, columns, names, len(layout.body))
     table = pd.DataFrame(columns, index=index).set_axis([names[i] for i in columns], axis=1)
     mark_columns(table, {names[i]: values for i, values in columns.items()})
@@ -176,15 +197,13 @@ def _check_marks(sep: str, quote: str, dec: str, comment_char: str) -> None:
         raise StatModError(f'quote must be the quoting characters, or "" for none: found {quote!r}')
 
 
-def _read_rows(content: str, dialect: Dialect, skip: int) -> FieldRows:
+def _after_skip(content: str, dialect: Dialect, skip: int) -> tuple[str, Dialect, int]:
+    """The text to read, its dialect and the number of its first line."""
     content = "".join(content.split("\n", skip)[skip:])
     if declared := _DECLARED_SEPARATOR.match(content):
         content, skip = content[declared.end() :], skip + 1
         dialect = replace(dialect, sep=declared[1])
-    rows = split_rows(content, dialect, first_line=skip + 1)
-    if not len(rows):
-        raise StatModError("no lines available in input")
-    return rows
+    return content, dialect, skip + 1
 
 
 @checked()

@@ -90,6 +90,15 @@ def test_an_ambiguous_file_names_the_argument_that_mends_it(text, message, mend)
         ("x\n1,5\n2,5", "row names.*decimal comma", {"row_names": 0}),
         ("Sites\ntown,river\nBern,Aare", "row names.*title", {"skip": 1}),
         ("x,y\n1,2,\n3,4,", "ends with a separator", {"row_names": 0}),
+        ("g,y\na,2\nb,4\nTotal,6", r"line 4 .* totals \('Total 6'\).*nrows=2", {"nrows": 2}),
+        ("g,y\na,2\nb,4\nc,1\nMean:,2.33\nNote,", "line 5 .* totals.*nrows=3", {"nrows": 3}),
+        ("id,y\n1,2.5\n2,4\n,6.5", "line 4 .* totals", {"nrows": 3}),
+        ("g,x,y\na,1,2\nb,2,4\nc,5,1\nd,1,1\nYhteensä,9,8", "totals", {"nrows": 4}),
+        ("y, g\n1, a\n2, b", "'g' has spaces.*' a' on line 2.*strip_white", {"strip_white": True}),
+        ('y, g\n1, "a"\n2, "b"', "spaces beside its separators", {"strip_white": True}),
+        ("y, ok\n1, TRUE\n2, FALSE", "spaces beside its separators", {"strip_white": True}),
+        ("x,y,\n1,2,\n3,4,", "ends with a separator.*'X'", {"colClasses": {"X": "NULL"}}),
+        ("x,y,\n1,2\n3,4", "header ends with a separator", {"fill": True}),
         ("id\n12345678901234567891\n2", "too long to be held", {"colClasses": "character"}),
     ],
 )
@@ -97,6 +106,55 @@ def test_a_suspect_file_warns_until_the_argument_is_given(text, message, mend):
     with pytest.warns(DataWarning, match=message):
         read_csv(text=text)
     read_csv(text=text, **mend)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#DIV/0!", "#VALUE!", "#NAME?", "#NV", "#¡REF!"])
+def test_a_spreadsheet_error_is_not_lost_in_silence(cell):
+    text = f"x y\n1 2\n{cell} 3\n# a note\n4 5"
+    with pytest.warns(DataWarning, match='on line 3 was taken for a comment.*comment_char=""'):
+        assert len(read_table(text=text, header=True)) == 2
+    kept = read_table(
+        text=text.replace("# a note", ""), header=True, comment_char="", na_strings=cell
+    )
+    assert kept["y"].tolist() == [2, 3, 5]
+
+
+def test_a_comment_that_cuts_a_field_is_questioned():
+    with pytest.warns(DataWarning, match="'#3' on line 1.*rest of that row"):
+        read_table(text="1 lot#3\n2 lot#4")
+
+
+def test_tabs_are_named_as_the_cause_of_uneven_rows():
+    with pytest.raises(StatModError, match="tabs, but 'New York' on line 3.*read_delim"):
+        read_table(text="city\tn\nRome\t3\nNew York\t8\nBern\t1", header=True)
+
+
+@pytest.mark.parametrize("header", [None, True])
+@pytest.mark.parametrize(
+    "title",
+    ["Results", "Trial results", "Trial 7", "a b c d", "Results of the 2020 trial", "A b\nc"],
+)
+@pytest.mark.parametrize("table", ["g x y\na 1 2\nb NA 4", "x y\na 1 2\nb NA 4"])
+def test_a_title_of_any_length_is_named(title, table, header):
+    skip = title.count("\n") + 1
+    with pytest.raises(StatModError, match=f"looks like a title.*skip={skip}"):
+        read_table(text=f"{title}\n{table}", header=header)
+    assert read_table(text=f"{title}\n{table}", header=True, skip=skip)["y"].tolist() == [2, 4]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x y\n1 2\n2 4\n3 6",
+        "#NOTE: from 2020\nx y\n#1 2\n3 4 # checked",
+        "x y\tz\n1 2\t3\n4 5\t6",
+        'city\tn\n"New York"\t8\nRome\t3',
+        "sex n\nMale 1\nTotal 1\nMale 2\nTotal 2",
+        "g y\nr1 a NA\nr2 b 2",
+    ],
+)
+def test_sound_tables_draw_no_warning(text):
+    assert len(read_table(text=text, header=True))
 
 
 def test_a_separator_at_the_end_of_each_row_does_not_shift_the_columns():
@@ -131,6 +189,7 @@ def test_rows_past_nrows_are_not_judged():
     ("call", "message"),
     [
         (lambda: read_csv(text='x,y\n"a\nb",2\n' + "1,2\n" * 6 + "1,2,3"), "line 10 has 3 fields"),
+        (lambda: read_csv(text="x,y\n1,2\n3,4,"), "line 3 ends with a separator"),
         (lambda: read_csv2(text="x;y\n1.5;2"), 'pass dec="."'),
         (lambda: read_table(text="x,y\n1,2"), "commas: use read_csv"),
         (lambda: read_csv("no such file.csv"), "cannot open file 'no such file.csv'"),
