@@ -1,12 +1,13 @@
 """Files that R writes for us to read, and one plain form in which to compare what each side read."""
 
+import functools
 import io
 import json
 
 import numpy as np
 import pandas as pd
 
-from pystatmod import RList, levels
+from pystatmod import RList, levels, load
 from pystatmod.files.r_objects.values.named_array import NamedArray
 from pystatmod.rbase.values.marks import is_marked_integer
 
@@ -21,7 +22,7 @@ cells <- function(x) {
   if (inherits(x, "Date")) return(list(kind = "time", values = 86400 * as.numeric(x)))
   if (inherits(x, "POSIXct")) return(list(kind = "time", values = as.numeric(x),
     clock = as.numeric(as.POSIXlt(x)$hour)))
-  if (is.complex(x)) return(list(kind = "complex", values = c(Re(x), Im(x))))
+  if (is.complex(x)) return(list(kind = "complex", values = unname(c(Re(x), Im(x)))))
   if (is.list(x)) return(list(kind = "list", values = items(x)))
   list(kind = typeof(x), values = if (is.raw(x)) as.integer(x) else as.vector(x))
 }
@@ -40,6 +41,12 @@ plain <- function(x) {
 def opened(content):
     """The file whose bytes ``CONTENT_OF_F`` gave."""
     return io.BytesIO(bytes.fromhex(np.asarray(content).item()))
+
+
+@functools.cache
+def workspace(content):
+    """The objects of a file that several cases share."""
+    return load(opened(content))
 
 
 def in_a_new_session(script):

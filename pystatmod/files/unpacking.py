@@ -1,6 +1,7 @@
 """Opening a file that may be compressed, within limits on what it may unpack to."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -8,11 +9,12 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from pystatmod.formulas.limits import fits_in_memory
 from pystatmod.rbase.conditions import StatModError, import_extra
+from pystatmod.rbase.memory import fits_in_memory
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
@@ -34,6 +36,14 @@ class DamagedFileError(StatModError):
 
 class FileLimitError(StatModError):
     """A file asks for more memory or nesting than is allowed."""
+
+
+@contextlib.contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise FileLimitError("the contents of the file are too large to fit in memory") from None
 
 
 class Allowance:
@@ -111,8 +121,9 @@ def read_content(file: Source) -> bytes | str:
     if isinstance(content, str) or not (unpacker := Unpacker(content)).is_compressed:
         return content
     allowance = Allowance(len(content), "If you trust it, decompress it first")
-    blocks = []
-    while block := unpacker.block():
-        allowance.spend(len(block))
-        blocks.append(block)
-    return b"".join(blocks)
+    with within_memory():
+        blocks = []
+        while block := unpacker.block():
+            allowance.spend(len(block))
+            blocks.append(block)
+        return b"".join(blocks)

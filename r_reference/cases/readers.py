@@ -3,6 +3,7 @@
 import json
 
 from r_reference.datasets import dataset
+from r_reference.saved_files import CONTENT_OF_F, R_PLAIN
 from r_reference.suite import EXACT, case
 
 
@@ -200,3 +201,90 @@ saved(
     "load(f); my.n",
     "load(f, globals()); my_n",
 )
+
+
+def read_back(name, value, arguments="", **options):
+    """R saves ``value``, and both sides give what they read in the same plain form."""
+    content = f"file_of_{name}"
+    write = f"f <- tempfile(); saveRDS({value}, f{arguments})"
+    dataset(content, f"local({{{write}; {CONTENT_OF_F}}})")
+    case(
+        f"read_back_{name}",
+        r=f"invisible({content}){R_PLAIN}{write}; plain(readRDS(f))",
+        py=f"from r_reference.saved_files import opened, plain; plain(readRDS(opened({content})))",
+        tolerance=EXACT,
+        **options,
+    )
+
+
+read_back(
+    "deferred_strings",
+    """list(as.factor(c(50000L, 100000L)), as.character(3000000L), as.character(c(1e5, 0.1, NA, NaN)),
+    local({old <- options(scipen = 9); on.exit(options(old)); as.character(c(1e5, 1e-7, 1e20))}),
+    setNames(1:2, c(100000L, 200000L)), sort(c(3, 1, 2)), 5:1, 2^31 + 0:2, as.numeric(1:3))""",
+)
+read_back(
+    "arrays",
+    """list(structure(factor(c("a", "b", NA, "a")), dim = c(2, 2)), Titanic[, , , 1] + 0,
+    structure(as.Date("2024-01-01") + 0:5, dim = 2:3, dimnames = list(c("u", "v"), NULL)),
+    matrix(list(1, "a", NULL, 2:3), 2), matrix(c(TRUE, NA), 2, 2), matrix(as.raw(1:4), 2))""",
+)
+read_back("raw_and_complex", "list(as.raw(c(0, 255)), c(1i, -2.5), pairlist(a = 1, b = 'x'))")
+read_back(
+    "distant_dates",
+    """list(as.Date(c("9999-12-31", "0001-01-01", NA)), as.POSIXct("9999-12-31 23:59:59", "UTC"),
+    as.POSIXct("1066-10-14 09:00:00.5", "UTC"), as.POSIXct("9999-06-01 12:00", "Asia/Tokyo"))""",
+)
+read_back(
+    "fixed_zones",
+    'lapply(c("GMT+2", "UTC+3", "UTC-05:30", "EST5EDT", "Etc/GMT+2", "<-03>3"), .POSIXct, xx = 1.7e9)',
+)
+read_back(
+    "clock_times",
+    """local({
+    x <- data.frame(column1 = 1:4)
+    x$column2 <- as.POSIXlt(.POSIXct(c(1698539400, 1698543000, NA, 0), "Europe/Paris"))
+    x$column3 <- strptime(c("2024-01-31", "2024-02-29", "", "1900-01-01"), "%F", "UTC")
+    x$column3$mday <- x$column3$mday + 1L
+    x})""",
+)
+read_back(
+    "no_counterpart",
+    """list(1, compiler::cmpfun(eval(quote(function(x) for (i in x) print(i + 1)), baseenv())), sum,
+    `if`, quote(a), as.formula("y ~ x", emptyenv()), asNamespace("stats"), emptyenv(), baseenv(),
+    expression(a + 1), methods::new("externalptr"), methods::getClass("NULL"),
+    compiler::compile(quote(a)), eval(quote((function(...) environment())(1, a = 2)), baseenv()),
+    local({e <- new.env(parent = emptyenv()); e$self <- e; delayedAssign("p", stop(), e, e); e}),
+    "last")""",
+    warns=("read as None",),
+)
+
+SPSS = """local({
+    set.seed(3); x <- round(runif(30, 1, 5)); y <- round(0.25 * x + rnorm(30), 2)
+    x[c(4, 9)] <- -99; x[20] <- 98; x[25] <- 97
+    data.frame(y = y,
+        x = haven::labelled_spss(x, c(Refused = -99, Low = 1, High = 5, Never = 7, Unsure = 98),
+            na_values = -99, na_range = c(90, Inf)),
+        sex = haven::labelled(rep(2:1, 15), c(woman = 2L, man = 1L)),
+        code = haven::labelled_spss(rep(c("b", "a", "?"), 10), c(Bern = "b"), na_values = "?"),
+        stata = haven::labelled(rep(c(1, haven::tagged_na("a"), NA), 10),
+            c(yes = 1, absent = haven::tagged_na("a"))))})"""
+for name, r, py in [
+    ("missing_codes", "coef(lm(y ~ x, d))", 'coef(lm("y ~ x", d))'),
+    ("missing_text", "is.na(d$code)", "d.code.isna().to_numpy()"),
+    ("labels", "as_factor(d$x)", "as_factor(d.x)"),
+    ("labels_after_filtering", "as_factor(d$x[d$y > 1])", "as_factor(d[d.y > 1].x)"),
+    ("stata_labels", "as_factor(d$stata)", "as_factor(d.stata)"),
+    (
+        "labels_in_formula",
+        "coef(lm(y ~ as_factor(sex) + x, d))",
+        'coef(lm("y ~ as_factor(sex) + x", d))',
+    ),
+]:
+    dataset("file_from_haven", f"local({{f <- tempfile(); saveRDS({SPSS}, f); {CONTENT_OF_F}}})")
+    case(
+        f"haven_{name}",
+        r=f"invisible(file_from_haven); d <- {SPSS}; {r}",
+        py=f"from r_reference.saved_files import opened; d = readRDS(opened(file_from_haven)); {py}",
+        packages=("haven",),
+    )

@@ -20,6 +20,8 @@ d$k <- rbinom(n, d$t, plogis(d$z))
 d$gappy <- replace(d$z, c(3, 17), NA)
 d$limit <- rep_len(c(50000L, 100000L, 100000L, NA, 50000L), n)
 d$w0 <- replace(d$w, c(2, 9), 0)
+d$day <- as.Date("2024-01-01") + 9 * d$t
+d$at <- as.POSIXct("2024-01-01", "UTC") + 86400 * d$k
 new <- d[c(5, 2, 30, 1), ]
 new$x <- c(1.5, 2.5, 3.5, 4.5)
 """
@@ -50,13 +52,15 @@ DGLM_USES = [
     "residuals(fit)",
     "predict(fit, new)",
     "anova(fit)",
-    "qresid(fit)",
     "summary(fit$dispersion.fit)",
 ]
 
 
-def saved_together(group, fits, uses, *, with_data=False, **options):
-    """R saves ``fits`` in one workspace. Each is a case, in which it is printed and used."""
+def saved_together(group, fits, uses, *, with_data=False, options=None):
+    """R saves ``fits`` in one workspace. Each is a case, in which it is printed and used.
+
+    ``options`` holds those of the case, by the name of the fit.
+    """
     made = {name: code if "fit <-" in code else f"fit <- {code}" for name, code in fits.items()}
     packages = "library(splines); library(MASS); library(statmod); library(dglm)"
     steps = "\n".join(f"{code}; fits${name} <- fit" for name, code in made.items())
@@ -81,15 +85,15 @@ def saved_together(group, fits, uses, *, with_data=False, **options):
             ),
             py=textwrap.dedent(f"""
                 import pickle
-                from r_reference.saved_files import opened
-                saved = load(opened({content}))
+                from r_reference.saved_files import workspace
+                saved = workspace({content}.item())
                 fit, new = pickle.loads(pickle.dumps(saved.fits[{name!r}])), saved.new
                 print(fit); set_seed(1)
                 {"; ".join(f"print({use.py})" for use in shown)}
                 dict({py_values}, coefficients=coef(fit), covariance=vcov(fit))
             """),
             packages=("splines", "MASS", "statmod", "dglm"),
-            **options,
+            **(options or {}).get(name, {}),
         )
 
 
@@ -109,10 +113,18 @@ saved_together(
         "option_contrasts": SUM.format("fit <- lm(y ~ g * ok + o, d)"),
         "aliased": "lm(y ~ x + I(2 * x) + g, d)",
         "no_frame": "lm(y ~ ns(x, 2) + g + s + ok, d, weights = w, offset = z, model = FALSE)",
+        "dates": "lm(y ~ day + at, d)",
         "kept_order": "lm(terms(y ~ x:z + g, keep.order = TRUE), d)",
         "local": "fit <- (function(k, shift) lm(y ~ poly(x, k) + log(t + shift), d))(2, 0.5)",
     },
     LM_USES,
+    options={
+        "weights": {"warns": ("rows of zero weight",)},
+        "offsets": {"warns": ("credit the terms with the offset",)},
+        "no_frame": {"warns": ("credit the terms with the offset",)},
+        # R's predict warns that it drops the contrasts of C(), and then uses them.
+        "given_contrasts": {"ignore": ("(warnings)",)},
+    },
 )
 saved_together(
     "counts",

@@ -12,9 +12,9 @@ from pystatmod.files.r_objects.values.converter import Place
 from pystatmod.files.unpacking import (
     Allowance,
     DamagedFileError,
-    FileLimitError,
     Source,
     stored_content,
+    within_memory,
 )
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.values.rlist import RList
@@ -34,15 +34,13 @@ def _read(file: Source, workspace: bool, trusted: bool) -> RList:
     if isinstance(content, str):
         raise StatModError('file must be a path, or a file opened with mode "rb"')
     allowance = Allowance(len(content), "If you trust it, pass trusted=True", unlimited=trusted)
-    try:
+    with within_memory():
         stream = open_stream(content, workspace, allowance)
         saved = _named_objects(parse(stream, allowance), workspace)
         converter = FitConverter(allowance, saved if workspace else {})
         objects = RList(
             (name, complete(converter.value(item, Place(name)))) for name, item in saved.items()
         )
-    except MemoryError:
-        raise FileLimitError("the contents of the file are too large to fit in memory") from None
     if (text := stream.decoder.guessed) is not None:
         warn(f"the file does not say how {text[:80]!r} is encoded, so it was read as Latin-1")
     converter.warn_of_losses()

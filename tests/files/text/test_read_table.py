@@ -125,7 +125,7 @@ def test_a_comment_that_cuts_a_field_is_questioned():
 
 
 def test_tabs_are_named_as_the_cause_of_uneven_rows():
-    with pytest.raises(StatModError, match="tabs, but 'New York' on line 3.*read_delim"):
+    with pytest.raises(StatModError, match=r"tabs, but 'New York' on line 3.*read_delim"):
         read_table(text="city\tn\nRome\t3\nNew York\t8\nBern\t1", header=True)
 
 

@@ -18,18 +18,13 @@ from pystatmod.formulas.values.kinds import Factor, is_logical
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 
 
-def stored_contrasts(fit: RObject, terms: Terms, context: Context) -> dict[str, Any]:
+def _stored_contrasts(fit: RObject, terms: Terms) -> dict[str, Any]:
     """The component ``contrasts``, under our names for the variables."""
     theirs = fit["terms"].attribute("dataClasses").attribute("names").texts()
     ours = dict(zip(theirs, terms.variable_names, strict=False))
-    contrasts = {}
-    for name, item in fit["contrasts"].items():
-        contrast = saved_contrast(item)
-        if isinstance(contrast, str) and context.find(contrast).kind == "closure":
-            contrast = MissingCode(f"the saved fit's own contrast {contrast}")
-        if name in ours:
-            contrasts[ours[name]] = contrast
-    return contrasts
+    return {
+        ours[name]: saved_contrast(item) for name, item in fit["contrasts"].items() if name in ours
+    }
 
 
 def _guesses(
@@ -82,7 +77,7 @@ def restore_design(
 ) -> tuple[Frame, Design]:
     """The frame and the design. The design's matrix is None if the file has no trace of it."""
     names = fit["coefficients"].attribute("names").texts()
-    stored = stored_contrasts(fit, terms, context)
+    stored = _stored_contrasts(fit, terms)
     inherited = {name: saved_contrast(item) for name, item in context.fit["contrasts"].items()}
     frame = stored_frame(fit, terms, context)
     trial = frame or rebuilt_frame(fit, terms, context)

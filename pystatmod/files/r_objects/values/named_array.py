@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import check_digits
 from pystatmod.rbase.printing.print_ import show_matrix
 from pystatmod.rbase.storage.pickling import Stored
@@ -68,6 +69,6 @@ class NamedArray(Stored, np.ndarray[Any, Any]):
         return "\n".join(slices)
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_console(self.to_text())
 
     __str__ = __repr__

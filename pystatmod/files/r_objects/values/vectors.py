@@ -75,7 +75,8 @@ def elements_of(vector: RObject, report: times.Report) -> Elements:
         return Elements(pd.Categorical.from_codes(codes, dtype=dtype, validate=False))
     if "Date" in classes:
         seconds = np.floor(vector.floats()) * times.SECONDS_PER_DAY
-        return Elements(times.datetimes(seconds, report).array)
+        # Formulas know a Date by this resolution.
+        return Elements(times.datetimes(seconds, report).as_unit("s").array)
     if "POSIXct" in classes:
         return Elements(times.instants(vector.floats(), vector, report))
     if "integer64" in classes and vector.kind == "double":
