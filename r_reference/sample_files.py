@@ -42,6 +42,9 @@ save(fits, answers, new, values, file = f, compress = "xz")
 # R 4.5 and later can write zstd, if they were built with it.
 ZSTD = "saveRDS(datasets::cars, f, compress = 'zstd')"
 
+# A start for scripts/fuzz_r_files.py.
+SMALL_FIT = "saveRDS(lm(y ~ poly(x, 2) + g, d[1:7, ], weights = k, subset = -1), f)"
+
 ODD_FITS = """
 own <- function(name) structure(class = "link-glm", list(name = name, valideta = function(eta) TRUE,
   linkfun = function(mu) 2 * qlogis(mu), linkinv = function(eta) plogis(eta / 2),
@@ -75,6 +78,7 @@ fits$factor_contrasts <- glm(k ~ g + x, poisson, with_attribute)
 log <- function(x) base::log(x + 1)
 contr.own <- function(n, ...) 2 * contr.sum(n, ...)
 fits$global_function <- glm(k ~ log(x), poisson, d)
+fits$global_offset <- glm(k ~ g, poisson, d, offset = log(x))
 fits$own_contrast <- lm(y ~ g, d, contrasts = list(g = "contr.own"))
 answers <- lapply(fits, function(fit) lapply(list(
   predicted = quote(predict(fit, new)), summary = quote(coef(summary(fit))),
@@ -98,6 +102,7 @@ def in_global_environment(script):
 def main():
     FOLDER.mkdir(exist_ok=True)
     write("odd_fits.RData", in_a_new_session(DATA + ODD_FITS))
+    write("small_fit.rds", in_a_new_session(DATA + SMALL_FIT))
     write("from_4.2.RData", in_a_new_session(DATA + EVERY_VERSION))
     for version in RELEASES:
         with newer_r(version):

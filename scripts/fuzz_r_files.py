@@ -26,7 +26,7 @@ with atheris.instrument_imports(include=["pystatmod.files"]):
     from pystatmod.files import unpacking
 
 # Larger seeds slow the search more than they widen it.
-LARGEST_SEED = 150_000
+LARGEST_SEED = 20_000
 
 
 def seeds() -> list[bytes]:
@@ -36,13 +36,9 @@ def seeds() -> list[bytes]:
         if re.match("file_|saved_", path.name):
             files.append(bytes.fromhex(max(re.findall("[0-9a-f]+", path.read_text()), key=len)))
         elif path.name.startswith("bytes_of_"):
-            files.append(bytes(recorded_values(json.loads(path.read_text()))))
+            files.append(bytes(json.loads(path.read_text())["value"]["values"]))
     contents = [unpacking.read_content(io.BytesIO(content)) for content in files]
     return [content for content in contents if len(content) <= LARGEST_SEED]
-
-
-def recorded_values(record: dict) -> list[int]:
-    return record["value"]["values"]
 
 
 def check(data: bytes) -> None:

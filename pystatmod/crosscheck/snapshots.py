@@ -26,6 +26,7 @@ from pystatmod.crosscheck.times import as_times, time_snapshot
 from pystatmod.formulas.values.columns import library_of
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.factor import as_factor
+from pystatmod.rbase.values.marks import is_marked_integer, restore_integers
 from pystatmod.rbase.values.rlist import RList
 
 Snapshot: TypeAlias = dict[str, Any]
@@ -111,8 +112,15 @@ def snapshot(value: Any) -> Snapshot | None:
     node: Snapshot = {"type": "list"}
     if isinstance(value, pd.DataFrame):
         node = {"type": "data.frame", "row.names": pack_labels(value.index)}
-        components = {name: column.array for name, column in components.items()}
+        components = {name: _column_values(column) for name, column in components.items()}
     return node | {"components": {name: snapshot(item) for name, item in components.items()}}
+
+
+def _column_values(column: "pd.Series[Any]") -> Any:
+    """Integers with an NA go as doubles, as in older records, unless R would spell one as 1e+05."""
+    if is_marked_integer(column) and ((column != 0) & (column % 100_000 == 0)).any():
+        return restore_integers(column)
+    return column.array
 
 
 def atomic_snapshot(value: Any) -> Snapshot:

@@ -274,6 +274,7 @@ for name, r, py in [
     ("missing_text", "is.na(d$code)", "d.code.isna().to_numpy()"),
     ("labels", "as_factor(d$x)", "as_factor(d.x)"),
     ("labels_after_filtering", "as_factor(d$x[d$y > 1])", "as_factor(d[d.y > 1].x)"),
+    ("whole_table", "as_factor(d)[c('y', 'sex')]", "as_factor(d)[['y', 'sex']]"),
     ("stata_labels", "as_factor(d$stata)", "as_factor(d.stata)"),
     (
         "labels_in_formula",

@@ -24,7 +24,7 @@ from pystatmod.formulas.values.times import TIME_TYPES, Times, read_times, read_
 from pystatmod.rbase.arguments import column_names
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.cells import as_text
-from pystatmod.rbase.values.marks import is_marked_integer
+from pystatmod.rbase.values.marks import is_marked_date, is_marked_integer
 from pystatmod.rbase.values.rlist import RList
 
 _NUMBER_TYPES = (numbers.Real, decimal.Decimal, np.bool_)
@@ -46,6 +46,8 @@ def read_value(value: Any, name: str, copy: bool = True) -> Value:
     if isinstance(value, pd.DataFrame):
         columns = [read_value(column, name, False) for _, column in value.items()]
         return columns_as_matrix(columns, column_names(value), name)
+    if is_marked_date(value):
+        return read_times(value.to_numpy().astype("datetime64[D]"), name)
     if isinstance(value, pd.Series | pd.Index):
         if isinstance(value.dtype, np.dtype):
             return _read_array(value.to_numpy(), name, copy)

@@ -1,6 +1,6 @@
 """R's factors, as pandas Categoricals whose levels are text."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
@@ -191,17 +191,27 @@ def _by_value_labels(x: "pd.Series[Any]", labels: ValueLabels) -> RFactor:
     return _from_codes(codes, names, False)
 
 
-def as_factor(x: Any) -> RFactor:
+@overload
+def as_factor(x: pd.DataFrame) -> pd.DataFrame: ...  # type: ignore[overload-overlap]
+@overload
+def as_factor(x: object) -> RFactor: ...
+def as_factor(x: Any) -> "RFactor | pd.DataFrame":
     """R's ``as.factor``: like ``factor``, but a factor keeps its unused levels.
 
     A column that was saved with haven's value labels gets those as its levels, as from haven's
-    ``as_factor``. For its bare codes, use ``factor``.
+    ``as_factor``. For its bare codes, use ``factor``. A table gets that for each such column.
 
     Examples
     --------
     >>> levels(as_factor(pd.Categorical([2], categories=[2, 1])))
     ['2', '1']
     """
+    if isinstance(x, pd.DataFrame):
+        table = x.copy()
+        for name, column in x.items():
+            if value_labels(column) is not None:
+                table[name] = as_factor(column)
+        return table
     if not _is_factor(x):
         labels = value_labels(x)
         return factor(x) if labels is None else _by_value_labels(x, labels)

@@ -1,4 +1,4 @@
-"""What a plain float column remembers of R: that it is integer, and haven's value labels.
+"""What a plain column remembers of R: that it is integer or a Date, and haven's value labels.
 
 An integer column with a missing value is float64, so that NumPy can work on it. Two marks say what
 it was, since each survives what the other does not. Its NaNs have a payload of their own, which
@@ -18,7 +18,7 @@ ValueLabels: TypeAlias = Sequence[tuple[Any, str]]
 
 LARGEST_INTEGER = 2**31 - 1
 
-_INTEGER_COLUMNS, _VALUE_LABELS = "integer_columns", "value_labels"
+_INTEGER_COLUMNS, _DATE_COLUMNS, _VALUE_LABELS = "integer_columns", "date_columns", "value_labels"
 _QUIET_NAN = 0x7FF8_0000_0000_0000
 _INTEGER_NA_BITS = _QUIET_NAN | int.from_bytes(b"int")
 # The upper word of a NaN has room for the position of a label.
@@ -63,6 +63,13 @@ def is_marked_integer(column: Any) -> bool:
     return bool(((np.abs(present) <= LARGEST_INTEGER) & (present == np.trunc(present))).all())
 
 
+def is_marked_date(column: Any) -> bool:
+    """Whether a Series of datetimes stands for R's Date, which counts days."""
+    if not (_mark(column, _DATE_COLUMNS) and isinstance(column.dtype, np.dtype)):
+        return False
+    return column.dtype.kind == "M" and bool(column.equals(column.dt.normalize()))
+
+
 def restore_integers(column: Any) -> Any:
     """A vector that stands for R's integers as pandas' nullable ones; any other as it is."""
     if not is_marked_integer(column) or column.ndim != 1:
@@ -75,8 +82,11 @@ def mark_columns(
     table: "pd.DataFrame | pd.Series[Any]",
     columns: Mapping[str, Any],
     labels: Mapping[str, ValueLabels] | None = None,
+    dates: Sequence[str] = (),
 ) -> None:
-    """Record in a new table which of its ``columns`` are integer, and their value labels."""
+    """Record in a new table which ``columns`` are integer or ``dates``, and their value labels."""
+    if dates:
+        table.attrs[_DATE_COLUMNS] = _ByColumn.fromkeys(dates, True)
     if integers := [name for name, values in columns.items() if is_marked_integer(values)]:
         table.attrs[_INTEGER_COLUMNS] = _ByColumn.fromkeys(integers, True)
     if labels:

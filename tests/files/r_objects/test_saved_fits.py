@@ -81,6 +81,7 @@ def test_a_link_of_the_users_own_is_not_taken_for_its_namesake(odd):
     [
         ("local_function", {"sqrt": lambda x: x**0.4}),
         ("global_function", {"log": lambda x: np.log(x + 1)}),
+        ("global_offset", {"log": lambda x: np.log(x + 1)}),
     ],
 )
 def test_a_function_of_the_users_own_must_be_given_again(name, own, odd):

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pytest
 
 from pystatmod import DataWarning, factor, glm, levels, nobs, predict, read_csv
+from pystatmod.crosscheck.snapshots import snapshot
 
 TEXT = "id,y,limit\n1,3,50000\n2,5,100000\n3,4,\n4,8,100000\n5,1,50000\n"
 OTHER = pd.DataFrame({"id": range(1, 6), "z": 0.5})
@@ -54,6 +55,10 @@ def test_numpy_sees_plain_floats():
     )
     assert json.dumps(table.attrs) == '{"integer_columns": {"limit": true}}'
     assert b"pystatmod" not in pickle.dumps(table)
+
+
+def test_a_cross_check_gives_r_integers():
+    assert snapshot(read_csv(text=TEXT))["components"]["limit"]["type"] == "integer"
 
 
 def test_fractions_made_from_integers_are_doubles():

@@ -12,22 +12,14 @@ from pystatmod.files.r_objects.fits.variables import (
     AbsentTable,
     SavedTable,
     exact_columns,
-    saved_value,
 )
 from pystatmod.files.r_objects.format.objects import ATOMIC_KINDS, NULL, RObject
 from pystatmod.formulas.calls import EXPRESSION_ARGUMENTS
-from pystatmod.formulas.frame.evaluate import Evaluator
-from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.syntax.tree import Apply, Name, Node, variable_names, walk
 from pystatmod.formulas.terms.terms_formula import Terms
-from pystatmod.formulas.values.kinds import Factor, Value, cells, is_text, take, texts
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.tables import Table
-from pystatmod.rbase.conditions import StatModError, gathered_warnings
-
-# The attribute by which the result of each of R's basis functions can be told.
-_BASIS_MARKS = {"ns": "Boundary.knots", "bs": "Boundary.knots", "poly": "dim", "scale": "dim"}
-_WRAPPERS = ("I", "offset")
+from pystatmod.rbase.conditions import StatModError
 
 
 @dataclass(frozen=True)
@@ -42,18 +34,10 @@ class Reading:
     remark: Callable[[str], None]
 
 
-def _functions_in(nodes: Iterable[Node]) -> list[str]:
+def functions_in(nodes: Iterable[Node]) -> list[str]:
     """The functions that are called by a bare name, which a user's own could mask."""
     calls = (part for node in nodes for part in walk(node) if isinstance(part, Apply))
     return [call.function for call in calls if call.function and isinstance(call.target, Name)]
-
-
-def _are_equal(ours: Value, saved: Value) -> bool:
-    if any(isinstance(value, Factor) or is_text(value) for value in (ours, saved)):
-        return bool(np.array_equal(texts(ours), texts(saved)))
-    made, held = (cells(value).astype(np.float64) for value in (ours, saved))
-    slack = 1e-6 * np.abs(held[np.isfinite(held)]).max(initial=0)
-    return made.shape == held.shape and np.allclose(made, held, 0, slack, equal_nan=True)
 
 
 class Context:
@@ -68,7 +52,7 @@ class Context:
         ]
         self.names = {name for node in self.expressions for name in variable_names(node)}
         self.own_functions = {
-            name for name in _functions_in(self.expressions) if self.find(name).kind == "closure"
+            name for name in functions_in(self.expressions) if self.find(name).kind == "closure"
         }
         self.frame_columns = {
             name: column
@@ -144,51 +128,8 @@ class Context:
             return self.scope(self.frame_table)
         return self.scope(AbsentTable(code_text(named)))
 
-    def note_own_functions(self, frame: Frame, saved: RObject) -> None:
-        """Find the functions that had a built-in's name in R, by the values that they gave."""
-        scope, positions = None, frame.rows.positions
-        if self.data is not None and frame.rows.labels is self.data.index:
-            scope = self.scope(self.data)
-        elif self.has_every_row:
-            scope = self.scope(self.frame_table)
-        terms = frame.terms
-        for name, node, column in zip(
-            terms.variable_names, terms.variables, saved.value, strict=False
-        ):
-            functions = set(_functions_in([node]))
-            if not isinstance(node, Apply) or not functions:
-                continue
-            if (
-                node.function in _BASIS_MARKS
-                and _BASIS_MARKS[node.function] not in column.attributes
-            ):
-                self.own_functions.add(node.function)
-            elif scope is not None and not self._gives(
-                scope, node, terms.remembered.get(name), positions, column
-            ):
-                if scope.table is self.data and self.data_may_have_changed:
-                    self.reading.remark(
-                        f"has values of {name} that the saved data do not give. Either the data "
-                        "were changed after the fit, or R used another function of that name, "
-                        "which predict then needs in env="
-                    )
-                else:
-                    self.own_functions |= functions.difference(_WRAPPERS) or functions
-
-    @staticmethod
-    def _gives(scope: Scope, node: Node, remembered: Any, positions: Any, column: RObject) -> bool:
-        """False only if the variable can be worked out here, and is not the saved ``column``."""
-        try:
-            with gathered_warnings():
-                ours = Evaluator(scope).value(node, remembered)
-        except StatModError:
-            return True
-        if ours is None or (positions is not None and len(ours) <= positions.max(initial=0)):
-            return True
-        return _are_equal(ours if positions is None else take(ours, positions), saved_value(column))
-
     def note_unknown_cause(self) -> None:
         """Distrust every function of the model, since its data do not give its model matrix."""
-        if not (functions := _functions_in(self.expressions)):
+        if not (functions := functions_in(self.expressions)):
             raise StatModError("its data do not give its model matrix")
         self.own_functions.update(functions)

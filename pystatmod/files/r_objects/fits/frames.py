@@ -8,6 +8,7 @@ import pandas as pd
 
 from pystatmod.files.r_objects.fits.code import code_text
 from pystatmod.files.r_objects.fits.context import Context
+from pystatmod.files.r_objects.fits.namesakes import note_namesakes
 from pystatmod.files.r_objects.fits.variables import empty_value, level_names, saved_value
 from pystatmod.files.r_objects.format.objects import NULL, RObject
 from pystatmod.files.r_objects.values.arrays import table_index
@@ -30,7 +31,7 @@ class AbsentFrame(Frame):
             "refit with update(fit, data=...)"
         )
 
-    to_pandas = with_terms = _refuse
+    to_pandas = with_terms = require_finite = _refuse
     columns = response = property(_refuse)  # type: ignore[assignment]
 
     def without_rows(self) -> Frame:
@@ -97,7 +98,7 @@ def stored_frame(fit: RObject, terms: Terms, context: Context) -> Frame | None:
         raise StatModError("the columns of its model frame differ in length")
     training = context.frame_table if context.data is None else context.data
     frame = Frame(terms, values, extras, rows, omitted, (), True, (training,))
-    context.note_own_functions(frame, saved)
+    note_namesakes(fit, frame, context)
     return frame
 
 

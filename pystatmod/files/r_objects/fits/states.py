@@ -55,7 +55,7 @@ def _whole_or_remains(kind: type[T], required: dict[str, Any], **others: Any) ->
     return cast(T, Remains(present | others))
 
 
-class _Rows(NamedTuple):
+class _StoredRows(NamedTuple):
     """A fit's values for each row. Any may have been removed."""
 
     mu: Vector | None
@@ -66,9 +66,9 @@ class _Rows(NamedTuple):
     y: Vector | None
 
 
-def _stored_rows(fit: RObject, is_glm: bool) -> _Rows:
+def _stored_rows(fit: RObject, is_glm: bool) -> _StoredRows:
     names = ("fitted.values", "linear.predictors", "residuals", "weights", "prior.weights", "y")
-    rows = _Rows(*(fit[n].floats() if fit[n].kind in NUMERIC_KINDS else None for n in names))
+    rows = _StoredRows(*(fit[n].floats() if fit[n].kind in NUMERIC_KINDS else None for n in names))
     if len({len(values) for values in rows if values is not None}) > 1:
         raise StatModError("its components differ in length")
     if is_glm or rows.residuals is None:
@@ -77,7 +77,7 @@ def _stored_rows(fit: RObject, is_glm: bool) -> _Rows:
     return rows._replace(eta=rows.mu, weights=weights, prior=weights)
 
 
-def _response(rows: _Rows, frame: Frame, family: Family) -> Vector | None:
+def _response(rows: _StoredRows, frame: Frame, family: Family) -> Vector | None:
     """The response on the scale of the means, if it was not kept as ``y``."""
     if rows.y is not None or rows.prior is None:
         return rows.y
@@ -108,7 +108,7 @@ def _solution(coefficients: Vector, qr: StoredQR | None) -> Solution:
     return cast(Solution, Remains(known))
 
 
-def _family(fit: RObject, rows: _Rows) -> Family:
+def _family(fit: RObject, rows: _StoredRows) -> Family:
     eta, mu = (np.empty(0),) * 2 if rows.eta is None or rows.mu is None else (rows.eta, rows.mu)
     family = restore_family(fit["family"], eta, mu)
     method = fit["method"]

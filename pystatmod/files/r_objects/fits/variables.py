@@ -96,7 +96,7 @@ class SavedTable(Table):
 
 
 class AbsentTable(Table):
-    """Stands for data that the file does not hold, so that no other variables are taken for them."""
+    """Stands for data that the file lacks, so that no other variables are taken for them."""
 
     def __init__(self, name: str) -> None:
         super().__init__({})

@@ -41,12 +41,12 @@ _ELEMENT_BYTES = {"complex": 16, "character": 16, "raw": 1}
 
 def parse(stream: Stream, allowance: Allowance) -> RObject:
     """The object at which ``stream`` stands."""
-    parsed: RObject = complete(_Parser(stream, allowance).item())
+    parsed: RObject = complete(_ObjectParser(stream, allowance).item())
     stream.check_end()
     return parsed
 
 
-class _Parser:
+class _ObjectParser:
     """A method that reads an object returns it, or else the steps that will."""
 
     def __init__(self, stream: Stream, allowance: Allowance) -> None:

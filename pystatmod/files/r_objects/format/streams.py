@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pystatmod.files.r_objects.format.objects import NA_INTEGER
-from pystatmod.files.r_objects.format.strings import Decoder, split_strings
+from pystatmod.files.r_objects.format.strings import StringDecoder, split_strings
 from pystatmod.files.unpacking import Allowance, DamagedFileError, Unpacker
 
 Array = np.ndarray[Any, Any]
@@ -28,7 +28,7 @@ class Stream(ABC):
     """Reads from ``start`` and then from ``unpacker``. ``allowance`` pays for each block."""
 
     def __init__(self, start: bytes, unpacker: Unpacker, allowance: Allowance) -> None:
-        self.decoder = Decoder()
+        self.decoder = StringDecoder()
         self._buffer = start
         self._at = 0
         self._unpacker, self._allowance = unpacker, allowance

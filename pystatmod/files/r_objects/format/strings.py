@@ -10,7 +10,7 @@ _LATIN1, _UTF8, _ASCII = 1 << 14, 1 << 15, 1 << 18
 _HEADER = 8
 
 
-class Decoder:
+class StringDecoder:
     """``guessed`` is the first string whose encoding could not be told."""
 
     def __init__(self) -> None:
@@ -37,7 +37,9 @@ class Decoder:
             return text
 
 
-def split_strings(view: memoryview, most: int, decoder: Decoder) -> tuple[list[str | None], int]:
+def split_strings(
+    view: memoryview, most: int, decoder: StringDecoder
+) -> tuple[list[str | None], int]:
     """Some of the strings with which ``view`` begins, and the number of bytes that they take.
 
     A string is a word of flags that ends in 9, a word for its length, and its text, which has no
@@ -76,7 +78,7 @@ def split_strings(view: memoryview, most: int, decoder: Decoder) -> tuple[list[s
     return found, int(size)
 
 
-def _decoded(joined: bytes, flags: np.ndarray, decoder: Decoder) -> list[str] | None:
+def _decoded(joined: bytes, flags: np.ndarray, decoder: StringDecoder) -> list[str] | None:
     """The texts, if they are all UTF-8."""
     is_marked = decoder.native == "utf-8" or (flags & (_ASCII | _UTF8)).all()
     if is_marked and not (flags & _LATIN1).any():

@@ -20,7 +20,7 @@ from pystatmod.files.r_objects.values.vectors import Elements, elements_of, is_v
 from pystatmod.files.unpacking import Allowance, DamagedFileError
 from pystatmod.rbase.conditions import warn
 from pystatmod.rbase.values.make_names import make_unique
-from pystatmod.rbase.values.marks import mark_columns, value_labels
+from pystatmod.rbase.values.marks import is_marked_date, mark_columns, value_labels
 from pystatmod.rbase.values.rlist import RList
 
 _MOST_LISTED = 20
@@ -91,7 +91,7 @@ class Converter:
         return (yield self.value(promise.value[1], place))
 
     def vector(self, item: RObject, place: Place) -> Any:
-        values, labels = elements_of(item, partial(self.remark, place))
+        values, labels, is_date = elements_of(item, partial(self.remark, place))
         if item.shape:
             return shaped(values, item, self.allowance)
         names = labels_of((item["year"] if item.kind == "list" else item).attribute("names"))
@@ -100,7 +100,7 @@ class Converter:
             names = None
         if names is not None or labels:
             series = pd.Series(values, index=names)
-            mark_columns(series, {"": values}, {"": labels} if labels else None)
+            mark_columns(series, {"": values}, {"": labels} if labels else None, [""] * is_date)
             return series
         if item.kind == "raw":
             return values.tobytes()
@@ -146,7 +146,8 @@ class Converter:
         table = pd.DataFrame(dict(enumerate(part.values for _, part in columns)), index=index)
         table = table.set_axis([name for name, _ in columns], axis=1)
         labels = {name: part.labels for name, part in columns if part.labels}
-        mark_columns(table, {name: part.values for name, part in columns}, labels)
+        dates = [name for name, part in columns if part.is_date]
+        mark_columns(table, {name: part.values for name, part in columns}, labels, dates)
         return table
 
     def spread(self, value: Any, name: str) -> Iterator[tuple[str, Elements]]:
@@ -163,4 +164,7 @@ class Converter:
             suffix = f".{number if is_numbered else label}" if width > 1 else ""
             is_plain = isinstance(column.dtype, np.dtype)
             values = column.to_numpy() if is_plain else column.array
-            yield f"{name}{suffix}", Elements(values, value_labels(column) or ())
+            yield (
+                f"{name}{suffix}",
+                Elements(values, value_labels(column) or (), is_marked_date(column)),
+            )

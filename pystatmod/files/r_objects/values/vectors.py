@@ -17,10 +17,11 @@ NUMERIC_KINDS = ("logical", "integer", "double")
 
 
 class Elements(NamedTuple):
-    """A NumPy or pandas array, and haven's labels for its values."""
+    """A NumPy or pandas array, haven's labels for its values, and whether it is R's Date."""
 
     values: Any
     labels: ValueLabels = ()
+    is_date: bool = False
 
 
 def is_vector(item: RObject) -> bool:
@@ -75,8 +76,7 @@ def elements_of(vector: RObject, report: times.Report) -> Elements:
         return Elements(pd.Categorical.from_codes(codes, dtype=dtype, validate=False))
     if "Date" in classes:
         seconds = np.floor(vector.floats()) * times.SECONDS_PER_DAY
-        # Formulas know a Date by this resolution.
-        return Elements(times.datetimes(seconds, report).as_unit("s").array)
+        return Elements(times.datetimes(seconds, report).array, is_date=True)
     if "POSIXct" in classes:
         return Elements(times.instants(vector.floats(), vector, report))
     if "integer64" in classes and vector.kind == "double":
