@@ -289,7 +289,7 @@ def relevel(x: Any, ref: str | int) -> RFactor:
     """
     if not _is_factor(x) or x.dtype.ordered:
         raise StatModError("'relevel' only for unordered factors: make x one with factor()")
-    given = as_factor(x)
+    given: RFactor = as_factor(x)
     names = _texts(given.categories)
     if isinstance(ref, int | np.integer) and 0 <= ref < len(names):
         ref = names[ref]

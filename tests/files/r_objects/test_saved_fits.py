@@ -81,7 +81,6 @@ def test_a_link_of_the_users_own_is_not_taken_for_its_namesake(odd):
     [
         ("local_function", {"sqrt": lambda x: x**0.4}),
         ("global_function", {"log": lambda x: np.log(x + 1)}),
-        ("global_offset", {"log": lambda x: np.log(x + 1)}),
     ],
 )
 def test_a_function_of_the_users_own_must_be_given_again(name, own, odd):
@@ -95,6 +94,7 @@ def test_a_function_of_the_users_own_must_be_given_again(name, own, odd):
     [
         ("own_variance", lambda fit, new: residuals(fit, "pearson"), "variance of the saved fit's"),
         ("own_method", lambda fit, new: anova(fit), "own method of fitting"),
+        ("global_offset", predict, "function log"),
         ("own_contrast", predict, "own contrast"),
         ("inline_function", predict, "sapply"),
         ("no_frame", lambda fit, new: model_frame(fit), "model=FALSE"),

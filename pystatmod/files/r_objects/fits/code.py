@@ -156,7 +156,8 @@ def look_up(name: str, environment: RObject, workspace: Mapping[str, RObject]) -
         if environment.kind != "environment":
             break
         environment, variables = environment.value
-        if (found := variables.get(name)) is not None:
+        found: RObject | None = variables.get(name)
+        if found is not None:
             if found.kind != "promise":
                 return found
             # An argument that was never used has only its code, which may be a constant.

@@ -35,7 +35,8 @@ def _control(call: RObject, scope: Scope) -> RList:
         for name in CONTROL_NAMES
         if tag and name.startswith(tag)
     }
-    return dglm_control(**{k: v for k, v in settings.items() if isinstance(v, int | float)})
+    known: dict[str, Any] = {k: v for k, v in settings.items() if isinstance(v, int | float)}
+    return dglm_control(**known)
 
 
 def _submodel(state: GlmState) -> Submodel:

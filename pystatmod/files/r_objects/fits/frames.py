@@ -15,6 +15,7 @@ from pystatmod.files.r_objects.values.arrays import table_index
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.frame.rows import Omitted, RowSelection
 from pystatmod.formulas.terms.terms_formula import Terms
+from pystatmod.formulas.values.kinds import Value
 from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.rbase.values.tables import row_index
@@ -25,14 +26,14 @@ _EXTRAS = ("weights", "etastart", "mustart", "offset")
 class AbsentFrame(Frame):
     """The frame of a fit saved without one. Its values have types and levels, but no rows."""
 
-    def _refuse(self, *arguments: Any) -> NoReturn:
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
         raise StatModError(
             "this needs the model frame, which was not saved with the fit (model=FALSE): "
             "refit with update(fit, data=...)"
         )
 
     to_pandas = with_terms = require_finite = _refuse
-    columns = response = property(_refuse)  # type: ignore[assignment]
+    columns = response = property(_refuse)
 
     def without_rows(self) -> Frame:
         return Frame(self.terms, self.values, {}, RowSelection(None, 0), None, (), True, (None,))
@@ -88,7 +89,7 @@ def stored_frame(fit: RObject, terms: Terms, context: Context) -> Frame | None:
     count = len(terms.variables)
     columns = zip(terms.variable_names, saved.value[:count], _saved_levels(fit, terms), strict=True)
     values = {name: saved_value(column, levels) for name, column, levels in columns}
-    extras = {
+    extras: dict[str, Value] = {
         name.strip("()"): column.floats()
         for name, column in list(saved.items())[count:]
         if name.strip("()") in _EXTRAS

@@ -93,7 +93,7 @@ def _response(rows: _StoredRows, frame: Frame, family: Family) -> Vector | None:
     y = rows.mu + rows.residuals * family["mu.eta"](rows.eta)
     # Rounding must not carry a count of 0 out of the family's range.
     is_whole = np.abs(y - np.rint(y)) <= 1e-13 * np.abs(rows.mu)
-    return np.where(is_whole, np.rint(y), y)
+    return np.asarray(np.where(is_whole, np.rint(y), y))
 
 
 def _solution(coefficients: Vector, qr: StoredQR | None) -> Solution:

@@ -49,9 +49,7 @@ def _sequence(kind: str, state: RObject, allowance: Allowance) -> RObject:
     if not allowance.has_room(8 * count):
         return RObject("sequence", (range(start, stop, step), kind))
     allowance.spend(8 * count)
-    return RObject(
-        kind, np.arange(start, stop, step, np.int64 if kind == "integer" else np.float64)
-    )
+    return RObject(kind, np.arange(start, stop, step, dtype="i8" if kind == "integer" else "f8"))
 
 
 def refuse_sequence(sequence: RObject, allowance: Allowance) -> None:
