@@ -82,7 +82,8 @@ fits$global_offset <- glm(k ~ g, poisson, d, offset = log(x))
 fits$own_contrast <- lm(y ~ g, d, contrasts = list(g = "contr.own"))
 answers <- lapply(fits, function(fit) lapply(list(
   predicted = quote(predict(fit, new)), summary = quote(coef(summary(fit))),
-  response = quote(predict(fit, new, type = "response")), smaller = quote(coef(update(fit, ~ . - x)))
+  response = quote(predict(fit, new, type = "response")),
+  smaller = quote(coef(update(fit, ~ . - x)))
 ), function(use) tryCatch(eval(use), error = function(e) NULL)))
 save(fits, answers, new, file = f, compress = "xz")
 """

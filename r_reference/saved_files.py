@@ -1,4 +1,4 @@
-"""Files that R writes for us to read, and one plain form in which to compare what each side read."""
+"""Files that R writes for us to read, and one plain form for comparing what each side read."""
 
 import functools
 import io

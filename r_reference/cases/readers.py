@@ -219,7 +219,8 @@ def read_back(name, value, arguments="", **options):
 
 read_back(
     "deferred_strings",
-    """list(as.factor(c(50000L, 100000L)), as.character(3000000L), as.character(c(1e5, 0.1, NA, NaN)),
+    """list(as.factor(c(50000L, 100000L)), as.character(3000000L),
+    as.character(c(1e5, 0.1, NA, NaN)),
     local({old <- options(scipen = 9); on.exit(options(old)); as.character(c(1e5, 1e-7, 1e20))}),
     setNames(1:2, c(100000L, 200000L)), sort(c(3, 1, 2)), 5:1, 2^31 + 0:2, as.numeric(1:3))""",
 )
@@ -237,7 +238,8 @@ read_back(
 )
 read_back(
     "fixed_zones",
-    'lapply(c("GMT+2", "UTC+3", "UTC-05:30", "EST5EDT", "Etc/GMT+2", "<-03>3"), .POSIXct, xx = 1.7e9)',
+    """lapply(c("GMT+2", "UTC+3", "UTC-05:30", "EST5EDT", "Etc/GMT+2", "<-03>3"),
+    .POSIXct, xx = 1.7e9)""",
 )
 read_back(
     "clock_times",
@@ -286,6 +288,7 @@ for name, r, py in [
     case(
         f"haven_{name}",
         r=f"invisible(file_from_haven); d <- {SPSS}; {r}",
-        py=f"from r_reference.saved_files import opened; d = readRDS(opened(file_from_haven)); {py}",
+        py=f"from r_reference.saved_files import opened\n"
+        f"d = readRDS(opened(file_from_haven))\n{py}",
         packages=("haven",),
     )

@@ -60,9 +60,10 @@ FITTERS = [
 ARGUMENTS = ["weights = k", "subset = u > 1.3", "offset = x/9", "na.action = na.exclude"]
 ARGUMENTS += ["model = FALSE", "y = FALSE"]
 DATA = """n <- 90
-d <- data.frame(x = rnorm(n), z = replace(rnorm(n), 1:2, NA), u = runif(n, 1, 5), k = sample(3, n, TRUE),
-  g = gl(3, 1, n, c("b", "C", "a")), s = sample(c("p", "Q"), n, TRUE), o = ordered(sample(3, n, TRUE)),
-  ok = runif(n) < 0.5, y = rgamma(n, 9, 3), count = rbinom(n, 30, 0.2))
+d <- data.frame(x = rnorm(n), z = replace(rnorm(n), 1:2, NA), u = runif(n, 1, 5),
+  k = sample(3, n, TRUE), g = gl(3, 1, n, c("b", "C", "a")), s = sample(c("p", "Q"), n, TRUE),
+  o = ordered(sample(3, n, TRUE)), ok = runif(n) < 0.5,
+  y = rgamma(n, 9, 3), count = rbinom(n, 30, 0.2))
 new <- d[c(9, 4, 7), ]; new$u <- new$u + 0.01
 link <- sample(c("logit", "probit", "cloglog", "cauchit"), 1)
 """
