@@ -33,16 +33,36 @@ _known_aliases: weakref.WeakKeyDictionary[CodedMatrix, tuple[Mask, Positions]] =
 )
 
 
+class _Absorbed(NamedTuple):
+    """Columns that share no row: their squares, and the regressions of the others on them."""
+
+    columns: Positions
+    squares: Vector
+    shares: Matrix
+
+
 class Cholesky(NamedTuple):
-    """The factor R of the ``kept`` columns, and how much it may magnify rounding error."""
+    """The factor R of the ``kept`` columns, and how much it may magnify rounding error.
+
+    If some are ``absorbed``, it is the factor of what they leave of the others.
+    """
 
     factor: Matrix
     kept: Positions
     magnification: float
+    absorbed: _Absorbed | None = None
 
     def regress(self, x: CodedMatrix, z: Vector, weights: Vector) -> Vector:
         coefficients = np.zeros(x.shape[1])
-        coefficients[self.kept] = _solve_normal(self.factor, ((weights * z) @ x)[self.kept])
+        totals = (weights * z) @ x
+        if self.absorbed is None:
+            coefficients[self.kept] = _solve_normal(self.factor, totals[self.kept])
+            return coefficients
+        columns, squares, shares = self.absorbed
+        others = np.setdiff1d(self.kept, columns, assume_unique=True)
+        slopes = _solve_normal(self.factor, totals[others] - totals[columns] @ shares)
+        coefficients[others] = slopes
+        coefficients[columns] = totals[columns] / squares - shares @ slopes
         return coefficients
 
 
@@ -77,15 +97,56 @@ def cholesky(x: CodedMatrix, weights: Vector, aliased: Positions, tol: float) ->
     if not (len(kept) and squares[kept].min() > 1e-280 and squares.max() < 1e280):
         return None
     scaled, lengths = _unit_diagonal(products, kept)
+    return _factor(scaled, lengths, kept, tol)
+
+
+def _factor(scaled: Matrix, lengths: Vector, kept: Positions, tol: float) -> Cholesky | None:
     unit, failed = lapack.dpotrf(scaled, overwrite_a=True)
     if failed or unit.diagonal().min() < 10 * tol:
         return None
-    direction, magnification = _irregular(len(kept)) - 1.4, 1.0
+    direction, magnification = _irregular(len(lengths)) - 1.4, 1.0
     for _ in range(3):
         direction = _solve_normal(unit, direction / blas.dnrm2(direction))
         magnification = blas.dnrm2(direction)
     unit *= lengths
     return Cholesky(unit, kept, magnification)
+
+
+def _widest_indicators(x: CodedMatrix) -> tuple[slice, Positions, Positions]:
+    """The largest slot, its columns that are also columns of ``x``, and which of those they are.
+
+    There are none unless the slot gives nothing else, as under treatment contrasts.
+    """
+    span = max(x.spans, key=lambda span: span.stop - span.start)
+    own = x.coding[span].tocoo()
+    uses = np.bincount(x.coding.indices, minlength=x.shape[1])
+    is_plain = (own.data == 1).all() and (uses[own.col] == 1).all() and np.diff(own.row).all()
+    return span, *(index[: len(index) * is_plain].astype(np.intp) for index in (own.row, own.col))
+
+
+def absorbing_cholesky(
+    x: CodedMatrix, weights: Vector, aliased: Positions, tol: float
+) -> Cholesky | None:
+    """Like ``cholesky``, but it first sweeps out the largest factor where it can."""
+    span, cells, columns = _widest_indicators(x)
+    if not (len(columns) and x.has_moderate_values):
+        return cholesky(x, weights, aliased, tol)
+    others = np.setdiff1d(np.arange(x.shape[1]), np.concatenate([columns, aliased]))
+    coding = x.coding[:, others]
+    needed = np.flatnonzero(np.diff(coding.indptr))
+    products = x.basis_cross_product(weights)
+    with_basis = np.asarray(coding[needed].T @ products[needed])
+    squares, within = products.diagonal()[span][cells], np.asarray(coding.T @ with_basis.T)
+    live, present = (squares > 0) & ~np.isin(columns, aliased), within.diagonal() > 0
+    sizes = np.concatenate([squares[live], within.diagonal()[present]])
+    if not (present.any() and sizes.min() > 1e-280 and sizes.max() < 1e280):
+        return cholesky(x, weights, aliased, tol)
+    between, within = with_basis[present, span][:, cells[live]], within[np.ix_(present, present)]
+    absorbed = _Absorbed(columns[live], squares[live], (between / squares[live]).T)
+    lengths = np.sqrt(within.diagonal())
+    scaled = (within - between @ absorbed.shares) / np.outer(lengths, lengths)
+    found = _factor(scaled, lengths, np.union1d(absorbed.columns, others[present]), tol)
+    return found and found._replace(absorbed=absorbed, magnification=2 * found.magnification)
 
 
 def _centre(slot: Slot, cells: Slot, weights: Vector) -> tuple[Vector, Vector, float]:

@@ -24,6 +24,8 @@ def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) 
     """The second derivative of the inverse link over its first."""
     if mu_eta is unit_slope:
         return np.zeros(len(eta))
+    if mu_eta is np.exp:
+        return np.ones(len(eta))
     return log_slope(mu_eta, eta, np.minimum(np.abs(mu / mu_eta(eta)), 1 + np.abs(eta)))
 
 

@@ -14,7 +14,7 @@ from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Positions, Vector
 from pystatmod.solvers.blocks import BLOCK_ROWS, map_blocks
-from pystatmod.solvers.least_squares import Solution, solve_in_blocks
+from pystatmod.solvers.least_squares import Solution, polished, solve_in_blocks
 
 SINGULAR_FIT = "singular fit encountered, and singular_ok is False"
 
@@ -156,9 +156,9 @@ def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
     """Iterate from ``start`` until the deviance settles. Warns if it does not."""
     result = _iterate(problem, start, settings, isinstance(problem.x, CodedMatrix))
     if result.step.solution.is_rough:
-        step = scoring_step(problem, result.step.origin, settings.rank_tolerance)
-        if np.array_equal(step.solution.kept, result.step.solution.kept):
-            result = replace(result, step=step)
+        step = result.step
+        if solution := polished(step.solution, problem.x, step.weights, settings.rank_tolerance):
+            result = replace(result, step=replace(step, solution=solution))
         else:
             with gathered_warnings():
                 result = _iterate(problem, start, replace(settings, trace=False), rough=False)

@@ -14,6 +14,7 @@ from pystatmod.solvers.blocks import ALL_ROWS, map_blocks
 from pystatmod.solvers.coded_solving import (
     ACCURATE_COEFFICIENTS,
     ACCURATE_FACTOR,
+    absorbing_cholesky,
     cholesky,
     pivoted_triangle,
 )
@@ -54,7 +55,7 @@ class Solution:
     """A least-squares fit. ``coefficients`` is 0 for aliased columns, which ``pivot`` puts last.
 
     The upper triangle of ``factor`` is R, up to the signs of its rows, for the other columns.
-    If ``is_rough``, it may have lost digits, and the aliased columns were taken on trust.
+    If ``is_rough``, the factor is not to be used, and the aliased columns were taken on trust.
     """
 
     coefficients: Vector
@@ -76,13 +77,18 @@ class Solution:
         if not self.rank:
             return np.zeros((0, 0))
         if self.rank > _WIDE:
-            return np.asarray(np.triu(lapack.dtrtri(self.factor)[0]))
+            return np.asarray(np.tril(lapack.dtrtri(self.factor)[0].T).T)
         return np.asarray(blas.dtrsm(1.0, self.factor, np.eye(self.rank)))
 
     def unscaled_covariance(self) -> Matrix:
         """The inverse of X'WX, for the columns that are not aliased."""
         inverse = self.inverse_factor()
         return inverse @ inverse.T
+
+    def unscaled_variances(self) -> Vector:
+        """The diagonal of ``unscaled_covariance``."""
+        inverse = self.inverse_factor()
+        return np.asarray(np.einsum("ij,ij->i", inverse, inverse))
 
     def log_determinant(self) -> float:
         """The logarithm of the determinant of X'WX."""
@@ -169,11 +175,11 @@ def _solve_coded(
     presumed_aliased: Positions | None,
 ) -> Solution:
     columns = x.shape[1]
-    if not (weights.min(initial=0) >= 0 and np.isfinite(weights).all() and np.isfinite(z).all()):
+    if not (weights.min(initial=0) >= 0 and np.isfinite(weights.sum() + z.sum())):
         return _not_finite(columns)
     aliased = np.zeros(0, dtype=np.intp) if presumed_aliased is None else presumed_aliased
     bound = ACCURATE_FACTOR if presumed_aliased is None else ACCURATE_COEFFICIENTS
-    quick = cholesky(x, weights, aliased, tol)
+    quick = (cholesky if presumed_aliased is None else absorbing_cholesky)(x, weights, aliased, tol)
     if quick is None or not quick.magnification < bound:
         del quick
         return _back_substitute(*pivoted_triangle(x, z, weights, tol), base)
@@ -185,9 +191,25 @@ def _solve_coded(
             z = z + x @ (base - start)
     step = quick.regress(x, z, weights)
     is_inexact = quick.magnification >= ACCURATE_FACTOR
-    if base is None or is_inexact:
+    # From a base, or on the way to another step, the error is small beside the step.
+    if is_inexact or (base is None and presumed_aliased is None):
         step += quick.regress(x, z - x @ step, weights)
-    return Solution(start + step, quick.factor, pivot, rank, is_inexact or bool(len(aliased)))
+    is_rough = is_inexact or bool(len(aliased)) or quick.absorbed is not None
+    return Solution(start + step, quick.factor, pivot, rank, is_rough)
+
+
+def polished(rough: Solution, x: DesignMatrix, weights: Vector, tol: float) -> Solution | None:
+    """A rough solution with its true factor, unless it presumed the wrong aliased columns."""
+    assert isinstance(x, CodedMatrix)
+    quick = cholesky(x, weights, np.zeros(0, dtype=np.intp), tol)
+    if quick is not None and quick.magnification < ACCURATE_FACTOR:
+        factor, kept = quick.factor, quick.kept
+    else:
+        triangle, pivot, rank = pivoted_triangle(x, np.zeros(len(x)), weights, tol)
+        factor, kept = triangle[:, :rank], pivot[:rank]
+    if not np.array_equal(kept, rough.kept):
+        return None
+    return Solution(rough.coefficients, factor, rough.pivot, rough.rank)
 
 
 @functools.lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,6 +15,7 @@ Selection: TypeAlias = slice | Mask | Positions | list[int]
 
 _BLOCK_CELLS = 500_000
 _RUN_ROWS = 16_384
+_MOST_JOINT_CELLS = 16_384
 # A sparse product is some 30 times slower for each entry than a dense one.
 _SPARSE_SHARE = 0.03
 
@@ -31,6 +33,22 @@ class Slot(NamedTuple):
     def totals(self, vector: Vector) -> Vector:
         """The product of each column with ``vector``."""
         return _sums(self.codes, self.times(vector), self.size)
+
+
+class _JointCells(NamedTuple):
+    """The table of several factors, which lets one pass over the rows serve them all."""
+
+    places: list[int]
+    shape: list[int]
+    cells: Slot
+
+    def table(self, values: Vector) -> Matrix:
+        return self.cells.totals(values).reshape(self.shape)
+
+    def margin(self, table: Matrix, *places: int) -> Matrix:
+        """The sums for each level, or pair of levels, of the slots in these places."""
+        others = tuple(axis for axis, place in enumerate(self.places) if place not in places)
+        return np.asarray(table.sum(axis=others))
 
 
 def _sums(codes: Positions, values: Vector, size: int) -> Vector:
@@ -62,6 +80,7 @@ class CodedMatrix:
         edges = [0, *itertools.accumulate(slot.size for slot in slots)]
         self.spans = [slice(*pair) for pair in itertools.pairwise(edges)]
         self.number_span = slice(edges[-1], coding.shape[0])
+        self._long_runs: dict[tuple[int, ...], CodedMatrix] = {}
 
     def __len__(self) -> int:
         return self.shape[0]
@@ -76,6 +95,14 @@ class CodedMatrix:
         return part if _is_all(columns) else part._in_columns(columns)
 
     def _in_rows(self, rows: Selection) -> "CodedMatrix":
+        """Long runs, which every iteration asks for again, keep their joint cells."""
+        if not isinstance(rows, slice) or len(range(len(self))[rows]) < _RUN_ROWS:
+            return self._select_rows(rows)
+        if (run := rows.indices(len(self))) not in self._long_runs:
+            self._long_runs[run] = self._select_rows(rows)
+        return self._long_runs[run]
+
+    def _select_rows(self, rows: Selection) -> "CodedMatrix":
         numbers = self.numbers[rows] if isinstance(rows, slice) else self.numbers.T[:, rows].T
         shared = {id(slot.codes): slot.codes[rows] for slot in self.slots}
         slots = [
@@ -117,6 +144,22 @@ class CodedMatrix:
         return zip(self.slots, self.spans, strict=True)
 
     @functools.cached_property
+    def _joint(self) -> _JointCells | None:
+        room = min(_MOST_JOINT_CELLS, len(self) // 4)
+        places: list[int] = []
+        shape: list[int] = []
+        for place, slot in enumerate(self.slots):
+            if slot.values is None and math.prod(shape) * slot.size <= room:
+                places.append(place)
+                shape.append(slot.size)
+        if len(places) < 2:
+            return None
+        codes = self.slots[places[0]].codes
+        for place in places[1:]:
+            codes = codes * self.slots[place].size + self.slots[place].codes
+        return _JointCells(places, shape, Slot(codes, math.prod(shape)))
+
+    @functools.cached_property
     def has_moderate_values(self) -> bool:
         """Whether its cross-products can neither overflow nor vanish."""
         columns = [*self.numbers.T, *(s.values for s in self.slots if s.values is not None)]
@@ -142,7 +185,13 @@ class CodedMatrix:
     def basis_times(self, coefficients: Matrix) -> Matrix:
         """The basis times a vector or a matrix."""
         product = self.numbers @ coefficients[self.number_span]
-        for slot, span in self.placed_slots():
+        joint = self._joint if coefficients.ndim == 1 else None
+        if joint:
+            effects = (coefficients[self.spans[place]] for place in joint.places)
+            product += functools.reduce(np.add.outer, effects).take(joint.cells.codes)
+        for place, (slot, span) in enumerate(self.placed_slots()):
+            if joint and place in joint.places:
+                continue
             part = coefficients[span].take(slot.codes, axis=0)
             if slot.values is not None:
                 np.multiply(part.T, slot.values, out=part.T)
@@ -152,7 +201,14 @@ class CodedMatrix:
     def basis_totals(self, values: Matrix) -> Matrix:
         """The transpose of the basis times a vector or a matrix."""
         if values.ndim == 1:
-            parts = [slot.totals(values) for slot in self.slots]
+            margins = {}
+            if joint := self._joint:
+                table = joint.table(values)
+                margins = {place: joint.margin(table, place) for place in joint.places}
+            parts = [
+                margins[place] if place in margins else slot.totals(values)
+                for place, slot in enumerate(self.slots)
+            ]
         elif values.shape[1] < 4:
             columns = [self.basis_totals(column) for column in values.T]
             return np.reshape(columns, (len(columns), self.number_span.stop)).T
@@ -171,12 +227,19 @@ class CodedMatrix:
     def basis_cross_product(self, weights: Vector, other: "CodedMatrix | None" = None) -> Matrix:
         """The weighted products of the basis with itself, or with the basis of ``other``."""
         right = self if other is None else other
-        product = np.empty((self.number_span.stop, right.number_span.stop))
+        product = np.zeros((self.number_span.stop, right.number_span.stop))
+        joint = self._joint if other is None else None
+        table = joint.table(weights) if joint else np.zeros(0)
         for place, (slot, span) in enumerate(self.placed_slots()):
             weighted = slot.times(weights)
             skipped = place if other is None else 0
-            for partner, columns in itertools.islice(right.placed_slots(), skipped, None):
-                _tabulate(slot, partner, partner.times(weighted), product[span, columns])
+            for second, (partner, columns) in list(enumerate(right.placed_slots()))[skipped:]:
+                if not (joint and {place, second} <= {*joint.places}):
+                    _tabulate(slot, partner, partner.times(weighted), product[span, columns])
+                elif second == place:
+                    np.fill_diagonal(product[span, span], joint.margin(table, place))
+                else:
+                    product[span, columns] = joint.margin(table, place, second)
                 if other is None and columns != span:
                     product[columns, span] = product[span, columns].T
         product[:, right.number_span] = self.basis_by_columns(weights, right.numbers)
@@ -239,9 +302,8 @@ def _as_sparse(slot: Slot) -> Any:
 
 
 def _tabulate(down: Slot, across: Slot, values: Vector, out: Matrix) -> None:
-    """Sum ``values`` in each cell of the two slots' table."""
+    """Sum ``values`` in each cell of the two slots' table, which starts as zeros."""
     if down.codes is across.codes:
-        out[:] = 0
         np.fill_diagonal(out, _sums(down.codes, values, down.size))
     else:
         cells = down.codes * across.size
