@@ -40,7 +40,10 @@ def leaves(value, path=""):
 
 def assert_same(found, expected):
     found, expected = dict(leaves(found)), dict(leaves(expected))
-    assert list(found) == list(expected)
+    # A gam that is refitted today has two components that 0.1.0 did not give it.
+    added = ("/components/linfo/", "/components/control/")
+    kept = [path for path in found if path in expected or not any(one in path for one in added)]
+    assert kept == list(expected)
     for path, value in expected.items():
         # Rounding, which differs between machines, picks a reflection's sign in a balanced design.
         if isinstance(value, float) and ("/qr/" in path or "/effects/" in path or "/R/" in path):
