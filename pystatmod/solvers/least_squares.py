@@ -85,11 +85,6 @@ class Solution:
         inverse = self.inverse_factor()
         return inverse @ inverse.T
 
-    def unscaled_variances(self) -> Vector:
-        """The diagonal of ``unscaled_covariance``."""
-        inverse = self.inverse_factor()
-        return np.asarray(np.einsum("ij,ij->i", inverse, inverse))
-
     def log_determinant(self) -> float:
         """The logarithm of the determinant of X'WX."""
         return 2 * float(np.log(np.abs(self.factor.diagonal())).sum())

@@ -20,6 +20,7 @@ from pystatmod.rbase.printing.formatting import (
     zapsmall,
 )
 from pystatmod.rbase.printing.print_ import show_vector
+from pystatmod.rbase.values.arrays import Matrix
 from pystatmod.rbase.values.labels import named_matrix, named_vector
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.stats.generalized.residuals_glm import residuals_glm
@@ -120,6 +121,10 @@ def pearson_dispersion(fit: LinearFit) -> float:
     return float(np.einsum("i,i,i", weights, residuals, residuals) / fit["df.residual"])
 
 
+def _labelled_covariance(root: Matrix, dispersion: float, names: list[str]) -> pd.DataFrame:
+    return named_matrix(dispersion * (root @ root.T), names, names)
+
+
 @checked()
 @quiet_floats
 def summary_glm(
@@ -160,10 +165,10 @@ def summary_glm(
     elif not 0 <= (dispersion := as_number(dispersion, "dispersion")) < math.inf:
         raise StatModError(f"dispersion must be positive and finite: found {dispersion}")
     names = state.kept_names or [f"x{j + 1}" for j in solution.kept]
-    unscaled = solution.unscaled_covariance()
+    inverse = solution.inverse_factor()
     table = coefficient_table(
         solution.coefficients[solution.kept],
-        dispersion * unscaled.diagonal(),
+        dispersion * np.einsum("ij,ij->i", inverse, inverse),
         df if estimated else None,
     )
     columns = T_COLUMNS if estimated or not solution.rank else Z_COLUMNS
@@ -175,11 +180,11 @@ def summary_glm(
             "aliased": Lazy(named_vector, np.isnan(solution.with_missing()), state.labels.columns),
             "dispersion": dispersion,
             "df": np.array([solution.rank, df, len(solution.pivot)]),
-            "cov.unscaled": Lazy(named_matrix, unscaled, names, names),
-            "cov.scaled": Lazy(named_matrix, dispersion * unscaled, names, names),
+            "cov.unscaled": Lazy(_labelled_covariance, inverse, 1.0, names),
+            "cov.scaled": Lazy(_labelled_covariance, inverse, dispersion, names),
         }
     )
     if correlation and solution.rank:
-        summary["correlation"] = correlations(unscaled, names)
+        summary["correlation"] = correlations(inverse @ inverse.T, names)
         summary["symbolic.cor"] = symbolic_cor
     return summary
