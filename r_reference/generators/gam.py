@@ -14,7 +14,6 @@ from r_reference.cases.gam_digest import (
     R_PRELUDE,
     SHOWN_ROWS,
     calls,
-    looser,
 )
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.suite import Case, installed_release
@@ -83,10 +82,14 @@ _TOLERANCE = Tolerance(rtol=1e-6, floor=0.1)
 _TOLERANCES = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
 # An adaptive smooth's score is flat in many directions, so the search's start shows in its end.
 _SIGNS = "the signs of eigenvectors, which each build of LAPACK picks, move where mgcv starts"
-_ADAPTIVE = looser(1e-2, _SIGNS, score=1e-6)
+_ADAPTIVE = {
+    "score": Tolerance(rtol=1e-6, reason=_SIGNS),
+    "tests$p": Tolerance(rtol=1e-2, atol=1e-2, reason=_SIGNS),
+    "*": Tolerance(rtol=1e-2, floor=0.1, reason=_SIGNS),
+}
 _NOT_CONVERGED = "no convergence"
 
-# The rows that are shown are the same after a shuffle.
+# The rows that are shown are the same after a shuffle, and are labelled to tell the judge so.
 _R_SIDE = (
     R_PRELUDE
     + """
@@ -99,6 +102,7 @@ if (is.list(out) && is.unsorted(ids)) {
   out$fitted <- fit$fitted.values[rows, ]
   out$se <- unname(predict(fit, se.fit = TRUE)$se.fit[rows, ])
 }
+if (is.list(out)) rownames(out$fitted) <- rownames(out$se) <- paste0("row", 1:nrow(out$se))
 out"""
 )
 
@@ -107,7 +111,11 @@ class GamCase(Case):
     def run_python(self):
         release = nearest_release(installed_release("mgcv"))
         code = f"{self.py.removesuffix('))')}, mgcv_version={release!r}))"
-        return Case.run_python(replace(self, py=code))
+        outcome = Case.run_python(replace(self, py=code))
+        for name in ("fitted", "se") if isinstance(outcome.value, dict) else ():
+            rows = outcome.value[name]
+            outcome.value[name] = pd.DataFrame(rows, [f"row{i + 1}" for i in range(len(rows))])
+        return outcome
 
     def ask_r(self):
         record = super().ask_r()
@@ -188,7 +196,8 @@ def generate(rng: np.random.Generator) -> Case:
         variables={"d": _table(rng)},
         shuffle="d",
         shuffles=20 if 'bs="fs", k=5)' in py else 6,
-        **(_ADAPTIVE if '"ad"' in py else {"tolerance": _TOLERANCE, "tolerances": _TOLERANCES}),
+        tolerance=_TOLERANCE,
+        tolerances=_ADAPTIVE if '"ad"' in py else _TOLERANCES,
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained=_explained(py),
