@@ -173,6 +173,7 @@ def test_polars(r_regression):
 """
 
 
-def test_a_record_of_a_polars_table_as_a_matrix_still_replays(project, records, no_r):
+def test_a_record_of_a_polars_table_as_a_matrix_still_replays(project, pytester, no_r):
+    shutil.copytree(STORED.with_name("format_1_polars"), pytester.path / "test_user")
     project(source=POLARS).assert_outcomes(passed=1)
     project(source=POLARS.replace("3.5]", "3.6]")).assert_outcomes(failed=1)
