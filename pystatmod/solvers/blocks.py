@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import numpy as np
+
 from pystatmod.rbase.conditions import quiet_floats
 
 T = TypeVar("T")
@@ -15,6 +17,7 @@ T = TypeVar("T")
 # Long enough that threads seldom wait for the interpreter, short enough to stay in cache.
 BLOCK_ROWS = 65_536
 ALL_ROWS = slice(None)
+_LARGE_BLOCK_BYTES = 32_000_000
 
 
 class _BlasThreads:
@@ -68,6 +71,16 @@ class _BlasThreads:
 borrow_blas_threads = _BlasThreads().borrowed
 
 
+@functools.cache
+def keep_freed_memory() -> None:
+    """Stop the allocator from handing temporary arrays back to the system after every step.
+
+    glibc keeps twice the largest block that it has freed, and the rest must be faulted in again.
+    This block is never touched, so it takes no memory.
+    """
+    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
+
+
 def map_blocks(work: Callable[[slice], T], rows: int, separable: bool = True) -> list[T]:
     """``work`` applied to each block of rows, in order.
 
@@ -75,6 +88,7 @@ def map_blocks(work: Callable[[slice], T], rows: int, separable: bool = True) ->
     """
     if rows <= BLOCK_ROWS or not separable:
         return [work(ALL_ROWS)]
+    keep_freed_memory()
     blocks = [slice(start, start + BLOCK_ROWS) for start in range(0, rows, BLOCK_ROWS)]
     with borrow_blas_threads() as threads:
         if threads == 1:

@@ -15,6 +15,8 @@ Selection: TypeAlias = slice | Mask | Positions | list[int]
 
 _BLOCK_CELLS = 500_000
 _RUN_ROWS = 16_384
+# Fewer columns than this are quicker to sum one by one than by a sparse product.
+_FEW_COLUMNS = 4
 _MOST_JOINT_CELLS = 16_384
 # A sparse product is some 30 times slower for each entry than a dense one.
 _SPARSE_SHARE = 0.03
@@ -160,6 +162,10 @@ class CodedMatrix:
         return _JointCells(places, shape, Slot(codes, math.prod(shape)))
 
     @functools.cached_property
+    def _has_intercept(self) -> bool:
+        return bool(self.numbers.shape[1] and (self.numbers[:, 0] == 1).all())
+
+    @functools.cached_property
     def has_moderate_values(self) -> bool:
         """Whether its cross-products can neither overflow nor vanish."""
         columns = [*self.numbers.T, *(s.values for s in self.slots if s.values is not None)]
@@ -209,7 +215,7 @@ class CodedMatrix:
                 margins[place] if place in margins else slot.totals(values)
                 for place, slot in enumerate(self.slots)
             ]
-        elif values.shape[1] < 4:
+        elif values.shape[1] < _FEW_COLUMNS:
             columns = [self.basis_totals(column) for column in values.T]
             return np.reshape(columns, (len(columns), self.number_span.stop)).T
         else:
@@ -220,7 +226,11 @@ class CodedMatrix:
     def basis_by_columns(self, weights: Vector, columns: Matrix) -> Matrix:
         """The weighted products of the basis with some dense columns."""
         product = np.zeros((self.number_span.stop, columns.shape[1]))
-        for rows in row_blocks(len(self), max(columns.shape[1], 8)):
+        if columns.shape[1] < _FEW_COLUMNS:
+            for j, column in enumerate(columns.T):
+                product[:, j] = self.basis_totals(column * weights)
+            return product
+        for rows in row_blocks(len(self), columns.shape[1]):
             product += self._in_rows(rows).basis_totals((columns[rows].T * weights[rows]).T)
         return product
 
@@ -242,7 +252,18 @@ class CodedMatrix:
                     product[span, columns] = joint.margin(table, place, second)
                 if other is None and columns != span:
                     product[columns, span] = product[span, columns].T
-        product[:, right.number_span] = self.basis_by_columns(weights, right.numbers)
+        first = right.number_span.start
+        if other is None and self._has_intercept:
+            # The column of ones adds up each level's weights, which are its squares too.
+            for slot, span in self.placed_slots():
+                is_indicator = slot.values is None
+                product[span, first] = (
+                    product.diagonal()[span] if is_indicator else slot.totals(weights)
+                )
+            product[self.number_span, first] = weights @ self.numbers
+            first += 1
+        rest = right.numbers[:, first - right.number_span.start :]
+        product[:, first:] = self.basis_by_columns(weights, rest)
         if other is None:
             product[self.number_span] = product[:, self.number_span].T
         else:
