@@ -1,6 +1,7 @@
 """Choosing a command, and turning its errors into a line of text and an exit status."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    if arguments is None:
+        # The collector would otherwise walk every module again and again, and once more at exit.
+        gc.freeze()
     parser = _parser()
     options = parser.parse_args(arguments)
     if options.command is None:

@@ -123,7 +123,7 @@ def save_scan_plot(table: pd.DataFrame, title: str, path: Path) -> None:
     p_values = pd.Series(table["ROBUST_P"].to_numpy(), pd.Index(table["ID"]))
     layout = _layout(p_values.index, *_places_of(table))
     _draw(left, right, p_values, layout, 0.05 / p_values.count(), title)
-    figure.savefig(path, dpi=110)
+    figure.savefig(path, dpi=110, pil_kwargs={"compress_level": 1})
 
 
 def _places_of(markers: pd.DataFrame) -> tuple[Any, Any]:

@@ -85,24 +85,28 @@ def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkRe
     """Add to ``result`` all that comes from the classes of genotype."""
     plan, model, residuals = scanner.plan, scanner.class_model, scanner.residuals
     options, rows = plan.options, scanner.rows
-    selection = None if np.array_equal(rows, np.arange(numbers.shape[1])) else rows
+    is_in_order = np.array_equal(rows, np.arange(numbers.shape[1]))
     step = MARKERS_IN_PRODUCT * max(1, _CLASS_BATCH_CELLS // (MARKERS_IN_PRODUCT * len(rows)))
     counts, deviations = np.zeros((len(numbers), MISSING)), np.zeros((len(numbers), MISSING + 1))
     is_called, sums = np.zeros(len(numbers), dtype=bool), list[ClassSums]()
     for first in range(0, len(numbers), step):
         _check_stop(scanner)
         batch = slice(first, first + step)
-        classes = GenotypeClasses.of(numbers[batch], options.na_value, selection)
-        if not classes.is_called.any():
-            continue
+        values = numbers[batch] if is_in_order else numbers[batch].take(rows, axis=1)
+        classes = GenotypeClasses.of(values, options.na_value)
         is_called[batch], counts[batch] = classes.is_called, classes.counts[:, :MISSING]
+        if model is not None and not plan.is_additive and len(rows) < numbers.shape[1]:
+            # A factor takes its levels from the rows that are left out too.
+            is_called[batch] &= GenotypeClasses.of(numbers[batch], options.na_value).is_called
+        if not is_called[batch].any():
+            continue
         if model is not None:
             designs, positions = mean_designs(plan, model), np.arange(len(numbers))[batch]
             sums.append(take_sums(model, classes, positions, designs, options.compat))
         if residuals is not None:
             deviations[batch] = deviation_sums(classes, residuals)
     if model is not None and sums:
-        result.parts.extend(fit_classes(plan, model, ClassSums.joined(sums)))
+        result.parts.extend(fit_classes(plan, model, ClassSums.joined(sums), is_called))
     if residuals is None and not scanner.counts_alleles:
         return
     result.frequencies[:] = np.vecdot(counts, CALLS) / (2 * counts.sum(axis=1))

@@ -95,6 +95,11 @@ class Plan:
         return self.terms[0].variable_names[0] in self.varying
 
     @property
+    def is_additive(self) -> bool:
+        """Whether the scanned variable appears only as itself, and in no function."""
+        return list(self.varying.values()) == [Name(self.variable)]
+
+    @property
     def is_normal(self) -> bool:
         """Whether the response is normal, with a linear mean and a log-linear variance."""
         family, submodels = self.options.family, self.submodels

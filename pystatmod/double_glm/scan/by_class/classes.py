@@ -28,31 +28,29 @@ class Members(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GenotypeClasses:
-    """``masks`` is by class, marker and row. A marker with other values is not ``is_called``."""
+    """``masks`` is by class, marker and row. A value that is no call is in no class."""
 
     masks: Mask
-    is_called: Mask
 
     @classmethod
-    def of(
-        cls, values: np.ndarray[Any, Any], na_value: Any, rows: Positions | None
-    ) -> "GenotypeClasses":
-        """The classes in ``rows`` of ``values``, which has a row for each marker."""
-        masks = np.zeros((MISSING + 1, *values.shape), dtype=bool)
-        if na_value is not None and not isinstance(na_value, str):
-            np.equal(values, na_value, out=masks[MISSING])
+    def of(cls, values: np.ndarray[Any, Any], na_value: Any) -> "GenotypeClasses":
+        """``values`` has a row for each marker."""
+        masks = np.empty((MISSING + 1, *values.shape), dtype=bool)
+        for mask, code in zip(masks, (*CALLS, na_value), strict=True):
+            if isinstance(code, str | None):
+                mask[:] = False
+            else:
+                np.equal(values, code, out=mask)
+        if na_value in CALLS:
+            masks[int(na_value)] = False
         if values.dtype.kind == "f":
             masks[MISSING] |= np.isnan(values)
-        for call in CALLS:
-            if call != na_value:
-                np.equal(values, call, out=masks[call])
-        is_called = np.asarray(np.all(masks.any(axis=0), axis=1))
-        if rows is not None:
-            # One byte a cell is moved, rather than each mask.
-            _, one, two, missing = masks.view(np.uint8)
-            codes = (one + two * np.uint8(2) + missing * np.uint8(MISSING)).take(rows, axis=1)
-            masks = codes == np.arange(MISSING + 1, dtype=np.uint8)[:, None, None]
-        return cls(masks, is_called)
+        return cls(masks)
+
+    @property
+    def is_called(self) -> Mask:
+        """Which markers have nothing but calls and missing calls."""
+        return np.asarray(self.counts.sum(axis=1) == self.masks.shape[2])
 
     @functools.cached_property
     def members(self) -> list[Members]:

@@ -23,7 +23,6 @@ from pystatmod.double_glm.scan.newton import (
 from pystatmod.double_glm.scan.notes import CONSTANT, NO_MAXIMUM, Notes
 from pystatmod.double_glm.scan.plan import Plan
 from pystatmod.double_glm.scan.rows import NO_FIT, ColumnFits, ScanRows, tested_rows
-from pystatmod.formulas.syntax.tree import Name
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 
 # A deviance is a difference of cross-products, so one far below the response's has lost digits.
@@ -136,7 +135,7 @@ def _fit(
     is_constant: Mask,
 ) -> ColumnFits:
     own, dispersion_own = (Standardised.of(design, counts) for design in designs)
-    total = np.array([float(len(model.basis))])
+    total = np.array([float(model.basis.shape[1])])
     first = np.broadcast_to(total**-0.5, (len(counts), 1, counts.shape[1]))
     z = np.concatenate([first, dispersion_own.values], axis=1)
     units, rows = _Classes(sums.grams, orthonormalised(z, counts), counts), counts.sum(axis=1)
@@ -181,13 +180,12 @@ def mean_designs(plan: Plan, model: ClassModel) -> list[ClassDesign]:
     return [model.mean, model.mean.without_marker()][: 1 + has_null]
 
 
-def fit_classes(plan: Plan, model: ClassModel, sums: ClassSums) -> list[ScanRows]:
+def fit_classes(plan: Plan, model: ClassModel, sums: ClassSums, is_called: Mask) -> list[ScanRows]:
     """The rows of those markers that the sums can fit safely."""
     counts, means = sums.counts, mean_designs(plan, model)
     present, nobs = np.count_nonzero(counts, axis=1), counts.sum(axis=1).astype(np.intp)
-    is_additive = list(plan.varying.values()) == [Name(plan.variable)]
     # A factor's columns depend on the levels that it has, so only a bare marker may lack a class.
-    usable = sums.is_called & (present >= (1 if is_additive else counts.shape[1]))
+    usable = is_called[sums.positions] & (present >= (1 if plan.is_additive else counts.shape[1]))
     is_constant = present == 1
     dispersions = [model.dispersion, model.dispersion.without_marker()]
     models = [(0, 0), (-1, 0), (0, 1), (-1, 1)][: 1 + len(plan.nulls)]

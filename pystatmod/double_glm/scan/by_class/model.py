@@ -26,6 +26,8 @@ from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
 MARKERS_IN_PRODUCT = 8
 # If the products of each pair of columns fit in the cache, a class is summed through its mask.
 _MOST_PAIR_CELLS = 60_000
+# BLAS is faster on a multiple of this many columns, even if some are zeros.
+_PANEL_WIDTH = 4
 _FULL_LEVERAGE = 1 - 1e-12
 
 
@@ -52,7 +54,8 @@ class ClassDesign(NamedTuple):
 class ClassModel:
     """What all markers share. ``basis`` is the orthonormal covariates, then the residual on them.
 
-    Its first column is constant. ``base`` holds the response's coefficients on the covariates,
+    Its first row is constant, and ``padded_basis`` is its transpose.
+    ``base`` holds the response's coefficients on the covariates,
     and ``exact_rows`` are those that the covariates fit exactly, as a level of one row is.
     """
 
@@ -61,8 +64,8 @@ class ClassModel:
     names: list[list[str]]
     shared: SharedColumns
     base: Vector
+    padded_basis: Matrix
     basis: Matrix
-    basis_rows: Matrix
     pair_products: Matrix | None
     total: Matrix
     exact_rows: Positions
@@ -91,7 +94,7 @@ class ClassModel:
             [template.mean.names, template.dispersion.names],
             shared,
             base,
-            np.ascontiguousarray(rows.T),
+            np.ascontiguousarray(np.pad(rows, ((0, -len(rows) % _PANEL_WIDTH), (0, 0))).T),
             rows,
             rows[first] * rows[second] if len(first) * len(y) <= _MOST_PAIR_CELLS else None,
             rows @ rows.T,
@@ -102,7 +105,7 @@ class ClassModel:
 
     def cross_products(self, classes: GenotypeClasses) -> Matrix:
         """Those of ``basis``, by marker and call. The largest class is the total less the rest."""
-        counts, (rows, size) = classes.counts, self.basis.shape
+        counts, (size, rows) = classes.counts, self.basis.shape
         everyone, largest = np.arange(len(counts)), counts.argmax(axis=1)
         summed = counts > 0
         summed[everyone, largest] = False
@@ -116,8 +119,8 @@ class ClassModel:
             for marker, code in zip(markers.tolist(), codes.tolist(), strict=True):
                 cells, bounds = classes.members[code]
                 own = cells[bounds[marker] : bounds[marker + 1]] - marker * rows
-                part = self.basis.take(own, axis=0)
-                np.matmul(part.T, part, out=sums[marker, code])
+                part = self.padded_basis.take(own, axis=0, mode="clip")
+                sums[marker, code] = (part.T @ part)[:size, :size]
         sums[everyone, largest] = self.total - sums.sum(axis=1)
         return sums[:, :MISSING]
 
@@ -128,10 +131,10 @@ class ClassModel:
 
         The fitted values are ``coefficients`` on the covariates, plus each class's ``shifts``.
         """
-        count, (rows, size) = len(shifts), self.basis.shape
+        count, (size, rows) = len(shifts), self.basis.shape
         factors = np.zeros((-(-count // MARKERS_IN_PRODUCT) * MARKERS_IN_PRODUCT, size))
         factors[:count, :-1], factors[:count, -1] = -coefficients, 1.0
-        products = factors.reshape(-1, MARKERS_IN_PRODUCT, size) @ self.basis_rows
+        products = factors.reshape(-1, MARKERS_IN_PRODUCT, size) @ self.basis
         residuals = products.reshape(-1, rows)[:count]
         if len(exact := self.exact_rows):
             calls = classes.masks[:MISSING, :, exact].argmax(axis=0)
@@ -141,6 +144,7 @@ class ClassModel:
             sizes = residuals.ravel().take(cells)
             sizes -= shifts[:, call].repeat(classes.counts[:, call])
             np.abs(sizes, out=sizes)
-            reliable[cells[sizes <= self.smallest_residual] // rows] = False
+            if not sizes.min(initial=np.inf) > self.smallest_residual:
+                reliable[cells[sizes <= self.smallest_residual] // rows] = False
             sums[:, call] = 2 * segment_sums(np.log(sizes, out=sizes), bounds)
         return sums, reliable

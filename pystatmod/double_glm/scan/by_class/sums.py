@@ -46,23 +46,20 @@ class ClassSums(NamedTuple):
 
     positions: Positions
     counts: Matrix
-    is_called: Mask
     means: list[MeanSums]
 
     @classmethod
     def joined(cls, parts: Sequence["ClassSums"]) -> "ClassSums":
-        positions, counts, is_called, means = zip(*parts, strict=True)
+        positions, counts, means = zip(*parts, strict=True)
         models = [
             MeanSums._make(map(np.concatenate, zip(*model, strict=True)))
             for model in zip(*means, strict=True)
         ]
-        return cls(
-            np.concatenate(positions), np.concatenate(counts), np.concatenate(is_called), models
-        )
+        return cls(np.concatenate(positions), np.concatenate(counts), models)
 
 
 def _grams(model: ClassModel, products: Matrix, own: Standardised) -> Matrix:
-    """Within a class the marker's columns are multiples of the basis's constant first column."""
+    """Within a class the marker's columns are multiples of the basis's constant first row."""
     known, extra = len(model.base), own.values.shape[1]
     sources = np.array([*range(known), *[0] * extra, known])
     grams = products.take(sources, axis=2).take(sources, axis=3)
@@ -96,4 +93,4 @@ def take_sums(
             shifts = (own.values * beta[:, known:]).sum(axis=1)
             start = model.log_squares(classes, beta[:, :known, 0], shifts)
         means.append(MeanSums(grams, *start))
-    return ClassSums(positions, counts, classes.is_called, means)
+    return ClassSums(positions, counts, means)

@@ -14,7 +14,6 @@ from pystatmod.formulas.frame.evaluate import Evaluator
 from pystatmod.formulas.frame.frame import Frame
 from pystatmod.formulas.frame.rows import RowSelection, require_lengths
 from pystatmod.formulas.frame.variables import evaluate_variables, settled
-from pystatmod.formulas.syntax.tree import Name
 from pystatmod.formulas.values.kinds import (
     Array,
     Factor,
@@ -129,7 +128,7 @@ def _stack_group(plan: Plan, group: Sequence[_Column]) -> Stack:
 
 def stack_columns(plan: Plan, columns: Columns) -> list[Stack]:
     """The columns in groups of one coding. Those that cannot be evaluated are left out."""
-    if isinstance(columns, np.ndarray) and list(plan.varying.values()) == [Name(plan.variable)]:
+    if isinstance(columns, np.ndarray) and plan.is_additive:
         rows = plan.frame.rows.positions
         numbers = (columns if rows is None else columns.take(rows, axis=1)).ravel()
         values: dict[str, Value] = dict.fromkeys(plan.varying, numbers)
