@@ -42,7 +42,7 @@ _CHARACTER, _LINE = 5.6, 11.0
 _SCORE = "−log10(p)"  # noqa: RUF001 (a minus sign)
 
 
-class _Layout(NamedTuple):
+class _Places(NamedTuple):
     """Each column's place and the number of its group, the middle of each group, and the axis."""
 
     places: Vector
@@ -136,7 +136,7 @@ def _draw(
     left: "Axes",
     right: "Axes",
     p_values: "pd.Series[float]",
-    layout: _Layout,
+    layout: _Places,
     level: float,
     title: str,
 ) -> None:
@@ -186,12 +186,12 @@ def _per_column(values: Any, name: str, labels: "pd.Index[Any]") -> Any:
     return values
 
 
-def _layout(labels: "pd.Index[Any]", chromosome: Any, position: Any) -> _Layout:
+def _layout(labels: "pd.Index[Any]", chromosome: Any, position: Any) -> _Places:
     places: Vector = np.arange(len(labels), dtype=np.float64)
     if position is not None:
         places = as_floats(_per_column(position, "position", labels), "position").copy()
     if chromosome is None:
-        return _Layout(
+        return _Places(
             places,
             np.zeros(len(labels), dtype=np.intp),
             {},
@@ -205,7 +205,7 @@ def _layout(labels: "pd.Index[Any]", chromosome: Any, position: Any) -> _Layout:
     widths = spans + max(1.0, _GAP * spans.sum())
     starts = np.cumsum(widths) - widths
     places += (starts - ends[:, 0])[groups]
-    return _Layout(places, groups, dict(zip(names, starts + spans / 2, strict=True)), "Chromosome")
+    return _Places(places, groups, dict(zip(names, starts + spans / 2, strict=True)), "Chromosome")
 
 
 def _dots(ax: "Axes", x: Vector, y: Vector, col: Any, cex: float = 0.55) -> None:
@@ -244,7 +244,7 @@ def _name_peaks(
 
 
 def _manhattan(
-    ax: "Axes", layout: _Layout, scores: Vector, labels: "pd.Index[Any]", line: float
+    ax: "Axes", layout: _Places, scores: Vector, labels: "pd.Index[Any]", line: float
 ) -> None:
     places = layout.places
     for parity, col in enumerate(_ALTERNATING):

@@ -51,7 +51,9 @@ class ScanCase(DoubleGlmCase):
                 return Finding(verdict, str(Report(failures)))
         numbers = scan["m2loglik"][name] if own else scan["lrt_chisq"].loc[name].to_numpy()
         if np.isnan(numbers).all() and scan["status"][name] != "ok":
-            return Finding(Verdict.REFUSED if own == FAILED else Verdict.WARNED)
+            # Where we iterate and find no maximum, our count differs from that of R's failure.
+            is_refused = own == FAILED and "not converged" not in scan["status"][name]
+            return Finding(Verdict.REFUSED if is_refused else Verdict.WARNED)
         try:
             flaw = self._flaw(scan, name, is_exact=bool(own))
         except ValueError as error:
@@ -135,6 +137,8 @@ def _response(rng, family, mean):
 def _marker(rng, rows):
     if rng.random() < 0.05:
         return np.full(rows, rng.choice([1.0, np.nan]))
+    if rng.random() < 0.1:
+        return (rng.permutation(rows) < rng.choice([1, 4, 8])).astype(float)
     return rng.binomial(2, rng.uniform(0.3, 0.5), rows).astype(float)
 
 
@@ -173,7 +177,7 @@ def generate(rng):
         shuffle="d",
         shuffles=10,
         ignore=NOT_IN_R,
-        may_warn=("see status",),
+        may_warn=("see status", "heavy tails"),
         fits=_fits(formulas, nulls, arguments),
         formulas=tuple(formulas),
         nulls=nulls,

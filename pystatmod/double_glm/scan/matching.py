@@ -38,7 +38,11 @@ def _texts(values: Any) -> list[str | None]:
 
 
 def _keys(columns: IdColumns) -> list[str | None]:
-    return [None if None in parts else " ".join(parts) for parts in zip(*columns, strict=True)]
+    if len(columns) == 1:
+        return [text or None for text in columns[0]]
+    return [
+        f"{family} {own}" if family and own else None for family, own in zip(*columns, strict=True)
+    ]
 
 
 def _positions(keys: list[str | None], owner: str, advice: str) -> dict[str | None, int]:

@@ -18,6 +18,8 @@ _NOT_VARIABLES = ("FID", "IID", "SID", "PAT", "MAT")
 _MISSING_WORDS = {"", ".", "na", "nan", "n/a", "#n/a"}
 _MISSING_CATEGORY = "NONE"
 _MISSING_NUMBER = -9
+_END = "\0"
+_FIRST_LINES = 20
 _HEADER = re.compile(r'\s*"?#?[FI]ID\b', re.IGNORECASE)
 _NUMBER_IN_OTHER_FORM = re.compile(r"[-+\u2212(<>$€£]*\s?\d[\d.,'\s]*(e[-+]?\d+)?[)%$€£-]*")
 
@@ -51,7 +53,7 @@ class SampleTable:
         """A column as floats with nan, or as objects with None if it holds categories."""
         cells = self.columns[name]
         try:
-            numbers = np.array(cells, dtype=np.float64)
+            numbers = np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
             cells = ["nan" if cell.lower() in _MISSING_WORDS else cell for cell in cells]
             if words := {cell for cell in set(cells) if not _is_number(cell)}:
@@ -98,6 +100,28 @@ def _rows(lines: list[str], has_header: bool) -> list[list[str]]:
     return rows
 
 
+def _plain_columns(lines: list[str], width: int) -> list[Sequence[str]] | None:
+    """The columns, if blanks alone split every line into ``width`` cells. This is much quicker."""
+    text = f" {_END} ".join(lines)
+    if '"' in text:
+        return None
+    cells = text.split()
+    ends = cells[width :: width + 1]
+    if len(cells) != len(lines) * (width + 1) - 1 or ends.count(_END) != len(ends):
+        return None
+    return [cells[column :: width + 1] for column in range(width)]
+
+
+def _columns(path: Path, numbers: list[int], rows: list[list[str]]) -> list[Sequence[str]]:
+    for number, row in zip(numbers, rows, strict=True):
+        if len(row) != len(rows[0]):
+            raise StatModError(
+                f"line {number} of '{path}' has {len(row)} fields, where the first has "
+                f"{len(rows[0])}; write NA for a missing value, and no spaces within a value"
+            )
+    return list(zip(*rows, strict=True))
+
+
 def _names(path: Path, rows: list[list[str]], has_header: bool, unnamed: str | None) -> list[str]:
     first = rows[0]
     if has_header:
@@ -117,7 +141,7 @@ def _names(path: Path, rows: list[list[str]], has_header: bool, unnamed: str | N
         return list(FAM_COLUMNS[: len(first)])
     elif len(first) > 2 and not any(
         _is_number(below) and not (_is_number(cell) or cell.lower() in _MISSING_WORDS)
-        for row in rows[1:20]
+        for row in rows[1:]
         for cell, below in zip(first[2:], row[2:], strict=False)
     ):
         return ["FID", "IID", *(f"{unnamed}{i}" for i in range(1, len(first) - 1))]
@@ -135,19 +159,22 @@ def read_sample_table(path: Path, unnamed: str | None = None) -> SampleTable:
     except StatModError as error:
         problem = str(error).partition(":")[0] if "Encoding" in str(error) else error
         raise StatModError(f"cannot read '{path}' as UTF-8 text: {problem}") from None
-    numbered = [(i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")]
-    numbered = [(i, line) for i, line in numbered if line[0] != "#" or _HEADER.match(line)]
-    has_header = bool(numbered and _HEADER.match(numbered[0][1]))
-    if len(numbered) == has_header:
+    lines = text.split("\n")
+    numbers = [
+        number
+        for number, line in enumerate(lines, 1)
+        if line.strip(" \t,;") and (line[0] != "#" or _HEADER.match(line))
+    ]
+    lines = [lines[number - 1] for number in numbers]
+    has_header = bool(lines and _HEADER.match(lines[0]))
+    if len(lines) == has_header:
         raise StatModError(f"'{path}' has no samples")
-    rows = _rows([line for _, line in numbered], has_header)
-    names = _names(path, rows, has_header, unnamed)
-    for (number, _), row in zip(numbered, rows, strict=True):
-        if len(row) != len(names):
-            raise StatModError(
-                f"line {number} of '{path}' has {len(row)} fields, where the first has "
-                f"{len(names)}; write NA for a missing value, and no spaces within a value"
-            )
-    columns = zip(names, zip(*rows[has_header:], strict=True), strict=True)
-    lines = [number for number, _ in numbered[has_header:]]
-    return SampleTable(path, {name: cells for name, cells in columns if name}, lines)
+    first_rows = _rows(lines[:_FIRST_LINES], has_header)
+    names = _names(path, first_rows, has_header, unnamed)
+    columns = _plain_columns(lines, len(names)) if first_rows[0] == lines[0].split() else None
+    if columns is None:
+        rows = _rows(lines, has_header)
+        columns = _columns(path, numbers, rows)
+        names = _names(path, rows[:_FIRST_LINES], has_header, unnamed)
+    named = {name: cells[has_header:] for name, cells in zip(names, columns, strict=True) if name}
+    return SampleTable(path, named, numbers[has_header:])

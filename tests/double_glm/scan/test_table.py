@@ -1,6 +1,8 @@
 """``to_frame`` and ``summary``."""
 
 import pickle
+import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -36,3 +38,10 @@ def test_summary(people, markers):
     assert found.inflation["DISP_P"] == pytest.approx(expected)
     assert "Status: 5 ok" in str(found)
     assert str(pickle.loads(pickle.dumps(found))) == str(found)
+
+
+def test_a_scan_that_the_first_release_stored():
+    with zipfile.ZipFile(Path(__file__).parents[2] / "rbase/storage/unversioned.zip") as archive:
+        scan = pickle.loads(archive.read("scan.pickle"))
+    np.testing.assert_array_equal(scan.to_frame()["DISP_P"], scan.dispersion_p_value["snp"])
+    assert "Top hits, by DISP_P" in str(summary(scan))
