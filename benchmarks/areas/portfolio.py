@@ -21,7 +21,7 @@ ESTIMATES = "result.iloc[:, 0]"
 
 
 def beside_glum(name: str, timed: str, n: int, levels: int, target: float, rtol: float) -> Work:
-    """glum is timed on its fit alone. R, on dense columns, would take minutes."""
+    """glum is timed on its fit alone, at its own tolerance. R would take minutes."""
     policies = POLICIES.format(n=n, levels=levels)
     glum = Script(
         f"{policies}from glum import GeneralizedLinearRegressor as Glum, TweedieDistribution\n"
@@ -40,7 +40,7 @@ def beside_glum(name: str, timed: str, n: int, levels: int, target: float, rtol:
 
 
 def tweedie_glm(n: int, levels: int) -> Work:
-    return beside_glum("Tweedie glm", GLM, n, levels, 1.5, 1e-2)
+    return beside_glum("Tweedie glm", GLM, n, levels, 1.5, 1e-4)
 
 
 def tweedie_dglm(n: int, levels: int) -> Work:

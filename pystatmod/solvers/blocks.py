@@ -43,7 +43,7 @@ class _BlasThreads:
         stated = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0]
         if not counts and stated.isdigit():
             return int(stated)
-        return int(min(counts, default=os.cpu_count() or 1))
+        return int(min(counts)) if counts else os.cpu_count() or 1
 
     @contextlib.contextmanager
     def borrowed(self) -> Iterator[int]:

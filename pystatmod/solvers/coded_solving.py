@@ -121,7 +121,8 @@ def _widest_indicators(x: CodedMatrix) -> tuple[slice, Positions, Positions]:
     own = x.coding[span].tocoo()
     uses = np.bincount(x.coding.indices, minlength=x.shape[1])
     is_plain = (own.data == 1).all() and (uses[own.col] == 1).all() and np.diff(own.row).all()
-    return span, *(index[: len(index) * is_plain].astype(np.intp) for index in (own.row, own.col))
+    count = own.nnz if is_plain else 0
+    return span, own.row[:count].astype(np.intp), own.col[:count].astype(np.intp)
 
 
 def absorbing_cholesky(
@@ -190,7 +191,7 @@ def _centred(x: CodedMatrix, weights: Vector) -> CodedMatrix:
     return CodedMatrix([*cells.values(), *slots], numbers, coding)
 
 
-class _Basis:
+class _SplitBasis:
     """The columns of a basis, split into well-conditioned ones and the ``rest``."""
 
     def __init__(self, x: CodedMatrix, weights: Vector) -> None:
@@ -260,7 +261,7 @@ def _reduced_rows(x: CodedMatrix, z: Vector, weights: Vector) -> Matrix:
         return np.zeros((0, x.shape[1] + 1))
     scale = 2.0 ** (np.frexp(largest)[1] // 2)
     weights = weights / scale / scale
-    basis = _Basis(_centred(x, weights), weights)
+    basis = _SplitBasis(_centred(x, weights), weights)
     inexact = ~basis.settle_exact_sums()
     fitted, triangle = basis.residual_triangle(inexact, z)
     coding, rank = basis.x.coding, len(basis.sound)

@@ -69,7 +69,9 @@ def large_fits():
     rng = np.random.default_rng(0)
     x = rng.normal(size=3 * BLOCK_ROWS)
     table = {"x": x, "y": rng.poisson(np.exp(1 + x / 3))}
-    fits = ps.glm("y ~ x", ps.poisson, table), ps.dglm("y ~ x", "~ x", data=table, method="reml")
+    table["zone"] = ps.factor(rng.integers(60, size=len(x)))
+    fits = [ps.glm(formula, ps.poisson, table) for formula in ("y ~ x", "y ~ zone + x")]
+    fits += [ps.dglm("y ~ x", "~ x", data=table, method="reml")]
     return [ps.summary(fit).coefficients.to_numpy().tolist() for fit in fits]
 
 

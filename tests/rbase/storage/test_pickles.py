@@ -15,7 +15,7 @@ import pytest
 
 import pystatmod
 from pystatmod import RList, coef, data, glm, quasipoisson, update
-from pystatmod.rbase.storage.migrations import FORMER_MODULES
+from pystatmod.rbase.storage.migrations import FORMER_MODULES, stored_definition
 
 HERE = Path(__file__).parent
 SCRIPT = runpy.run_path(str(HERE / "samples.py"))
@@ -126,3 +126,9 @@ def test_a_newer_format_asks_for_an_upgrade():
         pystatmod.unpickle(version + 1, own, foreign)
     with pytest.raises(pickle.UnpicklingError, match=r"RLost.*upgrade"):
         pystatmod.unpickle(version, own.replace(b"RList", b"RLost"), foreign)
+
+
+def test_no_released_name_has_gained_a_namesake():
+    for module, names in FORMER_MODULES.items():
+        for name in names.split():
+            assert stored_definition(f"{module}.{name}") is not None
