@@ -85,7 +85,7 @@ class DglmCase(DoubleGlmCase):
                 explained |= _ZERO_DEVIANCE
         # Under these conditions a weight is the square of one minus the leverage.
         is_square = self.dlink == "log" and not re.match(
-            "Gamma|tweedie.var.power = 2,", self.problem.family
+            "Gamma|tweedie.var.power = 2,", self.problem.family.r
         )
         if is_square and any("weights are negative" in str(text) for text in answer.warnings):
             explained |= _ROUNDED_WEIGHT

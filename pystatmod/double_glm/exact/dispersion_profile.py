@@ -12,12 +12,14 @@ import numpy as np
 
 from pystatmod.distributions.tails.stirling import LOG_2PI
 from pystatmod.double_glm.exact.likelihood import row_likelihood
-from pystatmod.double_glm.exact.mean_profile import FULL_RANK, MeanFit, fit_mean, link_curvature
+from pystatmod.double_glm.exact.mean_profile import MeanFit, fit_mean
 from pystatmod.double_glm.exact.safe_starts import dispersions_at
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, without_offset
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.curvature import link_curvature
 from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.newton import FULL_RANK
 from pystatmod.solvers.products import cross_product
 
 # Beyond this many multiplications, REML's Hessian keeps only the diagonal of the hat matrix.

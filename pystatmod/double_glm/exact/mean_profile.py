@@ -2,23 +2,21 @@
 
 import functools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
-from pystatmod.families.links import unit_slope
-from pystatmod.families.variances import positive_mean
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.solvers.curvature import link_curvature, variance_slope
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
+from pystatmod.solvers.newton import FULL_RANK
 from pystatmod.solvers.products import cross_product
 from pystatmod.solvers.step_halving import halve_step
+from pystatmod.solvers.valid_starts import is_usable
 
-# Columns are checked for aliasing once, beforehand; extreme weights must not drop any later.
-FULL_RANK = 1e-30
 # The objective cannot resolve a relative change below this.
 ROUNDING = 1e-13
 
@@ -27,25 +25,6 @@ _SETTLED = 1e-9
 _NEARLY_SETTLED = 1e-4
 # Keeps cross-products positive definite when a whole level has next to no weight.
 _RIDGE = 1e-13
-
-
-def log_slope(function: Callable[[Vector], Vector], x: Vector, size: Vector) -> Vector:
-    """The derivative of log|function| by central differences, so that any link or family serves.
-
-    ``size`` is a distance over which the function is smooth.
-    """
-    above, below = x + 1e-5 * size, x - 1e-5 * size
-    slope = np.log(function(above) / function(below)) / (above - below)
-    return np.where(np.isfinite(slope), slope, 0.0)
-
-
-def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) -> Vector:
-    """The second derivative of the inverse link over its first."""
-    if mu_eta is unit_slope:
-        return np.zeros(len(eta))
-    if mu_eta is np.exp:
-        return np.ones(len(eta))
-    return log_slope(mu_eta, eta, np.minimum(np.abs(mu / mu_eta(eta)), 1 + np.abs(eta)))
 
 
 def cholesky(matrix: Matrix) -> Matrix | None:
@@ -111,30 +90,20 @@ def _differentiate(problem: Problem, point: Point) -> MeanFit | None:
     kernel, x, eta, mu = problem.kernel, problem.x, point.eta, point.mu
     residuals, weights = scoring_terms(kernel, problem.y, problem.prior, eta, mu)
     curvature = link_curvature(kernel.mu_eta, eta, mu)
-    # The distance to the edge of the mean's range: 0, or for a proportion the nearer of 0 and 1.
-    to_edge = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
-    variance_slope = log_slope(kernel.variance, mu, to_edge) * kernel.mu_eta(eta)
-    fit = MeanFit(x, point, residuals, weights, 2 * curvature - variance_slope, x)
+    spread = variance_slope(kernel, eta, mu)
+    fit = MeanFit(x, point, residuals, weights, 2 * curvature - spread, x)
     if not isinstance(x, CodedMatrix):
         if fit.solution.rank < x.shape[1] or not np.isfinite(fit.solution.coefficients).all():
             return None
         fit.whitener = fit.solution.inverse_factor()
         fit.basis = x @ fit.whitener
-    for row_weights in (weights * (1 - residuals * (curvature - variance_slope)), weights):
+    for row_weights in (weights * (1 - residuals * (curvature - spread)), weights):
         information = cross_product(fit.basis, row_weights)
         information.flat[:: len(information) + 1] *= 1 + _RIDGE
         fit.factor = cholesky(information)
         if fit.factor is not None:
             return fit
     return None
-
-
-def is_usable(problem: Problem, point: Point) -> bool:
-    return (
-        point.valid
-        and math.isfinite(point.deviance)
-        and positive_mean(problem.kernel.variance(point.mu))
-    )
 
 
 def _descend(problem: Problem, fit: MeanFit, step: Vector) -> Point | None:

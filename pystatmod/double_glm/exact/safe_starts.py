@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pystatmod.double_glm.exact.mean_profile import is_usable
 from pystatmod.double_glm.problem import DoubleProblem, with_offset, without_offset
 from pystatmod.families.family import Kernel
 from pystatmod.formulas.design.coded_matrix import DesignMatrix
@@ -13,6 +12,7 @@ from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.solvers.irls import evaluate, scoring_step
 from pystatmod.solvers.least_squares import LM_TOLERANCE, weighted_least_squares
+from pystatmod.solvers.valid_starts import is_usable
 
 _LEVELS = (1.0, 0.1, 10.0, 1e-3, 1e3)
 # Each extra start makes the log dispersions linear in one column, with this standard deviation.

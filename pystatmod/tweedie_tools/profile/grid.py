@@ -11,7 +11,7 @@ from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.printing.formatting import format_number, number_text
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.irls import Settings
-from pystatmod.tweedie_tools.profile.likelihood import Criterion, PowerFits
+from pystatmod.tweedie_tools.profile.likelihood import DispersionRule, PowerFits
 
 _HIGHEST_LOWER_BOUND = 0.001
 
@@ -73,7 +73,7 @@ def possible_powers(powers: Vector, y: Vector, name: str) -> Vector:
 @dataclass(frozen=True, eq=False, repr=False)
 class GridPass:
     fits: PowerFits
-    criterion: Criterion
+    criterion: DispersionRule
     settings: Settings
     narrator: Narrator
     compat: bool

@@ -62,7 +62,7 @@ class PowerFits:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Criterion:
+class DispersionRule:
     """How the dispersion and the log-likelihood are found from the means of the ``used`` rows.
 
     ``eps`` is None for the exact density, and otherwise that of the saddlepoint approximation.
@@ -110,7 +110,7 @@ class Criterion:
 class ProfileLikelihood:
     """The log-likelihood at the best coefficients and dispersion for each power."""
 
-    def __init__(self, fits: PowerFits, criterion: Criterion) -> None:
+    def __init__(self, fits: PowerFits, criterion: DispersionRule) -> None:
         self.fits, self.criterion = fits, criterion
         self._known: dict[float, tuple[float, float]] = {}
 

@@ -29,7 +29,7 @@ from pystatmod.tweedie_tools.profile.grid import (
     possible_powers,
     requested_powers,
 )
-from pystatmod.tweedie_tools.profile.likelihood import Criterion, PowerFits, ProfileLikelihood
+from pystatmod.tweedie_tools.profile.likelihood import DispersionRule, PowerFits, ProfileLikelihood
 from pystatmod.tweedie_tools.profile.peaks import (
     Peak,
 )
@@ -189,9 +189,9 @@ def tweedie_profile(
     if add0:
         requested, powers = np.append(0.0, requested), np.append(0.0, powers)
 
-    exact = Criterion(y[prior > 0], prior[prior > 0], prior > 0)
+    exact = DispersionRule(y[prior > 0], prior[prior > 0], prior > 0)
     criterion = replace(
-        Criterion(y, np.ones(len(y)), prior >= 0) if compat else exact,
+        DispersionRule(y, np.ones(len(y)), prior >= 0) if compat else exact,
         eps=as_number(eps, "eps") if density == "saddlepoint" else None,
         by_likelihood=estimator == "mle",
     )
