@@ -34,7 +34,8 @@ environment(dglm) <- list2env(parent = environment(dglm), list(
 NOT_IN_BOTH = ("converged", "*family$valideta")
 
 # anova.dglm refits inside its own package, where it would not find the patched dglm. R's constant
-# is NaN for a quasibinomial response of 1, which it moves to 7/6 where we move it to 5/6.
+# is NaN for a quasibinomial response of 1, which it moves to 7/6 where we move it to 5/6. Its
+# start fails if rounding makes the deviance of an exactly fitted row negative.
 _PATCH = (
     SURVIVE_NULL_DEVIANCE
     + """anova.dglm <- dglm::anova.dglm
@@ -43,6 +44,12 @@ environment(dglm)$dglm.constant <- function(y, family, weights) {
   tweedie.p <- parent.frame()$tweedie.p
   if (family$family == "quasibinomial") y[y == 1] <- 5 / 6
   dglm::dglm.constant(y, family, weights)
+}
+environment(dglm)$lm.fit <- function(x, y, ...) {
+  fit <- stats::lm.fit(x, y, ...)
+  exact <- abs(fit$fitted.values - y) <= 1e-13 * abs(y)
+  fit$fitted.values[exact] <- y[exact]
+  fit
 }
 """
 )

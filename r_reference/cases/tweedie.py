@@ -6,7 +6,7 @@ from r_reference.datasets import dataset
 from r_reference.signatures import R_SIGNATURE
 from r_reference.suite import CLOSED_FORM, DRAWS, ITERATIVE, case
 
-INTERPOLATED = Tolerance(1e-6, reason="R interpolates in a table; ours match mpmath to 1e-12")
+INTERPOLATED = Tolerance(1e-8, reason="R interpolates in a table; ours match mpmath to 1e-12")
 INTEGRATED = Tolerance(1e-3, reason="R's integral is rough; ours match mpmath to 1e-12")
 CANCELLING = Tolerance(1e-11, reason="R's terms cancel; ours match mpmath to 1e-12")
 ROOT = Tolerance(1e-10, reason="R's root is good to an absolute 1e-12")

@@ -53,6 +53,7 @@ _EXACT_ROW = dict.fromkeys(
     "a row of leverage 1 has a unit deviance of rounding error, whose log is in these",
 )
 _ROUNDED_WEIGHT = {"(warnings)": "R warns when the zero weight of such a row rounds below zero"}
+_NEGATIVE_DEVIANCE = {"(warnings)": "R takes the log of such a deviance that rounds below zero"}
 _STILL_DIVERGING = {
     "*": "R stops at maxit with means at its floor, whose coefficients are rounding error"
 }
@@ -89,6 +90,8 @@ class DglmCase(DoubleGlmCase):
         )
         if is_square and any("weights are negative" in str(text) for text in answer.warnings):
             explained |= _ROUNDED_WEIGHT
+        if not answer.error and "NaNs produced" in answer.warnings:
+            explained |= _NEGATIVE_DEVIANCE
         if 50 in _numbers(answer, "iter") and np.finfo(float).eps in _numbers(
             answer, "fitted.values"
         ):

@@ -46,7 +46,7 @@ from pystatmod.solvers.step_halving import halve_step
 _LARGEST_LOG_STEP = 5.0
 _NEARLY_SETTLED = 1e-3
 _BETTER_MAXIMUM = 1e-6
-_NEAR_BOUNDARY = 1e-6
+_NEAR_BOUNDARY, _FAR_BELOW = 1e-6, 1e-4
 # A zero whose deviance is below this share of the mean deviance has a mean on its way to zero.
 _VANISHED = 1e-7
 _AT_BOUNDARY = (
@@ -152,12 +152,12 @@ def _best_run(profile: DispersionProfile, pilot: Point, settings: Settings) -> _
 
 
 def _touches_boundary(data: Problem, point: Point) -> bool:
-    """Whether a mean has all but reached a response at the edge of its range, such as a zero.
+    """Whether a mean has all but reached a response at the edge of its range, or infinity.
 
     Under a link that gets there at a finite eta the weights grow without bound, and hide it.
     """
     kernel, nudge = data.kernel, _NEAR_BOUNDARY * np.abs(point.eta).max()
-    eta = point.eta[kernel.variance(data.y) == 0]
+    eta = point.eta[(kernel.variance(data.y) == 0) | (np.abs(data.y / point.mu) < _FAR_BELOW)]
     nearby = np.concatenate([eta - nudge, eta + nudge])
     return bool(len(eta)) and not (
         kernel.valideta(nearby) and kernel.validmu(kernel.linkinv(nearby))
