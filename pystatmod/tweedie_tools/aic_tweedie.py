@@ -64,11 +64,11 @@ def _criterion(
     used = data.prior > 0
     rows = _Rows(data.y[used], fit.glm_state.mu[used], data.prior[used], power)
     if dispersion is None:
-        given, penalty = None, k * (fit["rank"] + 1)
+        given, penalty = None, k * (int(fit["rank"]) + 1)
         phi = np.full(len(rows.y), fit["deviance"] / data.prior.sum())
     else:
         given = phi = positive_parameter(dispersion, "dispersion", len(used), "the fit")[used]
-        penalty = k * fit["rank"]
+        penalty = k * int(fit["rank"])
     if power == 1:
         return rows.m2loglik_as_r(phi) + penalty
     right = rows.m2loglik(given)

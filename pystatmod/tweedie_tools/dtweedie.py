@@ -169,6 +169,5 @@ def dtweedie_inversion(
     if method not in (None, 1, 2, 3):
         raise StatModError(f"method must be 1, 2 or 3 (or left empty): found {method!r}")
     values = as_vector(y, "y")
-    return dtweedie(
-        shaped_like(np.where(values < 0, np.inf, values), y), mu=mu, phi=phi, power=power
-    )
+    beyond = np.where(values < 0, np.inf, values)
+    return cast(Numbers, shaped_like(dtweedie(beyond, mu=mu, phi=phi, power=power), y))

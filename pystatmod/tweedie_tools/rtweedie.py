@@ -14,7 +14,7 @@ from pystatmod.tweedie_tools.parameters import chosen_power, mean_and_dispersion
 
 
 @overload
-def rtweedie(
+def rtweedie(  # type: ignore[overload-overlap]
     n: Literal[1],
     xi: float | None = ...,
     mu: VectorLike | None = ...,

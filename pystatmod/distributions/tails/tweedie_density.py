@@ -139,7 +139,8 @@ def _log_information(power: float, log_variances: Vector) -> Vector:
     terms[likely] = np.exp(value - 0.5 * (LOG_2PI + log_variance[likely]) - half[likely])
     terms[likely] *= np.square(half[likely] - 0.5 + slope)
     total = spacing * width[:, 0] * (terms @ np.cosh(grid))
-    return np.log(2 * (total + np.nan_to_num(rate * rate * np.exp(-rate))[:, 0]))
+    at_zero: Vector = np.nan_to_num(rate * rate * np.exp(-rate))[:, 0]
+    return np.asarray(np.log(2 * (total + at_zero)))
 
 
 @functools.lru_cache(maxsize=32)
@@ -150,4 +151,5 @@ def _information_table(power: float) -> PanelTable:
 def dispersion_information(mu: Vector, phi: Vector, power: float) -> Vector:
     """Fisher's information about log(phi), over the 1/2 that a normal response has."""
     log_variance = np.log(phi) + (power - 2) * np.log(mu)
-    return np.exp(_information_table(power)(np.clip(log_variance, -20, 200))[0])
+    logs: Vector = _information_table(power)(np.clip(log_variance, -20, 200))[0]
+    return np.exp(logs)

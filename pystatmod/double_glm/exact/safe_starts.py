@@ -25,7 +25,7 @@ _LIKELY_CANDIDATES = 3
 
 def _is_large(problem: DoubleProblem) -> bool:
     rows, columns = problem.mean.x.shape
-    return rows > _MOST_ROWS or columns + problem.z.shape[1] > _MOST_COLUMNS
+    return bool(rows > _MOST_ROWS or columns + problem.z.shape[1] > _MOST_COLUMNS)
 
 
 def _coefficients_for(

@@ -67,7 +67,7 @@ def possible_powers(powers: Vector, y: Vector, name: str) -> Vector:
         raise StatModError(f"{rule}: found {powers[0]:g}")
     if impossible.any():
         print(f"{rule}; other values have been removed.")
-    return powers[~impossible]
+    return np.asarray(powers[~impossible])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

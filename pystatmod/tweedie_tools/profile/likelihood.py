@@ -92,9 +92,10 @@ class DispersionRule:
             return likelihood.best_dispersion(d)
         from scipy.optimize import fminbound
 
-        return float(
-            fminbound(lambda phi: likelihood.total(d, phi), *sorted(within), xtol=EPSILON**0.25)
-        )
+        def m2loglik(phi: float) -> float:
+            return likelihood.total(d, phi)
+
+        return float(fminbound(m2loglik, min(within), max(within), xtol=float(EPSILON**0.25)))
 
     def log_likelihood(self, power: float, mu: Vector, phi: float) -> float:
         if power == 0:
