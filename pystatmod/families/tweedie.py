@@ -12,7 +12,7 @@ from pystatmod.families.links import raise_to, unrestricted_power
 from pystatmod.families.standard import start_off_zero
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_number
-from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.conditions import StatModError, warn_defect
 from pystatmod.rbase.printing.formatting import number_text
 from pystatmod.rbase.values.arrays import Vector
 
@@ -46,6 +46,14 @@ def _not_negative(mu: Vector) -> bool:
 def _start_positive(power: float, y: Vector, weights: Vector) -> Vector:
     check_support(y, power)
     return y.copy()
+
+
+def _start_gamma(y: Vector, weights: Vector) -> Vector:
+    start = start_off_zero("Tweedie", _ZERO_STANDS_FOR, y, weights)
+    if not y.all():
+        problem = "a power of 2 allows no zeros, but R goes on with 0.1 for them in the deviance"
+        warn_defect("tweedie-zeros", "tweedie", problem, "use a var_power between 1 and 2")
+    return start
 
 
 def _start_anywhere(y: Vector, weights: Vector) -> Vector:
@@ -87,6 +95,8 @@ def tweedie(var_power: float | str = 0, link_power: float | str | None = None) -
     initialize: Callable[[Vector, Vector], Vector]
     if power > 2:
         validmu, initialize = _not_negative, partial(_start_positive, power)
+    elif power == 2:
+        validmu, initialize = _not_negative, _start_gamma
     elif power > 0:
         validmu = _not_negative
         initialize = partial(start_off_zero, "Tweedie", _ZERO_STANDS_FOR)

@@ -12,7 +12,7 @@ import numpy as np
 
 from pystatmod.distributions.tails.stirling import LOG_2PI
 from pystatmod.double_glm.exact.likelihood import row_likelihood
-from pystatmod.double_glm.exact.mean_profile import MeanFit, fit_mean
+from pystatmod.double_glm.exact.mean_profile import MeanFit, barely_differ, fit_mean
 from pystatmod.double_glm.exact.safe_starts import dispersions_at
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, without_offset
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
@@ -24,6 +24,8 @@ from pystatmod.solvers.products import cross_product
 
 # Beyond this many multiplications, REML's Hessian keeps only the diagonal of the hat matrix.
 _MOST_REML_WORK = 1e9
+# Up to this condition number, cross-products are accurate enough to be whitened afterwards.
+_WELL_CONDITIONED = 1e3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +41,15 @@ class ProfilePoint:
 
 
 class Derivatives(NamedTuple):
-    """In coordinates of unit information, which ``whitener`` turns into coefficients."""
+    """In coordinates of about unit information, which ``whitener`` turns into coefficients.
+
+    The Hessian is that at the dispersions ``phi``.
+    """
 
     gradient: Vector
     hessian: Matrix
     whitener: Matrix
+    phi: Vector
 
 
 class DispersionProfile:
@@ -70,31 +76,43 @@ class DispersionProfile:
         """The derivative of each log dispersion by its linear predictor."""
         return self.problem.submodels.dispersion.mu_eta(at.eta) / at.phi
 
-    def derivatives(self, at: ProfilePoint) -> Derivatives | None:
+    def _slopes(self, at: ProfilePoint) -> tuple[Vector, Vector]:
+        """The first two derivatives by each row's log dispersion."""
+        first, second = self.likelihood.slopes(at.d, at.phi)
+        if not self.problem.reml:
+            return first, second
+        mean, leverages = at.mean, at.mean.leverages
+        # The weights depend on the means too, which move with the dispersions.
+        pull = mean.basis @ mean.solve((leverages * mean.weight_slope) @ mean.basis)
+        return first - leverages - mean.weights * mean.residuals * pull, second + leverages
+
+    def derivatives(self, at: ProfilePoint, last: Derivatives | None) -> Derivatives | None:
         """They are first worked out by each row's log dispersion, then carried over to gamma."""
         mean, z, slope = at.mean, self.problem.z, self.relative_slope(at)
-        information = self.likelihood.information(mean.point.mu, at.phi)
+        first, second = self._slopes(at)
+        if last is not None and barely_differ(at.phi, last.phi):
+            return last._replace(gradient=((first * slope) @ z) @ last.whitener)
+        information = self.likelihood.rough_information(at.d, at.phi)
         fisher = weighted_least_squares(z, at.phi, information * slope**2, FULL_RANK)
         if fisher.rank < z.shape[1] or not np.isfinite(fisher.coefficients).all():
             return None
         whitener = fisher.inverse_factor()
-        basis = z if isinstance(z, CodedMatrix) else z @ whitener
-        first, second = self.likelihood.slopes(at.d, at.phi)
-        scores = mean.weights * mean.residuals
-        coupling = cross_product(mean.basis, scores * slope, basis)
+        is_raw = (
+            isinstance(z, CodedMatrix)
+            or not whitener.size
+            or np.linalg.cond(whitener) < _WELL_CONDITIONED
+        )
+        basis = z if is_raw else z @ whitener
+        coupling = cross_product(mean.basis, mean.weights * mean.residuals * slope, basis)
         hessian = -2 * coupling.T @ mean.solve(coupling)
         if self.problem.reml:
-            leverages = mean.leverages
-            # The weights depend on the means too, which move with the dispersions.
-            pull = mean.basis @ mean.solve((leverages * mean.weight_slope) @ mean.basis)
-            first, second = first - leverages - scores * pull, second + leverages
             hessian -= _squared_hat_product(mean, basis, slope)
         curvature = link_curvature(self.problem.submodels.dispersion.mu_eta, at.eta, at.phi)
         hessian += cross_product(basis, slope * (second * slope + first * (curvature - slope)))
         gradient = (first * slope) @ basis
-        if basis is z:
+        if is_raw:
             gradient, hessian = gradient @ whitener, whitener.T @ hessian @ whitener
-        return Derivatives(gradient, hessian, whitener)
+        return Derivatives(gradient, hessian, whitener, at.phi)
 
     def submodel(self, at: ProfilePoint) -> Submodel:
         """The dispersion as a glm, with the diagonal of REML's information."""

@@ -19,6 +19,9 @@ class RowLikelihood(Protocol):
     def information(self, mu: Vector, phi: Vector) -> Vector:
         """The expectation of the second derivative."""
 
+    def rough_information(self, d: Vector, phi: Vector) -> Vector:
+        """Something positive and of that size, which is quicker to find."""
+
 
 class _ClosedForm(NamedTuple):
     """Exact for the normal, gamma and inverse Gaussian families, and otherwise the saddlepoint."""
@@ -39,6 +42,9 @@ class _ClosedForm(NamedTuple):
     def information(self, mu: Vector, phi: Vector) -> Vector:
         return self.problem.submodels.deviance_moments(self.problem.mean.prior, phi)[1] / phi**2
 
+    def rough_information(self, d: Vector, phi: Vector) -> Vector:
+        return self.information(d, phi)
+
 
 class _Series(TweedieLikelihood):
     def __init__(self, y: Vector, weights: Vector, power: float) -> None:
@@ -50,6 +56,11 @@ class _Series(TweedieLikelihood):
 
     def information(self, mu: Vector, phi: Vector) -> Vector:
         return dispersion_information(mu, phi / self.weights, self.power)
+
+    def rough_information(self, d: Vector, phi: Vector) -> Vector:
+        rough = d / phi
+        rough[self.positive] = 1
+        return rough
 
 
 def row_likelihood(problem: DoubleProblem) -> RowLikelihood:

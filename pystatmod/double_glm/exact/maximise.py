@@ -88,14 +88,14 @@ def _newton_step(gradient: Vector, hessian: Matrix) -> Vector:
 def _iterate(
     profile: DispersionProfile, start: ProfilePoint, pooled: float, settings: Settings
 ) -> _Run:
-    run, last_size = _Run(start), math.inf
+    run, last_size, derivatives = _Run(start), math.inf, None
     for iteration in progress(range(settings.maxit + 1), "dglm", math.inf):
         at = run.point
         if has_collapsed(profile.problem.mean.y, at.mean.point.mu, at.phi, pooled):
             return replace(run, status=UNBOUNDED)
-        if (derivatives := profile.derivatives(at)) is None:
+        if (derivatives := profile.derivatives(at, derivatives)) is None:
             return replace(run, status=_AT_BOUNDARY)
-        gradient, hessian, whitener = derivatives
+        gradient, hessian, whitener, _ = derivatives
         step = _newton_step(gradient, hessian)
         size = math.sqrt(abs(gradient @ step))
         # Near the optimum Newton steps shrink, so a small one that does not is rounding error.
@@ -120,7 +120,7 @@ def _pilot(problem: DoubleProblem) -> tuple[Point, float]:
     rough = point.deviance / len(data.y)
     mean = fit_mean(replace(data, prior=data.prior / rough), beta) if rough > 0 else None
     if mean is not None:
-        point = evaluate(data, mean.beta)
+        point = replace(mean.point, deviance=mean.point.deviance * rough)
     if has_collapsed(data.y, point.mu, np.zeros(len(data.y)), 1.0):
         raise StatModError(
             "the likelihood is unbounded: the mean model fits every observation exactly, which "

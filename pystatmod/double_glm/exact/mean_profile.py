@@ -23,6 +23,7 @@ ROUNDING = 1e-13
 _MOST_STEPS = 100
 _SETTLED = 1e-9
 _NEARLY_SETTLED = 1e-4
+_UNCHANGED = 1e-4
 # Keeps cross-products positive definite when a whole level has next to no weight.
 _RIDGE = 1e-13
 
@@ -86,9 +87,16 @@ class MeanFit:
         return solve_with(self.factor, right)
 
 
-def _differentiate(problem: Problem, point: Point) -> MeanFit | None:
+def barely_differ(new: Vector, old: Vector) -> bool:
+    """Whether second derivatives that were found for the ``old`` weights still serve."""
+    return bool(np.abs(new / old - 1).max() < _UNCHANGED)
+
+
+def _differentiate(problem: Problem, point: Point, last: MeanFit | None = None) -> MeanFit | None:
     kernel, x, eta, mu = problem.kernel, problem.x, point.eta, point.mu
     residuals, weights = scoring_terms(kernel, problem.y, problem.prior, eta, mu)
+    if last is not None and last.whitener is None and barely_differ(weights, last.weights):
+        return MeanFit(x, point, residuals, weights, last.weight_slope, x, None, last.factor)
     curvature = link_curvature(kernel.mu_eta, eta, mu)
     spread = variance_slope(kernel, eta, mu)
     fit = MeanFit(x, point, residuals, weights, 2 * curvature - spread, x)
@@ -135,5 +143,5 @@ def fit_mean(problem: Problem, beta: Vector) -> MeanFit | None:
         if point is None or (size > _NEARLY_SETTLED and point.deviance >= fit.point.deviance):
             fit.settled = size < _NEARLY_SETTLED
             return fit
-        fit, last_size = _differentiate(problem, point), size
+        fit, last_size = _differentiate(problem, point, fit), size
     return fit

@@ -20,7 +20,6 @@ _TILT = 3.0
 _MOST_TILTS = 4
 # Larger problems have one maximum in practice, and fewer starts are tried.
 _MOST_ROWS, _MOST_COLUMNS = 20_000, 60
-_LIKELY_CANDIDATES = 3
 
 
 def _is_large(problem: DoubleProblem) -> bool:
@@ -32,16 +31,22 @@ def _coefficients_for(
     x: DesignMatrix, kernel: Kernel, offset: Vector | None, target: Vector | float
 ) -> Vector:
     linked = kernel.linkfun(np.full(len(x), target))
+    if offset is None and x.shape[1] and not np.ptp(linked) and (x[:, 0] == 1).all():
+        return np.append(linked[0], np.zeros(x.shape[1] - 1))
     return weighted_least_squares(x, without_offset(linked, offset)).coefficients
 
 
 def _mean_candidates(problem: DoubleProblem) -> Iterator[Vector]:
     mean, starts = problem.mean, problem.starts
     mu = starts.default_mu if starts.mu is None else starts.mu
+    centre = float(np.average(starts.default_mu, weights=mean.prior))
+    if _is_large(problem):
+        yield _coefficients_for(
+            mean.x, mean.kernel, mean.offset, centre if starts.mu is None else mu
+        )
     origin = evaluate(mean, None, mean.kernel.linkfun(mu))
     yield scoring_step(mean, origin, LM_TOLERANCE).solution.coefficients
     yield _coefficients_for(mean.x, mean.kernel, mean.offset, mu)
-    centre = float(np.average(starts.default_mu, weights=mean.prior))
     for level in _LEVELS:
         yield _coefficients_for(mean.x, mean.kernel, mean.offset, level * centre)
     yield _coefficients_for(mean.x, mean.kernel, mean.offset, float(np.abs(mean.y).mean()))
@@ -53,10 +58,10 @@ def first_beta(problem: DoubleProblem) -> Vector:
     if given is not None and is_usable(mean, evaluate(mean, given)):
         return given
     usable = []
-    for tried, beta in enumerate(_mean_candidates(problem), 1):
+    for beta in _mean_candidates(problem):
         if is_usable(mean, point := evaluate(mean, beta)):
             usable.append((point.deviance, beta))
-        if usable and tried >= _LIKELY_CANDIDATES and _is_large(problem):
+        if usable and _is_large(problem):
             break
     if not usable:
         raise StatModError(

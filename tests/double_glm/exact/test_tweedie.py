@@ -162,6 +162,7 @@ def test_rows_of_zero_weight_take_no_part(table):
         ("I(y - 1)", 1.5, "negative values"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*tweedie-zeros")
 def test_errors_name_the_cause(table, response, power, cause, compat):
     with pytest.raises(ps.StatModError, match=cause):
         ps.dglm(f"{response} ~ x", "~ z", ps.tweedie(power, 0), data=table, compat=compat)
