@@ -24,6 +24,7 @@ from pystatmod.rng.stream import RRandom
 from pystatmod.statmod.dilution.elda import Limdil
 from pystatmod.stats.generalized.result import GlmFit
 from pystatmod.stats.linear.result import LmFit
+from pystatmod.tweedie_tools.profile.tweedie_profile import TweedieProfile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +35,7 @@ _METHODS: tuple[tuple[type | tuple[type, ...], Callable[..., Any]], ...] = (
     (GamFit, plot_gam),
     (DglmScan, plot_dglm_scan),
     (Limdil, plot_limdil),
+    (TweedieProfile, plot_default),
     ((str, Formula), plot_formula),
     ((*VECTORS, pd.api.extensions.ExtensionArray, pd.Index), plot_default),
 )
@@ -135,7 +137,7 @@ def plot(
 ) -> "Axes": ...
 @overload
 def plot(
-    x: VectorLike,
+    x: VectorLike | TweedieProfile,
     y: Any = None,
     type: str = "p",
     xlim: Sequence[float] | None = None,
@@ -150,7 +152,7 @@ def plot(
 ) -> "Axes": ...
 @shows_arguments(plot_default)
 def plot(
-    x: Fit | Limdil | Formula | VectorLike, *args: Any, **kwargs: Any
+    x: Fit | Limdil | TweedieProfile | Formula | VectorLike, *args: Any, **kwargs: Any
 ) -> "Figure | list[Figure] | Axes":
     """Draw a result with matplotlib, and return the Axes or the Figure.
 

@@ -85,3 +85,5 @@ def test_the_plot_has_the_curve_the_points_and_the_height_of_the_interval(polici
     drawn = [list(line.get_ydata()) for line in axes.lines]
     assert drawn == [list(out.y), list(out.L), [out.ht] * 2]
     assert "95% confidence interval" in axes.get_xlabel()
+    again = ps.plot(out, type="l", ax=axes.figure.add_subplot())
+    assert list(again.lines[0].get_ydata()) == list(out.y)

@@ -132,7 +132,14 @@ def _pilot(problem: DoubleProblem) -> tuple[Point, float]:
 def _best_run(profile: DispersionProfile, pilot: Point, settings: Settings) -> _Run:
     assert pilot.coefficients is not None
     pooled, best = pilot.deviance / len(pilot.mu), None
-    for gamma in first_gammas(profile.problem, pooled):
+    data, level = profile.problem.mean, pooled
+    if profile.problem.submodels.series_power is not None:
+        # Zeros bias the mean deviance, but not Pearson's estimate. That is wild with outliers.
+        pearson = np.mean(
+            data.prior * np.square(data.y - pilot.mu) / data.kernel.variance(pilot.mu)
+        )
+        level = float(np.fmin(pearson, pooled * len(data.y) / np.count_nonzero(data.y)))
+    for gamma in first_gammas(profile.problem, level):
         if (start := profile.at(gamma, pilot.coefficients)) is None:
             continue
         run = _iterate(profile, start, pooled, settings)

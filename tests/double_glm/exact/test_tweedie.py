@@ -171,3 +171,13 @@ def test_errors_name_the_cause(table, response, power, cause, compat):
 def test_no_likelihood_has_a_power_between_zero_and_one(table):
     with pytest.raises(ps.StatModError, match="between 0 and 1"):
         exact_fit(table, 0.5)
+
+
+def test_the_interval_of_a_level_without_claims_is_open_below():
+    table = portfolio(1.5, 3, 2000).assign(closed=lambda d: d.w > 1.95)
+    table.loc[table.closed, "y"] = 0
+    fit = exact_fit(table, 1.5, mean="x + closed")
+    with pytest.warns(ps.StatModWarning):
+        low, high = ps.confint(fit, "closedTRUE")
+    assert low == -np.inf
+    assert -15 < high < 0

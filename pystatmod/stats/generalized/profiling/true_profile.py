@@ -11,6 +11,7 @@ from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Positions, Vector
 from pystatmod.solvers.least_squares import weighted_least_squares
+from pystatmod.solvers.newton import FULL_RANK
 from pystatmod.solvers.products import take_columns
 from pystatmod.stats.generalized.profiling.grid import NEGLIGIBLE_RISE
 from pystatmod.stats.generalized.profiling.surface import BARRIERS, DevianceSurface, projection
@@ -102,7 +103,7 @@ class LeastDeviance:
 
     def coefficients(self, eta: Vector) -> Vector:
         prior = self.refitter.problem.prior
-        return weighted_least_squares(self.x, eta - self.offset, prior, 0.0).coefficients
+        return weighted_least_squares(self.x, eta - self.offset, prior, FULL_RANK).coefficients
 
     @functools.cached_property
     def estimates(self) -> Vector:
