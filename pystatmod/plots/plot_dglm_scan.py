@@ -129,7 +129,7 @@ def save_scan_plot(table: pd.DataFrame, title: str, path: Path) -> None:
 def _places_of(markers: pd.DataFrame) -> tuple[Any, Any]:
     """Chromosomes and positions. A file that has no positions gives 0 for all."""
     positions = markers["POS"].to_numpy()
-    return markers["CHROM"].array, positions if positions.any() else None
+    return markers["CHROM"].str.removeprefix("chr").array, positions if positions.any() else None
 
 
 def _draw(

@@ -15,6 +15,7 @@ from pystatmod.double_glm.dglm import dglm_control
 from pystatmod.double_glm.scan.chunks import ChunkResult, chunk_width, scan_chunk
 from pystatmod.double_glm.scan.collector import Collector, heading
 from pystatmod.double_glm.scan.matrix import columns_between, read_over
+from pystatmod.double_glm.scan.notes import ONE_OUTLIER
 from pystatmod.double_glm.scan.on_dask import run_on_cluster
 from pystatmod.double_glm.scan.on_threads import run_on_threads
 from pystatmod.double_glm.scan.plan import ScanOptions
@@ -119,9 +120,9 @@ def run_model(
         None,
         replace(fitting, robust=True),
     )
-    scanner, trait = setup.scanner, model.formulas[0].partition("~")[0].strip()
+    scanner, trait = setup.scanner, model.formulas[0].partition("~")[0].strip().replace("`", "")
     print(f"\n{trait}: {len(scanner.rows)} samples have the phenotype and every covariate")
-    width, defects = chunk_width(scanner, len(genotypes)), dict[str, str]()
+    width, advice = chunk_width(scanner, len(genotypes)), dict[str, str]()
     job = _FilteredScan(scanner, genotypes, width, options.mac or 0, options.maf or 0)
     with (
         output.writing() as (done, write),
@@ -136,7 +137,9 @@ def run_model(
             collector.add(0, result[1])
             for note in collector.tally.first_notes():
                 if note.category is RDefectWarning:
-                    defects.setdefault(note.kind, note.detail.replace("compat=False", "--exact"))
+                    advice.setdefault(note.kind, note.detail.replace("compat=False", "--exact"))
+                elif note == ONE_OUTLIER:
+                    advice[note.kind] = f"{note.detail} with --mac"
             write(end, _as_lines(collector.result(markers).to_frame()))
             advance(end - start)
 
@@ -144,6 +147,6 @@ def run_model(
             run_on_threads(job, range(done, count, width), collect, options.threads)
         else:
             run_on_cluster(client, job, range(done, count, width), collect)
-    for kind, detail in defects.items():
-        warn(f"where STATUS is '{kind}', {detail}", RDefectWarning)
+    for kind, detail in advice.items():
+        warn(f"where STATUS is '{kind}', {detail}")
     _report(setup, count, output, trait)

@@ -19,8 +19,14 @@ from pystatmod.double_glm.scan.matrix import (
     read_columns,
     undeclared_code,
 )
-from pystatmod.double_glm.scan.notes import FIT_ERRORS
-from pystatmod.double_glm.scan.robust import deviation_sums, robust_p_value, robust_p_values
+from pystatmod.double_glm.scan.notes import FIT_ERRORS, ONE_OUTLIER
+from pystatmod.double_glm.scan.robust import (
+    HIT,
+    deviation_sums,
+    rests_on_one_sample,
+    robust_p_value,
+    robust_p_values,
+)
 from pystatmod.double_glm.scan.rows import ScanRows
 from pystatmod.double_glm.scan.scanner import Scanner
 from pystatmod.double_glm.scan.single import fit_column
@@ -81,6 +87,21 @@ def _check_stop(scanner: Scanner) -> None:
         raise CancelledError
 
 
+def _in_used_rows(scanner: Scanner, values: np.ndarray[Any, Any]) -> Vector:
+    column = values.take(scanner.rows).astype(np.float64)
+    return np.where(column == scanner.plan.options.na_value, np.nan, column)
+
+
+def _note_outliers(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkResult) -> None:
+    assert scanner.residuals is not None
+    for part in result.parts:
+        for i in np.flatnonzero(result.robust_p_values[part.positions] < HIT):
+            _check_stop(scanner)
+            column = _in_used_rows(scanner, numbers[part.positions[i]])
+            if rests_on_one_sample(column, scanner.residuals):
+                part.notes[i] += (ONE_OUTLIER,)
+
+
 def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkResult) -> None:
     """Add to ``result`` all that comes from the classes of genotype."""
     plan, model, residuals = scanner.plan, scanner.class_model, scanner.residuals
@@ -114,8 +135,7 @@ def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkRe
         result.robust_p_values[:] = robust_p_values(counts, deviations)
     for i in np.flatnonzero(~is_called):
         _check_stop(scanner)
-        column = numbers[i].take(rows).astype(np.float64)
-        column[column == options.na_value] = np.nan
+        column = _in_used_rows(scanner, numbers[i])
         result.frequencies[i] = np.nansum(column) / (2 * np.count_nonzero(~np.isnan(column)))
         if residuals is not None:
             result.robust_p_values[i] = robust_p_value(column, residuals)
@@ -161,4 +181,6 @@ def scan_chunk(scanner: Scanner, chunk: Any) -> ChunkResult:
             read_columns(chunk, batch, plan.variable, na_value), plan.sample_rows
         )
         result.parts.extend(part.among(batch) for part in _fit_batch(scanner, columns))
+    if numbers is not None and plan.options.robust:
+        _note_outliers(scanner, numbers, result)
     return result._replace(parts=[part for part in result.parts if len(part.positions)])

@@ -38,6 +38,10 @@ Notes: TypeAlias = tuple[Note, ...]
 EMPTY = Note("empty", "no row is complete")
 CONSTANT = Note("constant", "it has one value in all the rows used")
 ALIASED = Note("aliased", "a coefficient is not defined because of singularities")
+ONE_OUTLIER = Note(
+    "one outlier",
+    "its small robust p-value is due to a single sample; filter out rare markers",
+)
 NO_MAXIMUM = Note("not converged", UNBOUNDED.removeprefix("dglm: "), ConvergenceWarning)
 R_DEFECT, R_BREAKS_DOWN, R_SADDLEPOINT = "R defect", "R breaks down", "R saddlepoint"
 

@@ -12,6 +12,8 @@ from pystatmod.stats.inference.coefficient_table import two_sided_p_values
 
 # A column of more distinct values than this is taken for dosages, and grouped by the nearest call.
 _MOST_CLASSES = 3
+# A p-value below the first is examined, and is no hit if one row's absence lifts it to the second.
+HIT, _NO_HIT = 1e-3, 0.05
 
 
 def _p_values(xx: Vector, xy: Vector, yy: Vector, counts: Matrix) -> Vector:
@@ -55,19 +57,35 @@ def robust_p_values(counts: Matrix, sums: Matrix) -> Vector:
     return _p_values(np.vecdot(counts, centred**2), np.vecdot(centred, deviations), yy, counts)
 
 
-def robust_p_value(column: Vector, residuals: Vector) -> float:
-    """The test of one column that is not calls: dosages, or three classes in another coding."""
-    known = ~np.isnan(column)
-    x, residuals = column[known], residuals[known]
-    is_dosage = len(x) > 0 and x.min() >= 0 and x.max() <= 2
-    groups = x if len(np.unique(x)) <= _MOST_CLASSES else np.rint(x) if is_dosage else None
-    if groups is None or not len(x):
-        return np.nan
-    deviations, counts = np.empty(len(x)), []
+def _deviations(x: Vector, residuals: Vector) -> tuple[Vector, Matrix] | None:
+    """Each row's deviation from its group's median, and the groups' sizes."""
+    has_classes = len(np.unique(x)) <= _MOST_CLASSES
+    if not len(x) or not (has_classes or (x.min() >= 0 and x.max() <= 2)):
+        return None
+    groups, deviations, counts = x if has_classes else np.rint(x), np.empty(len(x)), []
     for value in np.unique(groups):
         own = residuals[groups == value]
         deviations[groups == value] = np.abs(own - np.median(own))
         counts.append(len(own))
-    x, y = x - x.mean(), deviations - deviations.mean()
+    return deviations, np.array([counts], dtype=np.float64)
+
+
+def robust_p_value(column: Vector, residuals: Vector) -> float:
+    """The test of one column, which may hold dosages, or three classes in another coding."""
+    known = ~np.isnan(column)
+    if (found := _deviations(x := column[known], residuals[known])) is None:
+        return np.nan
+    x, y = x - x.mean(), found[0] - found[0].mean()
     xx, xy, yy = (np.array([first @ second]) for first, second in ((x, x), (x, y), (y, y)))
-    return float(_p_values(xx, xy, yy, np.array([counts], dtype=np.float64))[0])
+    return float(_p_values(xx, xy, yy, found[1])[0])
+
+
+def rests_on_one_sample(column: Vector, residuals: Vector) -> bool:
+    """Whether a hit vanishes without the row that adds most to it, as with rare markers."""
+    known = ~np.isnan(column)
+    x, residuals = column[known], residuals[known]
+    found = _deviations(x, residuals)
+    assert found is not None
+    shares = (x - x.mean()) * (found[0] - found[0].mean())
+    others = np.arange(len(x)) != np.argmax(shares * shares.sum())
+    return not robust_p_value(x[others], residuals[others]) < _NO_HIT

@@ -9,7 +9,7 @@ from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 
 _TESTS = {"P": "mean", "DISP_P": "dglm's dispersion", "ROBUST_P": "robust"}
-_NOT_PRINTED = ("A2", "SE", "DISP_SE", "STATUS")
+_NOT_PRINTED = ("A2", "SE", "DISP_SE")
 _MOST_STATUSES = 6
 _FAMILY_WISE_LEVEL = 0.05
 
