@@ -21,6 +21,7 @@ _COVARIATES = ("1", "x", "x + g", "year + g", "x * g", "log(year) + x + I(x^2)")
 _TERMS = ("v", "v", "v", "factor(v)", "v + v:x", "I(v > 0)", "v + I(v^2)", "log(v + 1)")
 _ARGUMENTS = {"weights": "w", "subset": "year > 1960"}
 _COLUMNS = ("m0", "m1", "m2", "m3")
+_LONE_CARRIER = "a dispersion estimated from rounding error"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,16 @@ class ScanCase(DoubleGlmCase):
     formulas: tuple[str, str]
     nulls: tuple[str, str] | None
     arguments: dict[str, str]
+
+    def faults(self, outcome, answer):
+        lone = {f"{name} full": _LONE_CARRIER for name in _COLUMNS if self._has_lone_carrier(name)}
+        return super().faults(outcome, answer) | lone
+
+    def _has_lone_carrier(self, name):
+        """The mean fits its row exactly, so REML has no information on that row's dispersion."""
+        column = self.variables["d"].query(self.arguments.get("subset", "year > 0"))[name].dropna()
+        is_in_both = all("v" in formula.partition("~")[2] for formula in self.formulas)
+        return self.arguments["method"] == "reml" and is_in_both and (column != 0).sum() == 1
 
     def check(self, outcome, answer, faults):
         if outcome.error is not None:
@@ -43,6 +54,10 @@ class ScanCase(DoubleGlmCase):
 
     def _check_column(self, scan, name, faults):
         own = faults.get(f"{name} full")
+        if own == _LONE_CARRIER:
+            estimates = scan["dispersion_coefficients"].loc[name].filter(like="v")
+            is_withheld = estimates.isna().all() and scan["status"][name] != "ok"
+            return Finding(Verdict.WARNED if is_withheld else Verdict.UNEXPLAINED, own)
         in_any_model = any(model.startswith(name) for model in faults)
         if not own:
             failures = self._against_r(scan, name, None if in_any_model else self.nulls)

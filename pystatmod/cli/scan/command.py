@@ -84,7 +84,8 @@ def _cluster(address: str | None) -> Iterator[Any]:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {str(message).removeprefix('dglm_scan: ')}", file=sys.stderr)
+    text = str(message).removeprefix("dglm_scan: ").removeprefix("pystatmod scan: ")
+    print(f"Warning: {text}", file=sys.stderr)
 
 
 def _scan(options: argparse.Namespace) -> None:

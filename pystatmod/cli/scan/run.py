@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from pystatmod.double_glm.dglm import dglm_control
 from pystatmod.double_glm.scan.chunks import ChunkResult, chunk_width, scan_chunk
 from pystatmod.double_glm.scan.collector import Collector, heading
 from pystatmod.double_glm.scan.matrix import columns_between, read_over
-from pystatmod.double_glm.scan.notes import ONE_OUTLIER
+from pystatmod.double_glm.scan.notes import ONE_OUTLIER, Note
 from pystatmod.double_glm.scan.on_dask import run_on_cluster
 from pystatmod.double_glm.scan.on_threads import run_on_threads
 from pystatmod.double_glm.scan.plan import ScanOptions
@@ -32,7 +33,7 @@ from pystatmod.stats.generalized.glm_control import settings_of
 _TOP_HITS = 10
 # So that a frequency of exactly the threshold passes, whatever its rounding.
 _SLACK = 1 - 1e-12
-_TEXT_COLUMNS = {"CHROM": "category", "ID": str, "A1": "category", "STATUS": "category"}
+_TEXT_COLUMNS = dict.fromkeys(("CHROM", "ID", "A1", "STATUS"), str)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +84,15 @@ def _read_table(path: Path) -> pd.DataFrame:
     )
 
 
+def _explain(notes: Iterable[Note]) -> None:
+    """The summary counts every status. Those that the user can act on get a warning too."""
+    for note in notes:
+        if note.category is RDefectWarning or note == ONE_OUTLIER:
+            detail = note.detail.replace("compat=False", "--exact")
+            remedy = " with --mac" * (note == ONE_OUTLIER)
+            warn(f"pystatmod scan: where STATUS is '{note.kind}', {detail}{remedy}", note.category)
+
+
 def _report(setup: Setup, markers: int, output: ResultFile, trait: str) -> None:
     table = _read_table(output.table)
     if len(table) < markers:
@@ -122,7 +132,7 @@ def run_model(
     )
     scanner, trait = setup.scanner, model.formulas[0].partition("~")[0].strip().replace("`", "")
     print(f"\n{trait}: {len(scanner.rows)} samples have the phenotype and every covariate")
-    width, advice = chunk_width(scanner, len(genotypes)), dict[str, str]()
+    width, notes = chunk_width(scanner, len(genotypes)), dict[str, Note]()
     job = _FilteredScan(scanner, genotypes, width, options.mac or 0, options.maf or 0)
     with (
         output.writing() as (done, write),
@@ -135,11 +145,7 @@ def run_model(
             markers, end = genotypes.markers.iloc[result[0]], min(count, start + width)
             collector = Collector(setup, pd.RangeIndex(len(markers)))
             collector.add(0, result[1])
-            for note in collector.tally.first_notes():
-                if note.category is RDefectWarning:
-                    advice.setdefault(note.kind, note.detail.replace("compat=False", "--exact"))
-                elif note == ONE_OUTLIER:
-                    advice[note.kind] = f"{note.detail} with --mac"
+            notes.update({note.kind: note for note in collector.tally.first_notes()})
             write(end, _as_lines(collector.result(markers).to_frame()))
             advance(end - start)
 
@@ -147,6 +153,5 @@ def run_model(
             run_on_threads(job, range(done, count, width), collect, options.threads)
         else:
             run_on_cluster(client, job, range(done, count, width), collect)
-    for kind, detail in advice.items():
-        warn(f"where STATUS is '{kind}', {detail}")
+    _explain(notes.values())
     _report(setup, count, output, trait)

@@ -32,6 +32,7 @@ from pystatmod.double_glm.scan.scanner import Scanner
 from pystatmod.double_glm.scan.single import fit_column
 from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.values.arrays import Positions, Vector
+from pystatmod.solvers.blocks import keep_freed_memory
 
 # A batch is long enough to hide the interpreter's overhead, and short enough to stay in cache.
 _BATCH_CELLS = 128_000
@@ -43,7 +44,6 @@ _MOST_BY_ROW_COLUMNS = 256
 _MOST_UNBATCHED_COLUMNS = 16
 _MOST_STORED_BYTES = 256_000_000
 _UFUNC_BUFFER = 512
-_LARGE_BLOCK_BYTES = 32_000_000
 
 
 class ChunkResult(NamedTuple):
@@ -77,9 +77,7 @@ def _prepare_numpy() -> None:
     """Avoid two costs that together would nearly double the time of a scan."""
     # NumPy copies broadcast rows that are shorter than its buffer. quiet_floats restores the size.
     np.setbufsize(_UFUNC_BUFFER)
-    # glibc keeps twice the largest block that it has freed, and hands the rest back to the system,
-    # to be faulted in again by every batch. This block is never touched, so it takes no memory.
-    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
+    keep_freed_memory()
 
 
 def _check_stop(scanner: Scanner) -> None:

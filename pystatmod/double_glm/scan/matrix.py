@@ -55,7 +55,8 @@ class ScannedMatrix:
     @property
     def column_labels(self) -> Index:
         if isinstance(self.values, GenotypeSource):
-            return pd.Index(self.values.markers["ID"]).rename(None)
+            names: Index = pd.Index(self.values.markers["ID"].array)
+            return names
         if isinstance(self.values, pd.DataFrame):
             return self.values.columns.copy()
         return pd.RangeIndex(self.values.shape[1])

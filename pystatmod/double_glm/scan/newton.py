@@ -26,7 +26,7 @@ _MOST_HALVINGS = 12
 _STEP_ROUNDING = 1e-11
 
 
-class Derivatives(NamedTuple):
+class BatchDerivatives(NamedTuple):
     """Minus twice the log-likelihood, and its derivatives by the coefficients on ``z``."""
 
     objective: Vector
@@ -42,7 +42,7 @@ class Units(Protocol):
     @property
     def counts(self) -> Matrix: ...
     def __getitem__(self, chosen: Positions, /) -> Self: ...
-    def derivatives(self, eta: Matrix) -> Derivatives: ...
+    def derivatives(self, eta: Matrix) -> BatchDerivatives: ...
 
 
 def each_solved(matrices: Matrix, right: Matrix) -> Matrix:
@@ -84,7 +84,7 @@ def _combined(z: Matrix, coefficients: Matrix) -> Matrix:
 
 def profile_derivatives(
     units: Units, eta: Matrix, scaled: Matrix, coupling: Matrix, inverse: Matrix
-) -> Derivatives:
+) -> BatchDerivatives:
     """The derivatives under the best mean, without the constant.
 
     ``scaled`` is each unit's deviance over its dispersion, ``coupling`` the mean's score weighted
@@ -94,10 +94,10 @@ def profile_derivatives(
     hessian = np.vecdot((z * scaled[:, None])[:, :, None], z[:, None])
     hessian -= 2 * coupling @ inverse @ coupling.mT
     gradient = np.vecdot(z, (counts - scaled)[:, None])
-    return Derivatives(scaled.sum(axis=1) + np.vecdot(counts, eta), gradient, hessian)
+    return BatchDerivatives(scaled.sum(axis=1) + np.vecdot(counts, eta), gradient, hessian)
 
 
-def _newton_steps(at: Derivatives) -> Matrix:
+def _newton_steps(at: BatchDerivatives) -> Matrix:
     is_finite = np.asarray(np.isfinite(at.hessian).all(axis=(1, 2)))[:, None]
     curvatures, axes = np.linalg.eigh(np.where(is_finite[:, None], at.hessian, 0.0))
     is_convex = (curvatures > 0).all(axis=1, keepdims=True)
@@ -106,7 +106,9 @@ def _newton_steps(at: Derivatives) -> Matrix:
     return np.where(is_finite, -np.vecdot(axes, along[:, None]), np.nan)
 
 
-def _descend(units: Units, eta: Matrix, before: Vector, step: Matrix) -> tuple[Matrix, Derivatives]:
+def _descend(
+    units: Units, eta: Matrix, before: Vector, step: Matrix
+) -> tuple[Matrix, BatchDerivatives]:
     """The first of 1, 1/2, ... of each step that is no worse. Without one the objective is nan."""
     change = _combined(units.z, step)
     change /= np.maximum(1.0, np.abs(change).max(axis=1, keepdims=True) / _LARGEST_LOG_STEP)

@@ -47,7 +47,7 @@ R_DEFECT, R_BREAKS_DOWN, R_SADDLEPOINT = "R defect", "R breaks down", "R saddlep
 
 
 def defect_note(kind: str, notice: Notice) -> Note:
-    return Note(kind, notice[0].removeprefix("dglm_scan: "), RDefectWarning)
+    return Note(kind, notice[0].removeprefix("dglm_scan: "), notice[1])
 
 
 def status_of(notes: Notes) -> str:
@@ -78,8 +78,9 @@ class Tally:
             if not chosen:
                 continue
             lines = [
-                f"  {note.kind}: {self._counts[note.kind]}, first column {labels[at]} "
-                f"({note.detail})"
+                f"  {note.kind}: {self._counts[note.kind]}, first column {labels[at]}"
+                # A defect's warning ends with its id.
+                + (f": {note.detail}" if is_defect else f" ({note.detail})")
                 for at, note in chosen
             ]
             categories = [note.category for _, note in chosen]

@@ -147,7 +147,8 @@ def scan_dask_array(scanner: Scanner, array: Any, collect: Collect) -> None:
     tasks = _tasks(scanner, array)
     try:
         if (client := current_client()) is None:
-            _on_this_machine(tasks, collect)
+            with borrow_blas_threads():
+                _on_this_machine(tasks, collect)
         else:
             _on_cluster(client, tasks, collect)
     except BaseException:

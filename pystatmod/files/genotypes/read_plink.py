@@ -183,6 +183,17 @@ def read_plink(path: str | os.PathLike[str], *, chromosomes: object = None) -> P
         is the .fam or .psam as text, and ``markers`` has ``CHROM``, ``POS``, ``ID``, ``A1`` and
         ``A2``. Indexing reads floats, with nan for a missing call. Dosages are used where a .pgen
         has them, and all the ALT alleles of a marker are counted together.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     study = pathlib.Path(folder, "study")
+    ...     _ = study.with_suffix(".fam").write_text("f 007 0 0 1 -9\\nf 008 0 0 2 -9\\n")
+    ...     _ = study.with_suffix(".bim").write_text("1 rs1 0 1500 T C\\n")
+    ...     _ = study.with_suffix(".bed").write_bytes(bytes([0x6C, 0x1B, 1, 0b0110]))
+    ...     read_plink(study)[:, 0]
+    array([ 1., nan])
     """
     if not isinstance(path, str | os.PathLike):
         raise StatModError(f"path must name a PLINK set: found {type(path).__name__}")

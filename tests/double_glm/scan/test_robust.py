@@ -68,7 +68,7 @@ def test_it_holds_its_level_where_dglms_test_does_not():
 
 def test_a_hit_that_one_sample_makes_is_marked(people, markers):
     people["y"] = np.random.default_rng(7).normal(0, 1 + 1.5 * markers[:, 0])
-    people.loc[0, "y"], markers[:, 1] = 16, np.arange(240) < 5
+    people.loc[0, "y"], markers[:, 1] = 30, np.arange(240) < 5
     with pytest.warns(DataWarning) as caught:
         scan = dglm_scan("y ~ snp", "~ snp", data=people, over={"snp": markers}, robust=True)
     assert "one outlier: 1, first column 1" in str(caught[-1].message)

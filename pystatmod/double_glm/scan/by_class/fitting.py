@@ -7,11 +7,11 @@ import numpy as np
 from pystatmod.distributions.tails.stirling import LOG_2PI
 from pystatmod.double_glm.as_in_r.alternating import WORSENING
 from pystatmod.double_glm.scan.by_class.model import ClassDesign, ClassModel
-from pystatmod.double_glm.scan.by_class.sums import ClassSums, MeanSums, Standardised
+from pystatmod.double_glm.scan.by_class.sums import ClassSums, MarkerColumns, MeanSums
 from pystatmod.double_glm.scan.by_row.designs import is_well_conditioned
 from pystatmod.double_glm.scan.by_row.iteration import is_bounded, stopping_verdicts
 from pystatmod.double_glm.scan.newton import (
-    Derivatives,
+    BatchDerivatives,
     Maxima,
     each_inverted,
     each_solved,
@@ -30,15 +30,15 @@ _SMALLEST_DEVIANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Classes:
+class _ClassUnits:
     """Each class of genotype is a unit."""
 
     grams: Matrix
     z: Matrix
     counts: Matrix
 
-    def __getitem__(self, chosen: Positions) -> "_Classes":
-        return _Classes(self.grams[chosen], self.z[chosen], self.counts[chosen])
+    def __getitem__(self, chosen: Positions) -> "_ClassUnits":
+        return _ClassUnits(self.grams[chosen], self.z[chosen], self.counts[chosen])
 
     @property
     def constant(self) -> Vector:
@@ -64,7 +64,7 @@ class _Classes:
         precisions = np.exp(-eta)
         return precisions * self.residual_products(each_solved(*self.weighted(precisions)))[1]
 
-    def derivatives(self, eta: Matrix) -> Derivatives:
+    def derivatives(self, eta: Matrix) -> BatchDerivatives:
         precisions = np.exp(-eta)
         information, right = self.weighted(precisions)
         inverse = each_inverted(information)
@@ -74,7 +74,7 @@ class _Classes:
         return found._replace(objective=found.objective + self.constant)
 
 
-def _alternate(plan: Plan, units: _Classes, log_squares: Matrix) -> Maxima:
+def _alternate(plan: Plan, units: _ClassUnits, log_squares: Matrix) -> Maxima:
     """R's iteration. A fit that steps past a better one is left to the path that reports it."""
     settings, count = plan.options.settings, len(log_squares)
     eta = projected(units.z, log_squares + plan.submodels.first_dispersion_shift * units.counts)
@@ -102,7 +102,7 @@ def _alternate(plan: Plan, units: _Classes, log_squares: Matrix) -> Maxima:
 
 def _estimates(
     design: ClassDesign,
-    own: Standardised,
+    own: MarkerColumns,
     shared: tuple[Matrix, Vector],
     coefficients: Matrix,
     inverse: Matrix,
@@ -134,11 +134,11 @@ def _fit(
     sums: MeanSums,
     is_constant: Mask,
 ) -> ColumnFits:
-    own, dispersion_own = (Standardised.of(design, counts) for design in designs)
+    own, dispersion_own = (MarkerColumns.of(design, counts) for design in designs)
     total = np.array([float(model.basis.shape[1])])
     first = np.broadcast_to(total**-0.5, (len(counts), 1, counts.shape[1]))
     z = np.concatenate([first, dispersion_own.values], axis=1)
-    units, rows = _Classes(sums.grams, orthonormalised(z, counts), counts), counts.sum(axis=1)
+    units, rows = _ClassUnits(sums.grams, orthonormalised(z, counts), counts), counts.sum(axis=1)
     if plan.options.compat:
         ends = _alternate(plan, units, sums.log_squares)
     else:

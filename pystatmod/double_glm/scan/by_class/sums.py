@@ -11,7 +11,7 @@ from pystatmod.double_glm.scan.newton import each_solved
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
 
 
-class Standardised(NamedTuple):
+class MarkerColumns(NamedTuple):
     """A submodel's own columns by marker, column and class, less ``centres``, over ``lengths``.
 
     A column that is constant in a marker's rows becomes zero.
@@ -22,7 +22,7 @@ class Standardised(NamedTuple):
     lengths: Matrix
 
     @classmethod
-    def of(cls, design: ClassDesign, counts: Matrix) -> "Standardised":
+    def of(cls, design: ClassDesign, counts: Matrix) -> "MarkerColumns":
         own, weights = design.own.T, counts[:, None]
         centres = np.vecdot(weights, own) / weights.sum(axis=2)
         values = np.where(weights > 0, own - centres[:, :, None], 0.0)
@@ -58,7 +58,7 @@ class ClassSums(NamedTuple):
         return cls(np.concatenate(positions), np.concatenate(counts), models)
 
 
-def _grams(model: ClassModel, products: Matrix, own: Standardised) -> Matrix:
+def _grams(model: ClassModel, products: Matrix, own: MarkerColumns) -> Matrix:
     """Within a class the marker's columns are multiples of the basis's constant first row."""
     known, extra = len(model.base), own.values.shape[1]
     sources = np.array([*range(known), *[0] * extra, known])
@@ -84,7 +84,7 @@ def take_sums(
     counts, known = classes.counts[:, :MISSING].astype(np.float64), len(model.base)
     products, means = model.cross_products(classes), []
     for design in designs:
-        own = Standardised.of(design, counts)
+        own = MarkerColumns.of(design, counts)
         grams = _grams(model, products, own)
         start = np.zeros(counts.shape), np.ones(len(counts), dtype=bool)
         if for_r:

@@ -9,7 +9,7 @@ from pystatmod.double_glm.problem import with_offset, without_offset
 from pystatmod.double_glm.scan.by_row.designs import Designs, Solutions
 from pystatmod.double_glm.scan.by_row.iteration import SMALLEST_RESIDUALS, Batch, is_bounded
 from pystatmod.double_glm.scan.newton import (
-    Derivatives,
+    BatchDerivatives,
     maximise_batch,
     orthonormalised,
     profile_derivatives,
@@ -21,7 +21,7 @@ from pystatmod.solvers.irls import Settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Rows:
+class _RowUnits:
     """Each row is a unit. ``counts``, ``prior`` and ``response`` are zero in unused ones."""
 
     x: Designs
@@ -32,10 +32,10 @@ class _Rows:
     constant: Vector
     reml: bool
 
-    def __getitem__(self, chosen: Positions) -> "_Rows":
+    def __getitem__(self, chosen: Positions) -> "_RowUnits":
         arrays = (self.z, self.counts, self.prior, self.response, self.constant)
         z, counts, prior, response, constant = (array[chosen] for array in arrays)
-        return _Rows(self.x[chosen], z, counts, prior, response, constant, self.reml)
+        return _RowUnits(self.x[chosen], z, counts, prior, response, constant, self.reml)
 
     def mean_at(self, eta: Matrix) -> tuple[Solutions, Matrix, Matrix]:
         """The best mean, its weights and its residuals."""
@@ -43,7 +43,7 @@ class _Rows:
         solutions = self.x.solve(self.response, weights)
         return solutions, weights, self.response - self.x.predictor(solutions.coefficients)
 
-    def derivatives(self, eta: Matrix) -> Derivatives:
+    def derivatives(self, eta: Matrix) -> BatchDerivatives:
         solutions, weights, residuals = self.mean_at(eta)
         scores, z, inverse = weights * residuals, self.z, solutions.inverse
         rows = z.transpose(1, 0, 2)
@@ -58,7 +58,7 @@ class _Rows:
             gradient -= weighted.sum(axis=2)
             hessian += np.vecdot(weighted[:, :, None], z[:, None])
             hessian -= (moved[:, :, None] * moved.mT[:, None]).sum(axis=(3, 4))
-        return Derivatives(objective + self.constant, gradient, hessian)
+        return BatchDerivatives(objective + self.constant, gradient, hessian)
 
 
 def _constants(batch: Batch, reml: bool) -> Vector:
@@ -81,7 +81,7 @@ def maximise_rows(batch: Batch, columns: Matrix, reml: bool, settings: Settings)
     response = counts * (y - x.predictor(first.coefficients))
     shared = np.broadcast_to(designs.shared.rows, (len(used), *designs.shared.rows.shape))
     z = orthonormalised(np.concatenate([shared, designs.own], axis=1), counts)
-    units = _Rows(x, z, counts, prior, response, _constants(batch, reml), reml)
+    units = _RowUnits(x, z, counts, prior, response, _constants(batch, reml), reml)
 
     rows = counts.sum(axis=1)
     offset = None if batch.dispersion_offset is None else np.where(used, batch.dispersion_offset, 0)
