@@ -35,7 +35,8 @@ NOT_IN_BOTH = ("converged", "*family$valideta")
 
 # anova.dglm refits inside its own package, where it would not find the patched dglm. R's constant
 # is NaN for a quasibinomial response of 1, which it moves to 7/6 where we move it to 5/6. Its
-# start fails if rounding makes the deviance of an exactly fitted row negative.
+# start, and its Digamma deviance, fail if an exactly fitted row rounds to a deviance below zero,
+# and the throwaway glm then prints all the deviances.
 _PATCH = (
     SURVIVE_NULL_DEVIANCE
     + """anova.dglm <- dglm::anova.dglm
@@ -45,7 +46,16 @@ environment(dglm)$dglm.constant <- function(y, family, weights) {
   if (family$family == "quasibinomial") y[y == 1] <- 5 / 6
   dglm::dglm.constant(y, family, weights)
 }
+environment(dglm)$unitdeviance.digamma <- function(y, mu)
+  ifelse(y > 0, statmod::unitdeviance.digamma(ifelse(y > 0, y, 1), mu), NA)
+environment(dglm)$glm.fit <- local({
+  noisy <- environment(dglm)$glm.fit
+  function(...) { capture.output(fit <- noisy(...)); fit }
+})
 environment(dglm)$lm.fit <- function(x, y, ...) {
+  start <- parent.frame()
+  if (anyNA(suppressWarnings(y)))
+    y <- with(start, dfamily$linkfun(ifelse(d > 0, d, 1 / 6)) - doffset)
   fit <- stats::lm.fit(x, y, ...)
   exact <- abs(fit$fitted.values - y) <= 1e-13 * abs(y)
   fit$fitted.values[exact] <- y[exact]

@@ -16,6 +16,7 @@ from pystatmod.double_glm.submodels import series_power
 from pystatmod.double_glm.tweedie_dispersion import exact_m2loglik
 from pystatmod.families.family import Family
 from pystatmod.rbase.conditions import Notice, defect_notice, quiet_floats, warn, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.statmod.residuals.deviance_moments import (
@@ -205,7 +206,7 @@ def warn_of_likelihood(fit: "DglmFit") -> None:
     if not abs(error := fit["m2loglik"] - exact) <= _LARGEST_LIKELIHOOD_ERROR:
         warn_defect(
             "dglm-saddlepoint",
-            "logLik",
+            called_function(),
             f"R's m2loglik is a saddlepoint approximation, which is {error:+.1f} from the Tweedie "
             "likelihood here, so logLik, AIC and BIC cannot choose the power",
             "fit with compat=False",

@@ -99,11 +99,8 @@ class Submodels:
         return twice * log_minus_digamma(shape), twice * prior * trigamma_minus_inverse(shape)
 
     def first_dispersion_response(self, d: Vector) -> Vector:
-        """What is regressed on the dispersion's design to start from.
-
-        As in R, a deviance that rounds below zero has no logarithm, and the iteration breaks down.
-        """
-        return self.dispersion.linkfun(np.where(d == 0, _STAND_IN_FOR_ZERO, d))
+        """What is regressed on the dispersion's design to start from."""
+        return self.dispersion.linkfun(np.where(d <= 0, _STAND_IN_FOR_ZERO, d))
 
     @property
     def first_dispersion_shift(self) -> float:

@@ -13,6 +13,7 @@ from pystatmod.families.standard import start_off_zero
 from pystatmod.formulas.syntax.spelling import remembers_spelling
 from pystatmod.rbase.arguments import as_number
 from pystatmod.rbase.conditions import StatModError, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.printing.formatting import number_text
 from pystatmod.rbase.values.arrays import Vector
 
@@ -52,7 +53,7 @@ def _start_gamma(y: Vector, weights: Vector) -> Vector:
     start = start_off_zero("Tweedie", _ZERO_STANDS_FOR, y, weights)
     if not y.all():
         problem = "a power of 2 allows no zeros, but R goes on with 0.1 for them in the deviance"
-        warn_defect("tweedie-zeros", "tweedie", problem, "use a var_power between 1 and 2")
+        warn_defect("tweedie-zeros", called_function(), problem, "use a var_power between 1 and 2")
     return start
 
 

@@ -87,5 +87,5 @@ def ptweedie(
             )
         y = y * dispersion
     tails = tweedie_log_tails(y, mean, dispersion, index)
-    lower, _ = cut_as_in_r(tails, y, mean, dispersion, index, "ptweedie") if compat else tails
+    lower, _ = cut_as_in_r(tails, y, mean, dispersion, index) if compat else tails
     return cast(Numbers, shaped_like(np.exp(lower), q))

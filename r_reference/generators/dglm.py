@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod import model_matrix
+from pystatmod.crosscheck.report import Tolerance
 from r_reference.calls import Code, after, call
 from r_reference.dglm_in_r import NO_OPTIMUM, NOT_IN_BOTH, QUIETLY, RAN_OUT, DoubleGlmCase
 from r_reference.generators.glm import ROW_ORDER_DEPENDENT
@@ -52,6 +53,7 @@ _EXACT_ROW = dict.fromkeys(
     (*_ZERO_DEVIANCE, "deviance.resid"),
     "a row of leverage 1 has a unit deviance of rounding error, whose log is in these",
 )
+_ROOT_OF_A_DIFFERENCE = Tolerance(1e-6, floor=1, reason="a small one is the root of what cancels")
 _ROUNDED_WEIGHT = {"(warnings)": "R warns when the zero weight of such a row rounds below zero"}
 _NEGATIVE_DEVIANCE = {"(warnings)": "R takes the log of such a deviance that rounds below zero"}
 _STILL_DIVERGING = {
@@ -79,7 +81,8 @@ class DglmCase(DoubleGlmCase):
     def _rounding_in(self, answer):
         """The components that R's own result shows to rest on rounding error."""
         explained = {}
-        if (np.abs(_numbers(answer, "deviance.resid")) < 1e-7).any():
+        squares = np.square(_numbers(answer, "deviance.resid"))
+        if (np.append(squares, _numbers(answer, "dispersion.fit", "y")) < 1e-14).any():
             explained |= _EXACT_ROW
         for part in ("dispersion.fit", "dispersion.summary"):
             if np.isnan(_numbers(answer, part, "null.deviance")).any():
@@ -232,6 +235,7 @@ def generate(rng):
         variables={"d": table},
         shuffle="d",
         ignore=IGNORED,
+        tolerances={"dispersion.summary$deviance.resid": _ROOT_OF_A_DIFFERENCE},
         may_warn=("compat=False", "did not converge", "[dglm-saddlepoint]"),
         fits=fits,
         problem=problem,

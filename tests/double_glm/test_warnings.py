@@ -87,8 +87,9 @@ def test_running_out_of_iterations_warns(compat):
 
 
 def test_an_empty_mean_model_has_no_leverage_under_reml():
-    fits = [ps.dglm("dist ~ 0", "~ speed", data=cars, method=method) for method in ("ml", "reml")]
-    assert fits[0].m2loglik == fits[1].m2loglik
+    with pytest.warns(ps.RDefectWarning, match="empty mean model.*dglm-breakdown"):
+        reml = ps.dglm("dist ~ 0", "~ speed", data=cars, method="reml")
+    assert reml.m2loglik == ps.dglm("dist ~ 0", "~ speed", data=cars, compat=False).m2loglik
 
 
 def test_likelihood_criteria_count_both_submodels():

@@ -10,6 +10,7 @@ from scipy import special
 
 from pystatmod.distributions.tails.tweedie_density import claim_rate
 from pystatmod.rbase.conditions import warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import Vector
 
 # From this power up, R integrates instead.
@@ -42,7 +43,7 @@ def _window_sums(counts: Vector, rate: Vector, x: Vector, shape: float) -> Vecto
 
 
 def cut_as_in_r(
-    tails: tuple[Vector, Vector], q: Vector, mu: Vector, phi: Vector, power: float, caller: str
+    tails: tuple[Vector, Vector], q: Vector, mu: Vector, phi: Vector, power: float
 ) -> tuple[Vector, Vector]:
     """Replace the right log ``tails`` by R's, with a warning if that matters.
 
@@ -71,7 +72,7 @@ def cut_as_in_r(
     if (errors > _NOTABLE_SHARE * smaller_tail).any():
         warn_defect(
             "ptweedie-series",
-            caller,
+            called_function(),
             "these are R's values, which cut the Tweedie series short when the means or "
             f"dispersions vary (a probability is off by up to {errors.max():.1g})",
             "compat=False sums all of it",

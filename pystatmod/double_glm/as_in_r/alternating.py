@@ -149,6 +149,8 @@ class _Alternation:
 
 def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, bool]:
     """R's estimate, and whether negative weights were zeroed on the way. Raises ``Breakdown``."""
+    if problem.reml and not problem.mean.x.shape[1]:
+        raise Breakdown("it cannot find the leverages of an empty mean model")
     iterate = _Alternation(problem)
     lowest = m2loglik = iterate.step_mean()
     status = maxit_reached(settings.maxit)

@@ -166,9 +166,10 @@ def _touches_boundary(data: Problem, point: Point) -> bool:
     kernel, nudge = data.kernel, _NEAR_BOUNDARY * np.abs(point.eta).max()
     eta = point.eta[(kernel.variance(data.y) == 0) | (np.abs(data.y / point.mu) < _FAR_BELOW)]
     nearby = np.concatenate([eta - nudge, eta + nudge])
-    return bool(len(eta)) and not (
-        kernel.valideta(nearby) and kernel.validmu(kernel.linkinv(nearby))
-    )
+    if not len(nearby):
+        return False
+    mu = kernel.linkinv(nearby)
+    return not (kernel.valideta(nearby) and kernel.validmu(mu) and kernel.variance(mu).min() >= 0)
 
 
 def _without_floor(kernel: Kernel) -> Kernel:

@@ -9,6 +9,7 @@ from pystatmod.distributions.tails.invgauss import invgauss_log_tails
 from pystatmod.rbase.arguments import as_vector, one_each, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rng.stream import RRandom, resolve_rng
@@ -165,7 +166,7 @@ def qres_invgauss(
     elif np.any(weights != 1):
         warn_defect(
             "qresiduals-weights",
-            "qresiduals",
+            called_function(),
             "these are R's residuals, which leave the prior weights out of the inverse Gaussian "
             "distribution",
             "compat=False uses them",
@@ -262,7 +263,7 @@ def _by_row(fit: LinearFit, pooled: float, compat: bool) -> Vector:
     if phi.max() > (1 + _CLOSE) * phi.min() or not 0.5 < phi[0] / pooled < 2:
         warn_defect(
             "qresiduals-dglm",
-            "qresiduals",
+            called_function(),
             f"these are R's residuals, which ignore the dispersion model and take {pooled:.3g} "
             f"for dispersions from {phi.min():.3g} to {phi.max():.3g}",
             "compat=False uses them",

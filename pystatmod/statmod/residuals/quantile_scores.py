@@ -50,7 +50,7 @@ def tweedie_scores(
     # At power 1, R takes y itself for the Poisson count whose mean is mu / phi.
     log_lower, log_upper = tweedie_log_tails(y * phi if power == 1 else y, mu, phi, power)
     if compat:
-        log_lower, log_upper = cut_as_in_r((log_lower, log_upper), y, mu, phi, power, "qresiduals")
+        log_lower, log_upper = cut_as_in_r((log_lower, log_upper), y, mu, phi, power)
     if 1 < power < 2:
         zeros = y == 0
         drawn = zeros & (np.exp(log_lower) > 0)
