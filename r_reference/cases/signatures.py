@@ -27,8 +27,6 @@ case(
     + "functions <- mget(exports, asNamespace('statmod'))\n"
     # permp needs no group sizes if it is given total.nperm.
     + "formals(functions$permp)[c('n1', 'n2')] <- list(NULL)\n"
-    # The graphical parameters that R passes on are keyword-only arguments here.
-    + "formals(functions$plotGrowthCurves)$... <- NULL\n"
     + f"lapply(functions, signature, {OPTIONAL})",
     IMPORT + f"{{name: signature(name) for name in {STATMOD.split()}}}",
 )
