@@ -19,6 +19,7 @@ from pystatmod.mass.theta_ml import Theta, WeightedCounts, estimate_theta
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import (
     ConvergenceWarning,
+    Notice,
     RDefectWarning,
     StatModError,
     gathered_warnings,
@@ -158,14 +159,14 @@ def _last_defects_only() -> Iterator[None]:
         with gathered_warnings() as notices:
             yield
     finally:
-        defects = {
-            text.rpartition("[")[2]: text for text, kind in notices if kind is RDefectWarning
-        }
+        defects: dict[str, Notice] = {}
         for text, kind in notices:
-            if kind is not RDefectWarning:
+            if kind is RDefectWarning:
+                defects[text.rpartition("[")[2]] = text, kind
+            else:
                 warn(text, kind)
-        for text in defects.values():
-            warn(text, RDefectWarning)
+        for notice in defects.values():
+            warn(*notice)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,6 +9,7 @@ from pystatmod.mgcv.families.location_scale import LocationScaleFamily
 from pystatmod.mgcv.fitting.model import GamModel
 from pystatmod.mgcv.fitting.posterior import Posterior
 from pystatmod.rbase.conditions import warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.printing.formatting import format_number, format_numbers, round_digits
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import RList
@@ -157,6 +158,6 @@ def check_corrected_df(fit: AdditiveFit, function: str) -> None:
 
 def log_lik_gam(object: AdditiveFit) -> LogLik:
     """The log-likelihood, whose degrees of freedom allow for the estimation of smoothness."""
-    check_corrected_df(object, "logLik, AIC or BIC")
+    check_corrected_df(object, called_function("logLik"))
     df = min(float(object.edf2.sum()), len(object.edf2))
     return LogLik(object._log_likelihood, df, object.get_nobs())

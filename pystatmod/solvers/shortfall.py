@@ -12,8 +12,6 @@ from pystatmod.rbase.entry_point import called_function
 from pystatmod.solvers.irls import IrlsResult, Problem, Settings
 from pystatmod.solvers.newton import GlmMaximum, deviance_scale
 
-DEFECT = "glm-divergence"
-
 # A gap in deviance matters from this share of the dispersion: a tenth of a standard error.
 _SHARE_OF_DISPERSION = 0.01
 # As shares of the deviance about a constant: what is left of an exact fit, and how far a steady
@@ -73,7 +71,7 @@ def is_astray(problem: Problem, result: IrlsResult, best: GlmMaximum, settings: 
 
 def warn_astray(result: IrlsResult, best: GlmMaximum, model: str) -> None:
     warn_defect(
-        DEFECT,
+        "glm-divergence",
         called_function(),
         f"R's iteration for {model} {'reports convergence' if result.converged else 'ends'} "
         f"away from the maximum of the likelihood, at a deviance of {result.point.deviance:.6g} "

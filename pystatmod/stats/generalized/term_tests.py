@@ -65,7 +65,8 @@ def _score(
         warn_defect(
             "score-test",
             options.function,
-            f"these are R's numbers, but R's score test {cause} and is wrong for this model",
+            f"these are R's numbers, but R's score test {cause} and is wrong for this model: "
+            f"a score is {as_r:.4g} for {right:.4g}",
             "use compat=False for the right test",
         )
     return as_r
