@@ -26,6 +26,7 @@ from r_reference.judging.judge import decide
 from r_reference.judging.tally import AreaTally, as_markdown, as_text
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.suite import Case
+from scripts.doc_sections import write_section
 
 AREAS = [module.name for module in pkgutil.iter_modules(generators.__path__)]
 
@@ -108,7 +109,7 @@ def _options() -> argparse.Namespace:
     add("--workers", type=int, default=os.cpu_count(), help="processes; one a core by default")
     add("--minutes", type=float, default=np.inf, help="stop after this long")
     add("--show", type=int, default=10, help="unexplained cases to print, by area")
-    add("--markdown", type=Path, help="write the table for the docs into this file")
+    add("--markdown", type=Path, help="write the table into this page, as docs/agreement.md")
     add("--corrupt", action="store_true", help="test the judge: list the corruptions that pass")
     options = parser.parse_args()
     if unknown := set(options.areas) - set(AREAS):
@@ -128,7 +129,7 @@ def main() -> None:
             print(f"--- {job.area} --seed {job.seed} --cases 1\n{finding.evidence}\n", flush=True)
     print(as_text(tallies))
     if options.markdown:
-        options.markdown.write_text(as_markdown(tallies, options.seed), encoding="utf-8")
+        write_section(options.markdown, "random-problems", as_markdown(tallies, options.seed))
     sys.exit(any(tally.unexplained for tally in tallies.values()))
 
 
