@@ -1,6 +1,6 @@
 """The examples in the docs run and print what the pages show, and the pages leave nothing out."""
 
-import importlib
+import inspect
 import os
 import re
 import shutil
@@ -11,8 +11,10 @@ import pytest
 
 import pystatmod
 from pystatmod import crosscheck
-from r_reference.agreement import FUNCTIONS
+from r_reference.attribution import FUNCTIONS, Trace
+from r_reference.suite import Case
 from scripts.doc_pages import PAGES, ROOT, examples, run
+from scripts.doc_sections import write_section
 
 DOCS = ROOT / "docs"
 MACHINE_PATH = r"(^|[^[:alnum:]_.)}-])/(home|Users|root|tmp|work|mnt)/|[A-Z]:\\+Users\\"
@@ -71,29 +73,50 @@ def test_r_examples_print_what_the_page_shows(page, request, tmp_path):
 
 
 def test_api_reference_has_every_export_once():
-    page = (DOCS / "api.md").read_text(encoding="utf-8")
-    exports = {
-        name: getattr(package, name)
-        for package in (pystatmod, crosscheck)
-        for name in package.__all__
+    pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("api/*.md"))
+    public = {
+        name
+        for name, value in vars(pystatmod).items()
+        if not (name.startswith("_") or inspect.ismodule(value))
     }
-    entries = re.findall(r"^::: ([\w.]+)\.(\w+)$", page, re.MULTILINE)
-    assert sorted(name for _, name in entries) == sorted(exports)
-    for module, name in entries:
-        assert getattr(importlib.import_module(module), name) is exports[name]
+    exports = [f"pystatmod.{name}" for name in public]
+    exports += [f"pystatmod.crosscheck.{name}" for name in crosscheck.__all__]
+    assert sorted(re.findall(r"^::: (\S+)$", pages, re.MULTILINE)) == sorted(exports)
+    introduction = (DOCS / "api.md").read_text(encoding="utf-8").partition("|")[0]
+    assert public - set(pystatmod.__all__) <= set(re.findall(r"`(\w+)`", introduction))
 
 
 def test_agreement_table_has_every_function():
-    page = (DOCS / "agreement.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\| [^|]+ \| `(\w+)` \|", page, re.MULTILINE)
+    page = (DOCS / "agreement.md").read_text(encoding="utf-8").partition("begin functions")[2]
+    listed = re.findall(r"^\| `(\w+)` \|", page, re.MULTILINE)
     assert listed == list(FUNCTIONS), "run python -m r_reference.agreement"
 
 
-def test_index_and_menu_name_every_page():
-    pages = {page.name for page in DOCS.glob("*.md")}
-    for listing in (DOCS / "index.md", ROOT / "mkdocs.yml"):
-        named = re.findall(r"[\w-]+\.md", listing.read_text(encoding="utf-8"))
-        assert {"index.md", *named} == pages, listing.name
+def test_agreement_credits_only_the_functions_that_a_number_came_from():
+    code = """fit = lm("y ~ 1", dict(y=[1, 2, 4]))
+plot([1, 2], [1, 2]); abline(0, 1)
+dict(table=fit.summary().coefficients, tail_p=pnorm(1))"""
+    trace = Trace(Case("neighbours", "", code))
+    assert trace.sources_of("table") == {pystatmod.lm, pystatmod.summary_lm}
+    assert trace.sources_of("tail.p") == {pystatmod.pnorm}
+
+
+def test_new_figures_replace_only_their_section(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("a\n<!-- begin x -->\nold\n<!-- end x -->\nb\n")
+    write_section(page, "x", "new")
+    assert page.read_text() == "a\n<!-- begin x -->\n\nnew\n\n<!-- end x -->\nb\n"
+
+
+@pytest.mark.parametrize(
+    ("listing", "pattern"),
+    [("docs/index.md", "*.md"), ("docs/api.md", "api/*.md"), ("mkdocs.yml", "**/*.md")],
+)
+def test_listings_name_every_page(listing, pattern):
+    named = re.findall(r"[\w/-]+\.md", (ROOT / listing).read_text(encoding="utf-8"))
+    assert {"index.md", *named} >= {
+        page.relative_to(DOCS).as_posix() for page in DOCS.glob(pattern)
+    }
 
 
 def test_no_tracked_file_names_a_path_of_one_machine():
