@@ -46,8 +46,9 @@ def _record_case(case: Case) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("areas", nargs="*", help="files of r_reference/cases; all by default")
-    cases = golden_cases(parser.parse_args().areas)
-    names = sorted({name for case in cases for name in case.dataset_names})
+    areas = parser.parse_args().areas
+    cases = golden_cases(areas)
+    names = sorted({name for case in golden_cases(areas, True) for name in case.dataset_names})
     tally = collections.Counter(_record_dataset(name) for name in names)
     tally.update(_record_case(case) for case in cases)
     for area in {case.area for case in cases}:

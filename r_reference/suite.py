@@ -71,6 +71,8 @@ class Case:
         ``(error)`` allows R to fail alone. For random cases, which then count as unchecked.
     warns
         Phrases of warnings that pystatmod must give although R is silent.
+    since
+        The first version of R that can run the case, if that is not the reference.
     may_warn
         Phrases of such warnings that it may give. For random cases.
     fails
@@ -105,6 +107,7 @@ class Case:
     shuffle: str = ""
     shuffles: int = 30
     releases: Mapping[str, str] = field(default_factory=dict)
+    since: str = ""
 
     @property
     def path(self) -> Path:
@@ -245,8 +248,10 @@ def case(name: str, r: str, py: str, **options: Any) -> None:
     _CASES[area, name.lower()] = Case(name, *code, area=area, **options)
 
 
-def golden_cases(areas: list[str] | None = None) -> list[Case]:
+def golden_cases(areas: list[str] | None = None, later_too: bool = False) -> list[Case]:
+    """The cases of the reference R, and with ``later_too`` those that need a later one."""
     known = [module.name for module in pkgutil.iter_modules(cases.__path__)]
     for area in areas or known:
         importlib.import_module(f"{cases.__name__}.{area}")
-    return [found for found in _CASES.values() if not areas or found.area in areas]
+    chosen = [found for found in _CASES.values() if not areas or found.area in areas]
+    return [found for found in chosen if later_too or not found.since]

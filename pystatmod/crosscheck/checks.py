@@ -154,7 +154,9 @@ class Check:
             return report
         if reason := self._documented_reason(answer):
             return report.explained_by(reason)
-        hint = version_hint(self.result, answer, report, lambda new: self._compare(new, answer))
+        hint = version_hint(
+            self.result, self.code, answer, report, lambda new: self._compare(new, answer)
+        )
         return replace(report, hint=hint)
 
     def _documented_reason(self, answer: Answer) -> str:

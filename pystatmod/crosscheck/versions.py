@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from pystatmod.crosscheck.report import Report
-from pystatmod.crosscheck.session import Answer
+from pystatmod.crosscheck.session import Answer, packages_used_by
 from pystatmod.formulas.calls import ModelFit
 from pystatmod.mgcv.r_versions import has_same_release, scale_predictor_shift
-from pystatmod.mgcv.releases import nearest_release
+from pystatmod.mgcv.releases import RELEASES, nearest_release, release_name
 from pystatmod.mgcv.result import GamFit
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.r_version import R_VERSIONS, selected_r_version, set_r_version
 
 
@@ -49,11 +50,12 @@ def mgcv_hint(result: Any, answer: Answer) -> str:
 
 
 def version_hint(
-    result: Any, answer: Answer, report: Report, compare: Callable[[Any], Report]
+    result: Any, code: str, answer: Answer, report: Report, compare: Callable[[Any], Report]
 ) -> str:
     """What to say of a failed ``report``, if the version of R is or may be its cause.
 
-    A fit is made again under each version. Any other result can only be printed again.
+    A fit is made again under each version. Any other result can only be printed again, so the
+    versions are suspected only if the R ``code`` uses something that differs between them.
     """
     if "R" not in answer.versions:
         return ""
@@ -76,9 +78,23 @@ def version_hint(
 
     if under(theirs).ok and any(reproductions()):
         return f'set_r_version("{theirs}") explains the difference: with it, this matches R.'
-    if can_refit or ours == theirs:
+    if can_refit:
         return mgcv_hint(result, answer)
-    return f'pystatmod is set to R {ours}: set_r_version("{theirs}") may explain the difference.'
+    evidence = "\n".join([code, *_failed(report)])
+    suspects = [
+        f"From R {change.since}: {change.text}"
+        for change in Change
+        if change.is_in(ours) != change.is_in(theirs) and change.may_show_in(evidence)
+    ]
+    if (mgcv := answer.versions.get("mgcv")) and "mgcv" in packages_used_by(code):
+        with set_r_version(theirs):
+            shipped = RELEASES[release_name()]
+        if RELEASES[release_name()] != shipped == RELEASES[nearest_release(mgcv)]:
+            suspects.append(f"R has mgcv {mgcv}.")
+    if not suspects:
+        return ""
+    advice = f'pystatmod is set to R {ours}: set_r_version("{theirs}") may explain the difference.'
+    return "\n".join([advice, *suspects])
 
 
 def _failed(report: Report) -> list[str]:

@@ -18,7 +18,11 @@ from pystatmod.double_glm.held_glm import (
 )
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, with_offset
 from pystatmod.double_glm.profiled_glm import profiled_dispersion_glm, profiled_mean_glm
-from pystatmod.double_glm.row_scales import residual_units, row_dispersions
+from pystatmod.double_glm.row_scales import (
+    residual_units,
+    row_dispersions,
+    weighted_dispersion_residuals,
+)
 from pystatmod.double_glm.saddlepoint_error import warn_of_likelihood
 from pystatmod.double_glm.selection import DispersionMoves, WholeMoves, check_step_options
 from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE, DglmSummary, summary_dglm
@@ -93,6 +97,9 @@ class DispersionFit(SubmodelFit):
 
     def _known_dispersion(self) -> float | None:
         return DISPERSION_SCALE if self._by_series else None
+
+    def _weighted_residuals(self) -> Vector:
+        return weighted_dispersion_residuals(self)
 
     def _likelihood_glm(self) -> PlainGlm:
         return self._plain_glm() if self._by_series else dispersion_likelihood_glm(self)

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pystatmod.rbase.conditions import warn, warn_defect
+from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions
 
 if TYPE_CHECKING:
-    from pystatmod.double_glm.result import DglmFit
+    from pystatmod.double_glm.result import DglmFit, DispersionFit
 
 # Dispersions within this of R's assumption are not worth a warning.
 _CLOSE = 1e-3
@@ -27,12 +28,31 @@ def residual_units(fit: "DglmFit") -> Vector | float:
     if not np.allclose(phi, 1, rtol=_CLOSE):
         warn_defect(
             "dglm-influence",
-            "influence",
+            called_function(),
             "these are R's numbers, but R does not divide the residuals of a dglm by the root of "
             "their fitted dispersions, so its measures of influence are on the wrong scale",
             "fit with compat=False for the right ones",
         )
     return 1.0
+
+
+def weighted_dispersion_residuals(fit: "DispersionFit") -> Vector:
+    """R takes the ``residuals`` component for working residuals, but dglm puts deviances there."""
+    state = fit.glm_state
+    if fit._mean_fit._exact:
+        working = state.make_working_response.compute() - state.problem.x @ (
+            state.solution.coefficients
+        )
+    else:
+        working = state.residuals
+        warn_defect(
+            "dglm-influence",
+            called_function(),
+            "these are R's numbers, but from 4.6 on R takes the deviance contributions of a "
+            "dispersion model for its working residuals, so dfbeta, dffits and sigma are wrong",
+            "fit with compat=False for the right ones",
+        )
+    return np.where(state.used, np.sqrt(state.weights) * working, 0.0)
 
 
 def row_dispersions(fit: "DglmFit") -> Vector | None:

@@ -14,6 +14,7 @@ from pystatmod.rbase.arguments import as_floats, as_vector, recycle
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.fit import Fit
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 
@@ -24,6 +25,10 @@ COMPONENT_ORDER = (
 # The order in which statmod's families begin.
 STATMOD_ORDER = ("family", "variance", "dev.resids", "aic", "link", "linkfun", "linkinv", "mu.eta")
 _REQUIRED = ("linkfun", "linkinv", "mu.eta", "variance", "dev.resids", "initialize")
+# The dispersions that the families of R's stats declare. nan means that it is estimated.
+_DISPERSIONS = {"binomial": 1.0, "poisson": 1.0} | dict.fromkeys(
+    ("gaussian", "Gamma", "inverse.gaussian", "quasi", "quasibinomial", "quasipoisson"), np.nan
+)
 
 
 class Start(NamedTuple):
@@ -61,6 +66,7 @@ class Family(RList):
     ``family`` and ``link`` (names), ``linkfun(mu)``, ``linkinv(eta)``, ``mu_eta(eta)``,
     ``variance(mu)``, ``dev_resids(y, mu, wt)``, and ``initialize(y, weights)``, which returns the
     starting means. ``aic(y, n, mu, wt, dev)``, ``validmu(mu)`` and ``valideta(eta)`` are optional.
+    So is ``dispersion``, a known one or nan, which counts from ``set_r_version("4.3")`` on.
 
     Examples
     --------
@@ -81,6 +87,7 @@ class Family(RList):
     initialize: Callable[..., Any]
     validmu: Callable[..., bool]
     valideta: Callable[..., bool]
+    dispersion: float
 
     # The exact parameter, which the family's name rounds or leaves out.
     _theta: float | None = None
@@ -103,8 +110,9 @@ def assemble(
     initialize: Callable[[Any, Vector], Any],
     aic: Callable[[Vector, Vector, Vector, Vector, float], float] | None = None,
     order: Sequence[str] = COMPONENT_ORDER,
+    **more: Any,
 ) -> Family:
-    """A family from bare functions, with its components in ``order``."""
+    """A family from bare functions, with its components in ``order`` and then any ``more``."""
     parts = {key: link[key] for key in LINK_FUNCTIONS} | {
         "family": name,
         "link": link["name"],
@@ -116,7 +124,24 @@ def assemble(
         "simulate": _family_simulate,
         "class": "family",
     }
-    return Family({key: parts[key] for key in order})
+    if name in _DISPERSIONS and Change.FAMILY_HAS_DISPERSION.applies():
+        more["dispersion"] = _DISPERSIONS[name]
+    return Family({key: parts[key] for key in order}, **more)
+
+
+def declared_dispersion(family: Family) -> float | None:
+    """The family's ``dispersion``, if the selected R looks for one.
+
+    A family that was made under an earlier R has the one that it would be given now.
+    """
+    if not Change.FAMILY_HAS_DISPERSION.applies():
+        return None
+    if (given := family.get("dispersion")) is None:
+        return _DISPERSIONS.get(family["family"])
+    values = as_floats(given, "the family's dispersion")
+    if values.size != 1 or values.item() <= 0 or np.isinf(values.item()):
+        raise StatModError(f"the family's dispersion must be positive or nan: found {given!r}")
+    return float(values.item())
 
 
 @quiet_floats

@@ -294,9 +294,7 @@ def quasi(link: Any = "identity", variance: Any = "constant") -> Family:
         choices = ", ".join(map(repr, _QUASI_VARIANCES))
         raise StatModError(f"'variance' {variance!r} is invalid: possible values are {choices}")
     parts = dict(zip(_QUASI_PARTS, _QUASI_VARIANCES[name], strict=True))
-    family = assemble("quasi", as_link(link), **parts)
-    family["varfun"] = name
-    return family
+    return assemble("quasi", as_link(link), **parts, varfun=name)
 
 
 def _negative_binomial_aic(

@@ -30,7 +30,10 @@ def anova(
 ) -> AnovaTable: ...
 @overload
 def anova(
-    object: GlmFit, *others: GlmFit, dispersion: float | None = None, test: AnovaTest | None = None
+    object: GlmFit,
+    *others: GlmFit,
+    dispersion: float | None = None,
+    test: AnovaTest | Literal[False] | None = None,
 ) -> AnovaTable: ...
 @overload
 def anova(object: GamFit, *, test: GamAnovaTest | None = None, freq: bool = False) -> GamAnova: ...

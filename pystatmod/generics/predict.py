@@ -25,6 +25,7 @@ from pystatmod.stats.generalized.predict_glm import (
     predict_glm,
 )
 from pystatmod.stats.generalized.result import GlmFit
+from pystatmod.stats.inference.estimability import TOLERANCE, RankDeficient
 from pystatmod.stats.inference.prediction import Prediction, TermsTable
 from pystatmod.stats.linear.predict_lm import AnyLmPrediction, Interval, LmPrediction, predict_lm
 from pystatmod.stats.linear.result import LmFit
@@ -44,6 +45,8 @@ def predict(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     *,
     env: Mapping[str, Any] | None = None,
 ) -> "pd.Series[float]": ...
@@ -62,6 +65,8 @@ def predict(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> RTable: ...
 @overload
@@ -79,6 +84,8 @@ def predict(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> TermsTable: ...
 @overload
@@ -96,6 +103,8 @@ def predict(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> LmPrediction: ...
 @overload
@@ -112,6 +121,8 @@ def predict(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     *,
     env: Mapping[str, Any] | None = None,
 ) -> AnyLmPrediction: ...
@@ -126,6 +137,9 @@ def predict(
     na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> "pd.Series[float]": ...
 @overload
 def predict(
@@ -138,6 +152,9 @@ def predict(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> TermsTable: ...
 @overload
 def predict(
@@ -150,6 +167,9 @@ def predict(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> "Prediction[pd.Series[float]]": ...
 @overload
 def predict(
@@ -162,6 +182,9 @@ def predict(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> Prediction[pd.DataFrame]: ...
 @overload
 def predict(
@@ -174,6 +197,9 @@ def predict(
     na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> GlmPrediction: ...
 @overload
 def predict(

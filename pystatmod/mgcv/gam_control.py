@@ -11,7 +11,7 @@ from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.input_kinds import HasItems
-from pystatmod.rbase.r_version import r_is_at_least
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import EPSILON
 from pystatmod.rbase.values.rlist import RList
 
@@ -110,7 +110,7 @@ def gam_control(
         "scale.est": match_arg(scale_est, ["fletcher", "pearson", "deviance"], "scale_est"),
         "edge.correct": False,
     }
-    if r_is_at_least("4.3"):
+    if Change.GAM_CONTROL_IS_SHORTER.applies():
         del control["outerPIsteps"]
     return RList(control)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
+from pystatmod.distributions.ppoints import ppoints
 from pystatmod.formulas.values.kinds import to_factor
 from pystatmod.plots.abline import abline
 from pystatmod.plots.canvas import colour, label_axes, line_style
@@ -30,15 +32,20 @@ class Wording(NamedTuple):
 
     predicted: str
     standardised: str
+    residuals: str = "Residuals"
 
 
 GLM_WORDING = Wording("Predicted values", "Std. Pearson resid.")
+LATER_GLM_WORDING = GLM_WORDING._replace(residuals="Pearson Residuals")
 LM_WORDING = Wording("Fitted values", "Standardized residuals")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cases:
-    """What is plotted of each row that has a weight. ``rows`` are their places in the frame."""
+    """What is plotted of each row that has a weight. ``rows`` are their places in the frame.
+
+    ``deviance`` holds the standardised deviance residuals, if the Q-Q panel is half-normal.
+    """
 
     predicted: Vector
     residuals: Vector
@@ -50,6 +57,7 @@ class Cases:
     frame: "Frame"
     rows: Any
     wording: Wording
+    deviance: Vector | None
 
     @property
     def has_constant_leverage(self) -> bool:
@@ -69,6 +77,7 @@ class Look:
     cook_levels: Vector
     cook_line: Mapping[str, Any]
     style: Mapping[str, Any]
+    panel_raw: Callable[..., Any] | None
 
 
 def _scatter(ax: "Axes", x: Vector, y: Vector, look: Look) -> None:
@@ -122,12 +131,40 @@ def _margin_note(ax: "Axes", text: str, height: float, look: Look, col: Any = 1)
 
 def residuals_panel(ax: "Axes", cases: Cases, look: Look) -> None:
     _scatter(ax, cases.predicted, cases.residuals, look)
-    label_axes(ax, xlab=cases.wording.predicted, ylab="Residuals", ylim=_with_room(cases.residuals))
+    label_axes(
+        ax,
+        xlab=cases.wording.predicted,
+        ylab=cases.wording.residuals,
+        ylim=_with_room(cases.residuals),
+    )
     abline(h=0, ax=ax, **_GUIDE)
     _name_extremes(ax, cases.predicted, cases.residuals, cases.residuals, cases, look)
 
 
+def _half_normal_quantiles(shares: Vector) -> Vector:
+    return np.asarray(special.ndtri((1 + shares) / 2))
+
+
+def _half_normal_panel(ax: "Axes", sizes: Vector, cases: Cases, look: Look) -> None:
+    ranked = np.argsort(sizes, kind="stable")[: np.count_nonzero(~np.isnan(sizes))]
+    expected = np.full(len(sizes), np.nan)
+    expected[ranked] = _half_normal_quantiles(ppoints(len(ranked)))
+    points(expected, sizes, ax=ax, **look.style)
+    label_axes(
+        ax,
+        xlab="Theoretical Quantiles",
+        ylab="|Std. Deviance resid.|",
+        ylim=_from_zero(sizes, 1.075),
+    )
+    if look.qqline:
+        qqline(sizes, distribution=_half_normal_quantiles, lty=3, col="gray50", ax=ax)
+    _name_extremes(ax, expected, sizes, sizes, cases, look)
+
+
 def quantile_panel(ax: "Axes", cases: Cases, look: Look) -> None:
+    if cases.deviance is not None:
+        _half_normal_panel(ax, np.abs(cases.deviance), cases, look)
+        return
     values = cases.standardised
     qqnorm(values, main="", ylab=cases.wording.standardised, ax=ax, **look.style)
     if look.qqline:
@@ -191,7 +228,10 @@ def leverage_panel(ax: "Axes", cases: Cases, look: Look) -> None:
         ax.text(0.5, 0.5, note, transform=ax.transAxes, ha="center", va="center")
         ax.set_axis_off()
         return
-    _scatter(ax, across, cases.standardised, look)
+    if look.panel_raw is None or cases.has_constant_leverage:
+        _scatter(ax, across, cases.standardised, look)
+    else:
+        look.panel_raw(across, cases.standardised, ax=ax, **look.style)
     abline(h=0, ax=ax, **_GUIDE)
     if len(look.cook_levels) and not cases.has_constant_leverage:
         _cook_contours(ax, cases, look)

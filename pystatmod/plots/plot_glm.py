@@ -11,12 +11,20 @@ from pystatmod.double_glm.result import DglmFit, DispersionFit
 from pystatmod.double_glm.summary_dglm import DISPERSION_SCALE
 from pystatmod.formulas.syntax.spelling import r_name
 from pystatmod.plots.canvas import panels
-from pystatmod.plots.glm_panels import GLM_WORDING, LM_WORDING, PANELS, Cases, Look
+from pystatmod.plots.glm_panels import (
+    GLM_WORDING,
+    LATER_GLM_WORDING,
+    LM_WORDING,
+    PANELS,
+    Cases,
+    Look,
+)
 from pystatmod.plots.par import Par, apply_par, read_par
-from pystatmod.plots.points import POINT_OPTIONS
+from pystatmod.plots.points import POINT_OPTIONS, points
 from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
+from pystatmod.rbase.r_changes import Change
 from pystatmod.stats.generalized.fit_data import frame_of
 from pystatmod.stats.influence.deletion import leverages
 from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
@@ -33,6 +41,7 @@ _CAPTIONS = (
     "Cook's dist vs Leverage h / (1 - h)",
 )
 _CONSTANT_LEVERAGE = "Constant Leverage:\nResiduals vs Factor Levels"
+_QUANTILE_PANEL = 1
 _LEVERAGE_PANEL = 4
 _STANDARDISED_PANELS = {1, 2, 4, 5}
 _LONGEST_CALL = 75
@@ -62,7 +71,8 @@ def _cases(fit: LinearFit, labels_id: Any, shown: list[int]) -> Cases:
     state = fit.glm_state
     rows = np.flatnonzero(state.problem.prior)
     pearson, hat = fit._bare_residuals("pearson"), leverages(state)
-    standardised = np.where(hat < 1, pearson / np.sqrt(_variances(fit) * (1 - hat)), np.nan)
+    errors = np.where(hat < 1, np.sqrt(_variances(fit) * (1 - hat)), np.nan)
+    standardised = pearson / errors
     cook = standardised**2 * hat / ((1 - hat) * fit["rank"])
     if max(shown) and np.isnan(standardised[rows]).all():
         raise StatModError("a fit with no residual variation has only the first panel: which=1")
@@ -72,7 +82,9 @@ def _cases(fit: LinearFit, labels_id: Any, shown: list[int]) -> Cases:
     residuals = pearson if is_generalized(fit) else state.residuals
     vectors = (values[rows] for values in (state.eta, residuals, standardised, hat, cook))
     predicted, residuals, standardised, hat, cook = vectors
-    wording = GLM_WORDING if is_generalized(fit) else LM_WORDING
+    wording, deviance = GLM_WORDING if is_generalized(fit) else LM_WORDING, None
+    if is_generalized(fit) and Change.HALF_NORMAL_PANEL.applies():
+        wording, deviance = LATER_GLM_WORDING, (fit._bare_residuals("deviance") / errors)[rows]
     labels = _labels(fit, labels_id)[rows]
     return Cases(
         predicted,
@@ -85,6 +97,7 @@ def _cases(fit: LinearFit, labels_id: Any, shown: list[int]) -> Cases:
         frame_of(fit),
         rows,
         wording,
+        deviance,
     )
 
 
@@ -95,6 +108,8 @@ def _call_text(fit: LinearFit) -> str:
 
 def _caption(number: int, cases: Cases, caption: str | Sequence[str] | None) -> str:
     if caption is None:
+        if number == _QUANTILE_PANEL and Change.HALF_NORMAL_PANEL.applies():
+            return "Q-Q Residuals"
         is_by_level = number == _LEVERAGE_PANEL and cases.has_constant_leverage
         return _CONSTANT_LEVERAGE if is_by_level else _CAPTIONS[number]
     given = [caption] if isinstance(caption, str) else caption
@@ -120,6 +135,7 @@ def plot_glm(
     cook_lty: int | str = 2,
     add_smooth: bool = True,
     iter_smooth: int | None = None,
+    panel_raw: Callable[..., Any] | None = None,
     ax: Any = None,
     **style: Any,
 ) -> "Figure":
@@ -133,10 +149,12 @@ def plot_glm(
     which
         By R's numbers: 1 (Pearson) residuals against the linear predictor, 2 normal Q-Q, 3 scale
         and location, 4 Cook's distances, 5 residuals against leverage, 6 Cook's against leverage.
+        From R 4.3 on, a glm's panel 2 is half-normal, of the sizes of its deviance residuals.
     caption, sub_caption, main
         The titles of panels 1 to 6, the line under them all (the call), and the title above.
-    panel
-        A function ``panel(x, y, ax=ax)`` to draw in place of the points and their smooth.
+    panel, panel_raw
+        A function ``panel(x, y, ax=ax)`` to draw in place of the points and their smooth, and one
+        for panel 5 alone. From R 4.6 on, that is ``points`` by default.
     id_n, labels_id, cex_id
         How many extreme points to label, the labels of all rows, and their size.
     qqline, add_smooth, iter_smooth
@@ -170,7 +188,11 @@ def plot_glm(
     cook_line = {"lty": cook_lty, "col": cook_col}
     if iter_smooth is None:
         iter_smooth = 0 if is_generalized(x) else _LM_SMOOTH_ITERATIONS
-    look = Look(named, cex_id, panel, add_smooth, iter_smooth, qqline, levels, cook_line, style)
+    if panel_raw is None and Change.LEVERAGE_PANEL_IS_UNSMOOTHED.applies():
+        panel_raw = points
+    look = Look(
+        named, cex_id, panel, add_smooth, iter_smooth, qqline, levels, cook_line, style, panel_raw
+    )
     figure, axes = panels(len(fits) * len(shown), ax, len(shown) if len(fits) > 1 else None)
     for one, (prefix, number) in zip(axes, itertools.product(cases, shown), strict=True):
         PANELS[number](one, cases[prefix], look)

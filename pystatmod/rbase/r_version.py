@@ -29,10 +29,6 @@ def selected_r_version() -> str | None:
     return _selected
 
 
-def r_is_at_least(version: str) -> bool:
-    return R_VERSIONS.index(selected_r_version() or R_VERSIONS[0]) >= R_VERSIONS.index(version)
-
-
 class _VersionChoice(AbstractContextManager[None]):
     """Puts the previous choice back at the end of a ``with`` block."""
 
@@ -58,11 +54,21 @@ class _VersionChoice(AbstractContextManager[None]):
 def set_r_version(version: str | None) -> AbstractContextManager[None]:
     """Give the results of another version of R, in the whole process or in a ``with`` block.
 
+    Each function, ``print`` included, follows the version that is selected when it is called, on
+    any thread. A result keeps its numbers. docs/r-versions.md lists what each version changes.
+
     Parameters
     ----------
     version
         ``"4.2"`` to ``"4.6"``. A patch level, as in ``"4.4.2"``, is accepted and has no effect.
         None returns to the environment variable ``PYSTATMOD_R_VERSION``, or without it to R 4.2.
+
+    Examples
+    --------
+    >>> fit = glm("breaks ~ wool", poisson, data("warpbreaks"))
+    >>> with set_r_version("4.4"):
+    ...     anova(fit).columns[-1]
+    'Pr(>Chi)'
     """
     global _selected
     previous, _selected = _selected, None if version is None else _read(version, "version")

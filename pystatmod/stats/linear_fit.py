@@ -104,6 +104,11 @@ class LinearFit(ModelFit):
         """What each residual is divided by in the measures of influence."""
         return 1.0
 
+    def _weighted_residuals(self) -> Vector:
+        """The working residuals times the roots of the working weights."""
+        state = self._state
+        return np.where(state.used, np.sqrt(state.weights) * state.residuals, 0.0)
+
     @abstractmethod
     def _row_dispersions(self) -> Vector | None:
         """The dispersions that ``simulate`` draws with, if the family has any."""

@@ -9,6 +9,7 @@ FIT = Code("fit", "fit")
 # In an aliased column the reflection is of rounding error.
 ALIASED = ("qr$qr", "qr$qraux")
 R_IS_WRONG = ("these are R's numbers",)
+OFFSET_COUNTS = ("credit the terms with the offset",)
 
 # Name: the formula, the table, terms that could join, and further arguments.
 MODELS = {
@@ -48,7 +49,7 @@ for name, (_, table, more, _) in MODELS.items():
     new = Code(f"{table}[c(9, 2, 4), ]", f"{table}.iloc[[8, 1, 3]]")
     wider = quoted(f"~ . + {more}")
     on(name, "fit", FIT, ignore=ALIASED if name == "awkward" else ())
-    on(name, "summary", call("summary", FIT, correlation=True), warns=wrong)
+    on(name, "summary", call("summary", FIT, correlation=True), warns=wrong and OFFSET_COUNTS)
     on(name, "anova", call("anova", FIT))
     others = call("update", FIT, wider), call("update", FIT, quoted("~ 1"))
     for test in ("F", "Chisq", "Cp"):
@@ -105,7 +106,7 @@ on("weighted", "weights", call("weights", FIT))
 on("weighted", "add1_missing_rows", both("add1(fit, ~ . + Solar.R + Day, test='F')"))
 on("weighted", "score_test", both("glm.scoretest(fit, 1:26, dispersion=50)"))
 on("awkward", "only_estimated", both("drop1(fit, all.cols=FALSE)"), warns=R_IS_WRONG)
-on("awkward", "vcov_of_summary", both("vcov(summary(fit), FALSE)"), warns=R_IS_WRONG)
+on("awkward", "vcov_of_summary", both("vcov(summary(fit), FALSE)"), warns=OFFSET_COUNTS)
 on("awkward", "singular", both("update(fit, singular.ok=FALSE)"), fails="singular fit")
 
 # Where R is wrong: the right numbers, from R by another route.

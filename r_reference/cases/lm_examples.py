@@ -108,6 +108,7 @@ prints(
     "summary(small)",
     "lm.influence(glm(sr ~ dpi, Gamma, LifeCycleSavings))",
     "summary(influence.measures(fit))",
+    warns=("[influence-sign]",),
 )
 # In these two, R prints rounding error for a value that is exactly zero.
 NOISY = {"ignore": ("(printed)",)}

@@ -58,7 +58,10 @@ def test_the_verdict_names_r_and_a_version_that_would_explain_the_difference(liv
     same = nearest_r_version(installed)
     assert f"Matches R {installed}: " in str(compare_with_r(1, "1"))
     with ps.set_r_version("4.6" if same != "4.6" else "4.2"):
-        assert f'set_r_version("{same}") may explain' in str(compare_with_r(1, "2"))
+        assert not compare_with_r(1, "2").hint
+        hint = compare_with_r(1, "rstandard(glm(am ~ wt, binomial, mtcars))[[1]]").hint
+        assert f'set_r_version("{same}") may explain' in hint and "Pearson residuals" in hint
+        assert not compare_with_r(1, "deviance(glm(am ~ wt, binomial, mtcars))").hint
         # The two links of gammals are different models if the scale has no intercept.
         fit = ps.gam(["dist ~ speed", "~ log(speed) - 1"], ps.gammals, cars)
         edited = ps.glm("dist ~ speed", data=cars)

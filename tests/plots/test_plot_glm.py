@@ -66,3 +66,19 @@ def test_a_row_of_full_leverage_is_left_out_with_a_warning():
 def test_bad_arguments_are_named(fit, arguments, message):
     with pytest.raises(StatModError, match=message):
         plot(fit, **arguments)
+
+
+def test_later_versions_draw_a_half_normal_panel_and_then_drop_a_smooth(fit):
+    with ps.set_r_version("4.5"):
+        first, half_normal, smoothed = plot(fit, which=[1, 2, 5]).axes
+        [of_lm] = plot(ps.lm("dist ~ speed", ps.data("cars")), which=2).axes
+    with ps.set_r_version("4.6"):
+        [bare] = plot(fit, which=5).axes
+    [drawn] = [line for line in half_normal.lines if line.get_marker() == "o"]
+    sizes = fit.rstandard(type="deviance").abs()
+    expected = ps.qnorm((1 + (sizes.rank() - 0.5) / len(sizes)) / 2)
+    np.testing.assert_allclose(drawn.get_data(), (expected, sizes), rtol=1e-12)
+    assert half_normal.get_title() == of_lm.get_title() == "Q-Q Residuals"
+    assert of_lm.get_ylim()[0] < 0
+    assert first.get_ylabel() == "Pearson Residuals"
+    assert len(bare.lines) == len(smoothed.lines) - 1

@@ -199,9 +199,7 @@ def _coded_factors(frame: Frame, contrasts: Contrasts) -> dict[int, _Coded]:
                 f"'{name}' has {found}"
             )
         own = given.pop(key, None)
-        contrast = (
-            default_contrast(factor) if own is None else read_contrast(own, len(factor.levels))
-        )
+        contrast = default_contrast(factor) if own is None else read_contrast(own, factor.levels)
         coded[position] = _Coded(factor, contrast)
     for name in given:
         warn(f"variable '{name}' is absent, its contrast will be ignored")

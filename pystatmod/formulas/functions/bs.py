@@ -27,6 +27,7 @@ def b_spline_basis(
     degree: object = 3,
     intercept: object = False,
     Boundary_knots: object = None,
+    warn_outside: object = True,
     *,
     budget: Budget,
 ) -> LabelledMatrix:
@@ -38,9 +39,9 @@ def b_spline_basis(
     if not 1 <= power <= _MAX_DEGREE:
         raise StatModError(f"'degree' must be integer >= 1, and at most {_MAX_DEGREE}")
     ends = boundary_knots(points, Boundary_knots)
-    interior = interior_knots(points, ends, df, knots, power + has_intercept)
+    interior = interior_knots(points, ends, df, knots, power + has_intercept, warn)
     budget.reserve(len(points), len(interior) + power + 1)
-    if ((points < ends[0]) | (points > ends[1])).any():
+    if one_flag(warn_outside, "warn.outside") and ((points < ends[0]) | (points > ends[1])).any():
         warn("some 'x' values beyond boundary knots may cause ill-conditioned bases")
     basis = b_splines(points, np.sort([*ends.repeat(power + 1), *interior]), power)
     return numbered_basis(
@@ -61,6 +62,7 @@ def bs(
     degree: int = 3,
     intercept: bool = False,
     Boundary_knots: VectorLike | None = None,
+    warn_outside: bool = True,
 ) -> RTable:
     """R's ``splines::bs``: a basis of B-splines. ``attrs`` holds the knots that were used.
 
@@ -76,6 +78,8 @@ def bs(
         Keep the first B-spline, so that the columns sum to one.
     Boundary_knots : pair of float, optional
         By default the range of ``x``.
+    warn_outside : bool
+        Whether to warn of values beyond them.
 
     Examples
     --------
@@ -83,7 +87,12 @@ def bs(
     [5.0]
     """
     options = read_arguments(
-        df=df, knots=knots, degree=degree, intercept=intercept, Boundary_knots=Boundary_knots
+        df=df,
+        knots=knots,
+        degree=degree,
+        intercept=intercept,
+        Boundary_knots=Boundary_knots,
+        warn_outside=warn_outside,
     )
     table = labelled_table(b_spline_basis(read_value(x, "x"), **options, budget=direct_budget()), x)
     table.attrs["basis"] = "bs"

@@ -26,6 +26,7 @@ from pystatmod.formulas.values.kinds import (
 )
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.memory import fits_in_memory
+from pystatmod.rbase.r_changes import Change
 
 Contrast: TypeAlias = str | LabelledMatrix
 
@@ -171,11 +172,13 @@ def _fitted_to(value: object, count: int, width: int) -> LabelledMatrix:
     return LabelledMatrix(matrix[:, :width], names and names[:width])
 
 
-def read_contrast(given: Any, count: int) -> Contrast:
-    """An entry of ``contrasts=``: a name, a function of the number of levels, or numbers."""
+def read_contrast(given: Any, levels: Sequence[str]) -> Contrast:
+    """An entry of ``contrasts=``: a name, a function of the levels or their number, or numbers."""
     if isinstance(given, str):
         return _scheme_name(given)
-    value = read_value(given(count) if callable(given) else given, "contrasts")
+    count = len(levels)
+    argument = list(levels) if Change.CONTRASTS_GET_LEVELS.applies() else count
+    value = read_value(given(argument) if callable(given) else given, "contrasts")
     as_given = isinstance(value, LabelledMatrix) and not callable(given)
     return _fitted_to(
         value, count, len(cells(value)) // max(len(value), 1) if as_given else count - 1
@@ -198,7 +201,7 @@ def r_with_contrast(
     if count < 2:
         raise StatModError("contrasts can be applied only to factors with 2 or more levels")
     options = {k: v for k, v in {"base": base, "scores": scores}.items() if v is not None}
-    # As in R, columns are labelled by the levels only if the contrast is stored by name.
+    # In R 4.2, columns are labelled by the levels only if the contrast is stored by name.
     stays_a_name = how_many is None and not options
     if contr is None:
         contr = default_contrast(replace(factor, contrasts=None))
@@ -211,7 +214,9 @@ def r_with_contrast(
             return replace(factor, contrasts=name)
         if set(options) - {{"contr.treatment": "base", "contr.poly": "scores"}.get(name)}:
             raise StatModError(f"unused argument for {name}")
-        contr = SCHEMES[name](_levels_within(count, budget), **options)
+        numbered = _levels_within(count, budget)
+        labels = list(factor.levels) if Change.CONTRASTS_GET_LEVELS.applies() else numbered
+        contr = SCHEMES[name](labels, **options)
     budget.reserve(count, count)
     width = count - 1 if how_many is None else one_count(how_many, "how.many")
     return replace(factor, contrasts=_fitted_to(contr, count, width))

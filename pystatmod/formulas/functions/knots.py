@@ -1,11 +1,13 @@
 """Placing knots and evaluating B-splines on them, for ``bs`` and ``ns``."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from pystatmod.formulas.values.kinds import LabelledMatrix, numbers, one_count
 from pystatmod.rbase.conditions import StatModError, warn
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.quantile import sample_quantiles
 
@@ -37,8 +39,31 @@ def boundary_knots(x: Vector, given: object) -> Vector:
     return ends
 
 
-def interior_knots(x: Vector, ends: Vector, df: object, knots: object, least_df: int) -> Vector:
-    """The knots given, or those at quantiles of ``x`` that bring the basis to ``df`` columns."""
+def _off_the_boundary(knots: Vector, ends: Vector, if_stuck: Callable[[str], None]) -> Vector:
+    """Move the knots that lie on an end by an eighth of the way to the nearest other knot."""
+    sides = [(side, end) for side, end in zip(("left", "right"), ends, strict=True) if end in knots]
+    for side, end in sides:
+        if not len(gaps := knots[knots != end] - end):
+            if_stuck(f"all interior knots match {side} boundary knot")
+            return knots
+        knots = np.where(knots == end, end + gaps[np.abs(gaps).argmin()] / 8, knots)
+    if sides:
+        warn("shoving 'interior' knots matching boundary knots to inside")
+    return knots
+
+
+def interior_knots(
+    x: Vector,
+    ends: Vector,
+    df: object,
+    knots: object,
+    least_df: int,
+    if_stuck: Callable[[str], None],
+) -> Vector:
+    """The knots given, or those at quantiles of ``x`` that bring the basis to ``df`` columns.
+
+    ``if_stuck`` is told when they should leave a boundary knot, but all lie on it.
+    """
     count = 0 if df is None or knots is not None else one_count(df, "df") - least_df
     if count < 0:
         warn(f"'df' was too small; have used {least_df}")
@@ -48,6 +73,8 @@ def interior_knots(x: Vector, ends: Vector, df: object, knots: object, least_df:
     if count > 0:
         inside = x[(x >= ends[0]) & (x <= ends[1])]
         interior = sample_quantiles(inside, np.linspace(0, 1, count + 2)[1:-1])
+        if Change.KNOTS_LEAVE_BOUNDARY.applies():
+            interior = _off_the_boundary(interior, ends, if_stuck)
     if not np.isfinite(interior).all():
         raise StatModError("the knots must be finite")
     return interior

@@ -13,9 +13,13 @@ from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import LabelledMatrix, numbers, one_flag
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import quiet_floats
+from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import VectorLike
 from pystatmod.rbase.values.tables import RTable
+
+
+def _refuse(problem: str) -> None:
+    raise StatModError(f"{problem}: x has too many ties there, so give the knots")
 
 
 def natural_spline_basis(
@@ -31,7 +35,7 @@ def natural_spline_basis(
     if len(points) == 1 and Boundary_knots is None:
         Boundary_knots = points * np.array([7, 9]) / 8
     ends = boundary_knots(points, Boundary_knots)
-    interior = interior_knots(points, ends, df, knots, 1 + has_intercept)
+    interior = interior_knots(points, ends, df, knots, 1 + has_intercept, _refuse)
     budget.reserve(len(points), len(interior) + 4)
     every_knot = np.sort([*ends.repeat(4), *interior])
     nearest = points.clip(*ends)

@@ -14,6 +14,7 @@ from pystatmod.formulas.functions.direct_calls import (
 )
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
+    Factor,
     LabelledMatrix,
     cells,
     numbers,
@@ -25,6 +26,7 @@ from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import MatrixLike
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
@@ -92,6 +94,12 @@ def _columns(values: Sequence[object]) -> Iterator[Vector]:
     for value in values:
         if isinstance(value, LabelledMatrix):
             yield from numbers(value).reshape(value.values.shape, order="F").T
+        elif (
+            isinstance(value, Factor)
+            and not value.ordered
+            and Change.POLY_REFUSES_FACTORS.applies()
+        ):
+            raise StatModError("it needs numbers or an ordered factor: use as.numeric() for codes")
         else:
             yield numbers(unclass(value))
 

@@ -7,6 +7,7 @@ from pystatmod.formulas.syntax.parser import parse
 from pystatmod.formulas.terms.formula import Formula, read_formula
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import FormulaError
+from pystatmod.rbase.r_changes import Change
 
 
 @checked()
@@ -31,6 +32,8 @@ def reformulate(
     """
     is_several = isinstance(termlabels, Iterable) and not isinstance(termlabels, str)
     labels: list[Any] = list(termlabels) if is_several else [termlabels]
+    if not labels and Change.REFORMULATE_TAKES_NO_TERMS.applies():
+        labels, intercept = ["1" if intercept else "-1"], True
     if not labels or not all(isinstance(label, str) for label in labels):
         raise FormulaError("termlabels must be one or more strings")
     if not isinstance(response, str | None):

@@ -211,7 +211,7 @@ def _labels(distinct: Array, source: Array) -> list[str]:
 def texts(value: object) -> Array:
     """R's ``as.character``."""
     if isinstance(value, Times) and not value.is_duration:
-        return value.formatted()
+        return value.as_character()
     vector = cells(value)
     if vector.dtype == object:
         return vector
@@ -230,7 +230,7 @@ def to_factor(value: object) -> Factor:
     """R's ``as.factor``."""
     if isinstance(value, Times) and not value.is_duration:
         order = np.argsort(value.seconds, kind="stable")
-        days = compact_text(value.formatted())
+        days = compact_text(value.as_character())
         return days.picked(pd.unique(days.codes[order][days.codes[order] >= 0]))
     if not isinstance(value, Factor) and is_text(cells(value)):
         value = compact_text(cells(value))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Vector
 
 SECONDS_IN = {"secs": 1.0, "mins": 60.0, "hours": 3600.0, "days": 86400.0, "weeks": 604800.0}
@@ -73,6 +74,14 @@ class Times:
             pattern = "%Y-%m-%d %H:%M:%S" if has_time else "%Y-%m-%d"
         words: np.ndarray[Any, Any] = np.array([*clock.strftime(pattern), None], dtype=object)
         return words.take(codes)
+
+    def as_character(self) -> "np.ndarray[Any, Any]":
+        """R's ``as.character``, which in later versions looks at each moment by itself."""
+        if self.unit != "secs" or not Change.TIMES_SPELT_SINGLY.applies():
+            return self.formatted()
+        codes, distinct = pd.factorize(self.formatted("%Y-%m-%d %H:%M:%S.%f"))
+        words = [text.rstrip("0").removesuffix(".").removesuffix(" 00:00:00") for text in distinct]
+        return np.array([*words, None], dtype=object).take(codes)
 
     def to_python(self) -> Any:
         """An array that ``read_times`` reads back with the same unit, where there is one."""

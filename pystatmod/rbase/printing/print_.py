@@ -13,6 +13,7 @@ import pandas as pd
 from pystatmod.rbase.arguments import column_names as given_column_names
 from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import check_digits
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.cells import (
     as_array,
     as_text,
@@ -38,6 +39,11 @@ def _label_texts(labels: Iterable[Any]) -> list[str]:
     return [text(label) for label in labels]
 
 
+def _omission(count: int, noun: str) -> str:
+    argument = "'max' / " if Change.OMISSION_NAMES_MAX.applies() else ""
+    return f' [ reached {argument}getOption("max.print") -- omitted {count} {noun} ]'
+
+
 def show_vector(
     values: Any,
     names: Iterable[Any] | None = None,
@@ -59,7 +65,7 @@ def show_vector(
     else:
         lines = _named_lines(cells, _label_texts(itertools.islice(names, shown)), gap)
     if shown < len(array):
-        lines.append(f' [ reached getOption("max.print") -- omitted {len(array) - shown} entries ]')
+        lines.append(_omission(len(array) - shown, "entries"))
     return "\n".join(lines)
 
 
@@ -123,8 +129,7 @@ def show_matrix(
     stubs = [pad(stub, margin, right=False) for stub in ["", *stubs[:shown]]]
     lines = list(_grid_lines(stubs, body, " " * print_gap, right or not is_text))
     if omitted := rows - shown:
-        noun = "row" if omitted == 1 else "rows"
-        lines.append(f' [ reached getOption("max.print") -- omitted {omitted} {noun} ]')
+        lines.append(_omission(omitted, "row" if omitted == 1 else "rows"))
     return "\n".join(lines)
 
 
@@ -163,7 +168,8 @@ def show_factor(factor: "pd.Categorical[Any]", names: Iterable[Any] | None = Non
         values = np.array([*levels, None], dtype=object)[factor.codes]
         text = show_vector(values, names, quote=False, na_print="<NA>")
     else:
-        text = "ordered(0)" if factor.ordered else "factor(0)"
+        kind = "ordered" if factor.ordered else "factor"
+        text = f"{kind}()" if Change.EMPTY_FACTOR_TEXT.applies() else f"{kind}(0)"
     levels = [escape(level) for level in levels]
     separator = " < " if factor.ordered else " "
     ends = itertools.accumulate(text_width(level + separator) for level in levels)

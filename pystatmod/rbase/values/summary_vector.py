@@ -16,12 +16,17 @@ from pystatmod.rbase.printing.formatting import (
     zapsmall,
 )
 from pystatmod.rbase.printing.print_ import show_vector
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.cells import as_array, mode_of
 from pystatmod.rbase.values.factor import as_factor
 from pystatmod.rbase.values.quantile import sample_quantiles
 from pystatmod.rbase.values.tables import RVector
 
-_MISSING = "NA's"
+_MISSING_LABELS = ("NA's", "NAs")
+
+
+def _missing_label() -> str:
+    return _MISSING_LABELS[Change.SUMMARY_OF_VECTORS.applies()]
 
 
 class NumericSummary(RVector):
@@ -30,13 +35,16 @@ class NumericSummary(RVector):
     def to_text(self, digits: int | None = None, **options: Any) -> str:
         """The text of R's ``print(x, digits=digits)``."""
         values = self.to_numpy(dtype=float, copy=True)
+        is_count, digits = self.index.isin(_MISSING_LABELS), check_digits(digits, 4)
         finite = np.isfinite(values)
-        values[finite] = zapsmall(values[finite])
-        is_count = self.index == _MISSING
-        cells = format_numbers(values[~is_count], check_digits(digits, 4))
+        if Change.SUMMARY_OF_VECTORS.applies():
+            finite &= ~is_count
+        kept = digits + 4 if Change.SUMMARY_KEEPS_SMALL_NUMBERS.applies() else 7
+        values[finite] = zapsmall(values[finite], kept)
+        cells = format_numbers(values[~is_count], digits)
         if is_count.any():
             cells += [number_text(count) for count in values[is_count]]
-        else:
+        elif not Change.SUMMARY_OF_VECTORS.applies():
             cells = ["" if cell.strip() in ("NA", "NaN") else cell for cell in cells]
         return show_vector(cells, self.index, **{"quote": False, **options})
 
@@ -46,7 +54,7 @@ class TextSummary(RVector):
 
     def to_text(self, digits: int | None = None, **options: Any) -> str:
         """The text of R's ``print(x)``."""
-        return super().to_text(digits, **{"quote": False, **options})
+        return super().to_text(digits, **{"quote": False, "na_print": "", **options})
 
 
 def _count_levels(x: Any, maxsum: int) -> RVector:
@@ -60,8 +68,23 @@ def _count_levels(x: Any, maxsum: int) -> RVector:
         rows.sort(key=lambda row: -row[1])
         rows[room - 1 :] = [("(Other)", sum(count for _, count in rows[room - 1 :]))]
     if missing:
-        rows.append((_MISSING, missing))
+        rows.append((_missing_label(), missing))
     return RVector([count for _, count in rows], index=[name for name, _ in rows], dtype=np.int64)
+
+
+def _count_strings(strings: Any) -> RVector:
+    present = strings[~pd.isna(strings)].tolist()
+    sizes = list(map(len, present))
+    counts = {
+        "Length": len(strings),
+        "N.unique": len(set(present)),
+        "N.blank": sum(not text.strip(" \t\r\n") for text in present),
+        "Min.nchar": min(sizes, default=np.nan),
+        "Max.nchar": max(sizes, default=np.nan),
+    }
+    if missing := len(strings) - len(present):
+        counts[_missing_label()] = missing
+    return TextSummary(counts)
 
 
 def summary_vector(object: Any, maxsum: int = 100, *, digits: int | None = None) -> RVector:
@@ -73,6 +96,8 @@ def summary_vector(object: Any, maxsum: int = 100, *, digits: int | None = None)
         raise StatModError(f"object must be a vector: found {array.ndim} dimensions")
     mode = mode_of(array)
     if mode == "character":
+        if Change.SUMMARY_OF_VECTORS.applies():
+            return _count_strings(array)
         return TextSummary({"Length": str(len(array)), "Class": mode, "Mode": mode})
     if mode == "logical":
         return TextSummary({"Mode": mode, **_count_levels(array, maxsum).astype(str).to_dict()})
@@ -84,5 +109,5 @@ def summary_vector(object: Any, maxsum: int = 100, *, digits: int | None = None)
         numbers = signif(numbers, check_digits(digits))
     labels = ["Min.", "1st Qu.", "Median", "Mean", "3rd Qu.", "Max."]
     if missing := len(values) - len(present):
-        return NumericSummary([*numbers, missing], index=[*labels, _MISSING])
+        return NumericSummary([*numbers, missing], index=[*labels, _missing_label()])
     return NumericSummary(numbers, index=labels)

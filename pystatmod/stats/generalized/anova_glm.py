@@ -3,15 +3,17 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pystatmod.families.family import declared_dispersion
 from pystatmod.formulas.syntax.deparse import column_label
 from pystatmod.rbase.arguments import as_number, as_vector, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.progress import progress
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Mask
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
 from pystatmod.stats.generalized.accessors import dispersion_of
@@ -41,10 +43,42 @@ class _Stage(NamedTuple):
     working: Working | None
 
 
+def _default_test(fit: LinearFit, dispersion: float | None) -> str | None:
+    if not Change.ANOVA_TESTS_BY_DEFAULT.applies():
+        return None
+    if dispersion is not None or fit._known_dispersion() is not None:
+        return "Chisq"
+    return None if declared_dispersion(fit["family"]) is None else "F"
+
+
+def _dispersion_df(fit: LinearFit, dispersion: float, is_given: bool, is_alone: bool) -> float:
+    """The denominator's degrees of freedom in an F test: infinite if the dispersion is known."""
+    is_declared = declared_dispersion(fit["family"]) is not None
+    known = fit._known_dispersion()
+    if Change.ANOVA_TESTS_BY_DEFAULT.applies():
+        is_known = known is not None or (dispersion == 1 and not is_declared)
+    elif not is_alone:
+        is_known = dispersion in (1, known) or (is_declared and known is not None)
+    elif Change.ANOVA_FIXES_UNDECLARED_DISPERSION.applies():
+        is_known = is_given or known is not None or not is_declared
+    else:
+        is_known = is_given or known is not None or dispersion == 1
+    return math.inf if is_known else float(fit["df.residual"])
+
+
 def _test_columns(
-    table: Columns, test: str, fit: LinearFit, dispersion: float, dispersion_df: float
+    table: Columns, test: str | None, fit: LinearFit, given: float | None, is_alone: bool
 ) -> Columns:
-    """The test that ``dispersion``, on its degrees of freedom, gives for each row of a table."""
+    """The test of each row of a table, by the dispersion that is given or else that of ``fit``."""
+    if test is None:
+        # Before it tested by default, R estimated the dispersion of one fit anyway, and warned.
+        if is_alone and given is None and not Change.ANOVA_TESTS_BY_DEFAULT.applies():
+            dispersion_of(fit)
+        return {}
+    dispersion = dispersion_of(fit) if given is None else given
+    dispersion_df = _dispersion_df(fit, dispersion, given is not None, is_alone)
+    if test == "F" and not dispersion_df and Change.ANOVA_TESTS_BY_DEFAULT.applies():
+        return {}
     if test == "Cp":
         parameters = len(fit.glm_state.mu) - table["Resid. Df"]
         return {"Cp": table["Resid. Dev"] + 2 * dispersion * parameters}
@@ -110,11 +144,7 @@ def _sequential(model: LinearFit, dispersion: float | None, test: str | None) ->
     }
     if test == "Rao":
         table["Rao"] = scores
-    is_known = dispersion is not None or fit._known_dispersion() is not None
-    dispersion = dispersion_of(fit) if dispersion is None else dispersion
-    if test is not None:
-        dispersion_df = math.inf if is_known or dispersion == 1 else fit["df.residual"]
-        table |= _test_columns(table, test, fit, dispersion, dispersion_df)
+    table |= _test_columns(table, test, fit, dispersion, is_alone=True)
     heading = (
         f"{_TITLE}\nModel: {fit['family']['family']}, link: {fit['family']['link']}\n\n"
         f"Response: {column_label(terms.variables[0])}\n\n"
@@ -133,6 +163,10 @@ def _score_between(first: LinearFit, second: LinearFit) -> float:
     return -score if gained < 0 else score
 
 
+def _largest(fits: Sequence[LinearFit]) -> LinearFit:
+    return min(fits, key=lambda fit: fit["df.residual"])
+
+
 def _comparison(
     fits: Sequence[LinearFit], dispersion: float | None, test: str | None
 ) -> AnovaTable:
@@ -146,12 +180,7 @@ def _comparison(
     if test == "Rao":
         pairs = itertools.pairwise(fit._plain_glm().fit for fit in fits)
         table["Rao"] = np.array([np.nan, *itertools.starmap(_score_between, pairs)])
-    if test is not None:
-        largest = fits[int(df.argmin())]
-        dispersion = dispersion_of(largest) if dispersion is None else dispersion
-        is_known = dispersion in (1, largest._known_dispersion())
-        dispersion_df = math.inf if is_known else df.min()
-        table |= _test_columns(table, test, largest, dispersion, dispersion_df)
+    table |= _test_columns(table, test, _largest(fits), dispersion, is_alone=False)
     return comparison_table(fits, table, _TITLE)
 
 
@@ -160,7 +189,7 @@ def anova_glm(
     object: LinearFit,
     *others: LinearFit,
     dispersion: float | None = None,
-    test: AnovaTest | None = None,
+    test: AnovaTest | Literal[False] | None = None,
 ) -> AnovaTable:
     """The analysis of deviance of a glm, or a comparison of several. R: ``anova.glm``.
 
@@ -172,7 +201,8 @@ def anova_glm(
     dispersion
         A known dispersion. By default, that of the summary of the largest model.
     test
-        "Chisq" or "LRT" (likelihood ratio), "F", "Rao" (score) or "Cp".
+        "Chisq" or "LRT" (likelihood ratio), "F", "Rao" (score), "Cp", or False for none. By
+        default there is none, until from ``set_r_version("4.4")`` on the family chooses.
 
     Examples
     --------
@@ -183,10 +213,12 @@ def anova_glm(
     check_glm(object)
     for other in others:
         check_glm(other, "every argument without a name")
-    kind = None if test is None else match_arg(test, ANOVA_TESTS, "test")
+    kind = None if test is None or test is False else match_arg(test, ANOVA_TESTS, "test")
     if dispersion is not None and not (dispersion := as_number(dispersion, "dispersion")) > 0:
         raise StatModError(f"dispersion must be positive: found {dispersion}")
     fits = comparable([object, *others])
+    if test is None:
+        kind = _default_test(_largest(fits), dispersion)
     if len(fits) == 1:
         return _sequential(object, dispersion, kind)
     return _comparison(fits, dispersion, kind)

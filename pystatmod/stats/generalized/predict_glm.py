@@ -13,6 +13,7 @@ from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.stats.generalized.accessors import dispersion_of
+from pystatmod.stats.inference.estimability import TOLERANCE, DeficiencyRule, RankDeficient
 from pystatmod.stats.inference.prediction import (
     Prediction,
     TermsTable,
@@ -43,6 +44,9 @@ def predict_glm(
     na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> "pd.Series[float]": ...
 @overload
 def predict_glm(
@@ -55,6 +59,9 @@ def predict_glm(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> TermsTable: ...
 @overload
 def predict_glm(
@@ -67,6 +74,9 @@ def predict_glm(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> "Prediction[pd.Series[float]]": ...
 @overload
 def predict_glm(
@@ -79,6 +89,9 @@ def predict_glm(
     terms: Any = None,
     na_action: str | None = na_pass,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> Prediction[pd.DataFrame]: ...
 @overload
 def predict_glm(
@@ -91,6 +104,9 @@ def predict_glm(
     na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> GlmPrediction: ...
 @checked()
 @quiet_floats
@@ -104,6 +120,9 @@ def predict_glm(
     na_action: str | None = na_pass,
     *,
     env: Mapping[str, Any] | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
+    compat: bool = True,
 ) -> GlmPrediction:
     """Predict from a glm, or from a submodel of a double glm. R: ``predict.glm``.
 
@@ -121,6 +140,9 @@ def predict_glm(
         By default a row of ``newdata`` with a missing value gives nan; "na.omit" drops it.
     env
         Further variables and functions for the formula.
+    rankdeficient, tol, compat
+        See ``predict_lm``. R ignores the first two for a glm, so they need ``compat=False``.
+        Without it, a prediction that they would change has an ``RDefectWarning``.
 
     Returns
     -------
@@ -136,20 +158,25 @@ def predict_glm(
     check_glm(object)
     kind = match_arg(type, ("link", "response", "terms"), "type")
     scale = _residual_scale(object, dispersion) if se_fit else math.nan
+    rule = DeficiencyRule.of(rankdeficient, tol, obeyed=not compat)
     rows = prediction_rows(object, newdata, na_action, env)
+    doubtful = rows.doubtful(rule)
     if kind == "terms":
         shares = term_shares(rows, terms, se_fit)
         if not se_fit:
             return shares.table()
-        errors = shares.errors(scale)
-        return Prediction({"fit": shares.table(), "se.fit": errors, "residual.scale": scale})
+        by_term = shares.errors(scale)
+        return Prediction({"fit": shares.table(), "se.fit": by_term, "residual.scale": scale})
     kernel = object.glm_state.problem.kernel
-    fit: pd.Series[float] = rows.labelled(
-        kernel.linkinv(rows.eta) if kind == "response" else rows.eta
-    )
+    values = rule.blanked(kernel.linkinv(rows.eta) if kind == "response" else rows.eta, doubtful)
+    fit = rule.marked(rows.labelled(values), doubtful)
     if not se_fit:
         return fit
     spread = np.sqrt(rows.variances(scale**2))
     if kind == "response":
         spread *= np.abs(kernel.mu_eta(rows.eta))
-    return Prediction({"fit": fit, "se.fit": rows.labelled(spread), "residual.scale": scale})
+    errors = rows.labelled(spread)
+    if kind == "response" and object["family"]["link"] != "identity":
+        # In R the link's derivative passes the mark on.
+        errors = rule.marked(errors, doubtful)
+    return Prediction({"fit": fit, "se.fit": errors, "residual.scale": scale})

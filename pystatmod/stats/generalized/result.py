@@ -1,11 +1,12 @@
 """The result of glm: its methods and its printout."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pystatmod.families.family import Family
+from pystatmod.families.family import Family, declared_dispersion
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.rbase.printing.formatting import check_digits, format_number, signif
 from pystatmod.rbase.printing.print_ import show_list
@@ -63,7 +64,9 @@ class GlmFit(LinearMethods):
     _intervals = profile_intervals
 
     def logLik(self) -> LogLik:
-        df = self["rank"] + (self["family"]["family"] in _SCALE_FAMILIES)
+        declared = declared_dispersion(self["family"])
+        is_free = self["family"]["family"] in _SCALE_FAMILIES
+        df = self["rank"] + (is_free if declared is None else math.isnan(declared))
         observations = int(np.count_nonzero(~np.isnan(self.glm_state.residuals)))
         return LogLik(df - self["aic"] / 2, df, observations)
 
@@ -80,6 +83,9 @@ class GlmFit(LinearMethods):
         return float(self.summary()["dispersion"])
 
     def _known_dispersion(self) -> float | None:
+        declared = declared_dispersion(self["family"])
+        if declared is not None and not math.isnan(declared):
+            return declared
         return 1.0 if self["family"]["family"] in FIXED_SCALE_FAMILIES else None
 
     def _criterion(self, options: TermOptions) -> Vector:

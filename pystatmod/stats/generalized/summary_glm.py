@@ -20,6 +20,7 @@ from pystatmod.rbase.printing.formatting import (
     zapsmall,
 )
 from pystatmod.rbase.printing.print_ import show_vector
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Matrix
 from pystatmod.rbase.values.labels import named_matrix, named_vector
 from pystatmod.rbase.values.rlist import Lazy, RList
@@ -71,17 +72,15 @@ class GlmSummary(RList):
         digits: int | None = None,
         symbolic_cor: bool | None = None,
         signif_stars: bool = True,
+        show_residuals: bool | None = None,
         **options: Any,
     ) -> str:
         digits = check_digits(digits, PRINT_DIGITS)
-        residuals = residual_overview(self)
-        shown = zapsmall(residuals, digits + 1)
-        # The residuals of a saturated fit are plain zeros in R.
-        labels = residuals.index if self["df.residual"] > 0 else None
+        if show_residuals is None:
+            show_residuals = not Change.SUMMARY_HIDES_RESIDUALS.applies()
         lines = [
-            f"\nCall:\n{self['call'].to_text()}\n",
-            "Deviance Residuals: ",
-            show_vector(shown, labels, digits, print_gap=2, na_print=""),
+            f"\nCall:\n{self['call'].to_text()}",
+            *(self._residual_lines(digits) if show_residuals else ()),
             *table_lines(self, digits, signif_stars=signif_stars, **options),
             f"\n(Dispersion parameter for {self['family']['family']} family taken to be "
             f"{format_number(self['dispersion'])})\n",
@@ -91,6 +90,16 @@ class GlmSummary(RList):
             f"Number of Fisher Scoring iterations: {self['iter']}",
         ]
         return "\n".join([*lines, *correlation_lines(self, digits, symbolic_cor), ""])
+
+    def _residual_lines(self, digits: int) -> list[str]:
+        residuals = residual_overview(self)
+        shown = zapsmall(residuals, digits + 1)
+        # The residuals of a saturated fit are plain zeros in R.
+        labels = residuals.index if self["df.residual"] > 0 else None
+        return [
+            "\nDeviance Residuals: ",
+            show_vector(shown, labels, digits, print_gap=2, na_print=""),
+        ]
 
     def _deviance_lines(self, digits: int) -> list[str]:
         deviances = format_numbers([self["null.deviance"], self["deviance"]], max(5, digits + 1))

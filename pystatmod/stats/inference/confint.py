@@ -1,11 +1,11 @@
 """Confidence intervals for coefficients: by profile likelihood, or by Wald's approximation."""
 
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 import numpy as np
 from scipy import special
 
-from pystatmod.rbase.arguments import as_number
+from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.fit import Fit
@@ -16,11 +16,14 @@ from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.tables import RTable, RVector
 from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.generalized.profiling.intervals import score_intervals
 from pystatmod.stats.inference.coefficient_table import positions_of
-from pystatmod.stats.linear_fit import LinearFit, check_linear
+from pystatmod.stats.linear_fit import LinearFit, check_glm, check_linear
 
 if TYPE_CHECKING:
     from pystatmod.stats.linear.result import LmFit
+
+ProfileTest: TypeAlias = Literal["LRT", "Rao"]
 
 
 def tail_areas(level: float) -> Vector:
@@ -35,16 +38,28 @@ def confint(  # type: ignore[overload-overlap]
 ) -> RTable: ...
 @overload
 def confint(  # type: ignore[overload-overlap]
-    object: LinearFit, parm: str | int, level: float = 0.95, trace: bool = False
+    object: LinearFit,
+    parm: str | int,
+    level: float = 0.95,
+    trace: bool = False,
+    test: ProfileTest = "LRT",
 ) -> RVector: ...
 @overload
 def confint(
-    object: LinearFit, parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
+    object: LinearFit,
+    parm: VectorLike | None = None,
+    level: float = 0.95,
+    trace: bool = False,
+    test: ProfileTest = "LRT",
 ) -> RTable: ...
 @checked()
 @quiet_floats
 def confint(
-    object: LinearFit, parm: VectorLike | None = None, level: float = 0.95, trace: bool = False
+    object: LinearFit,
+    parm: VectorLike | None = None,
+    level: float = 0.95,
+    trace: bool = False,
+    test: ProfileTest = "LRT",
 ) -> RTable | RVector:
     """Confidence intervals for the coefficients of an lm or a glm. R: ``confint``, with MASS.
 
@@ -60,6 +75,8 @@ def confint(
         The confidence level.
     trace
         Whether to tell which coefficient is being profiled.
+    test
+        For a glm, the statistic to profile: the likelihood ratio, or as in R 4.4 Rao's score.
 
     Returns
     -------
@@ -73,7 +90,11 @@ def confint(
     """
     check_linear(object)
     names, tails = design_of(object).column_names, tail_areas(level)
-    return object._intervals(positions_of(parm, names, "parm"), tails, trace)
+    columns = positions_of(parm, names, "parm")
+    if match_arg(test, ("LRT", "Rao"), "test") == "LRT":
+        return object._intervals(columns, tails, trace)
+    check_glm(object, 'with test="Rao", object')
+    return score_intervals(object, columns, tails, trace)
 
 
 @quiet_floats

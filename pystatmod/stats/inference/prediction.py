@@ -18,13 +18,14 @@ from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.printing.print_ import show, show_matrix
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.solvers.householder import triangle_of
 from pystatmod.solvers.products import row_squares, take_columns
 from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.inference.coefficient_table import positions_of
+from pystatmod.stats.inference.estimability import DeficiencyRule
 from pystatmod.stats.linear_fit import LinearFit
 
 Shape = TypeVar("Shape", "pd.Series[float]", pd.DataFrame)
@@ -67,6 +68,12 @@ class PredictionRows:
     def table(self, values: Matrix, names: list[str]) -> pd.DataFrame:
         table: pd.DataFrame = self._padded(pd.DataFrame(values, self.index, names, copy=False))
         return table
+
+    def doubtful(self, rule: DeficiencyRule) -> Positions:
+        """The positions of those that the fit cannot estimate, if ``rule`` looks for them."""
+        if self.frame is None:
+            return np.zeros(0, dtype=np.intp)
+        return rule.doubtful_rows(self.fit.glm_state, self.x)
 
     def variances(self, dispersion: float) -> Vector:
         """The variance of the linear predictor in each row."""
@@ -154,8 +161,6 @@ def prediction_rows(
     extras["offset"] = _offset_argument(fit, scope)
     frame = prediction_frame(trained, scope, extras=extras, na_action=na_action)
     x, solution = compact_design(frame, design_of(fit).contrasts).matrix, state.solution
-    if solution.rank < x.shape[1]:
-        warn("prediction from a rank-deficient fit may be misleading")
     eta = _estimated_columns(fit, x) @ _estimates(fit)[solution.kept]
     if frame.offset is not None:
         eta += frame.offset

@@ -1,18 +1,20 @@
 """What leaving out each observation would do to an lm, or to one step of a glm's iteration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pystatmod.formulas.design.coded_matrix import CodedMatrix
 from pystatmod.formulas.values.tables import Index
+from pystatmod.rbase.conditions import warn_defect
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.stats.generalized.state import GlmState
-from pystatmod.stats.linear_fit import LinearFit
+from pystatmod.stats.linear_fit import LinearFit, is_generalized
 
 # Above this leverage, 1 - h is accurate only if h comes from the full QR.
 _HIGH_LEVERAGE = 0.9999
@@ -66,7 +68,10 @@ def undefined_as_nan(values: Vector, residuals: Vector) -> Vector:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Deletion:
-    """For each case, its leverage and residuals, and the scale and coefficients without it."""
+    """For each case, its leverage and residuals, and the scale and coefficients without it.
+
+    ``working`` holds the weighted working residuals, where the selected R is guided by them.
+    """
 
     index: "Index | None"
     hat: Vector
@@ -74,6 +79,17 @@ class Deletion:
     deviance: Vector
     pearson: Vector
     changes: Lazy
+    working: Vector | None = None
+
+    @property
+    def residuals(self) -> Vector:
+        """Those from which the scales and the changes are made."""
+        return self.deviance if self.working is None else self.working
+
+    def with_residuals(self, residuals: Vector) -> "Deletion":
+        if self.working is None:
+            return replace(self, deviance=residuals)
+        return replace(self, working=residuals)
 
     def labelled(self, values: Vector) -> "pd.Series[float]":
         return pd.Series(values, self.index, copy=False)
@@ -85,8 +101,8 @@ class Deletion:
         return values
 
     def fit_changes(self) -> Vector:
-        values = self.deviance * np.sqrt(self.hat) / (self.sigma * (1 - self.hat))
-        return undefined_as_nan(values, self.deviance)
+        values = self.residuals * np.sqrt(self.hat) / (self.sigma * (1 - self.hat))
+        return undefined_as_nan(values, self.residuals)
 
     def cook(self, dispersion: float, rank: int) -> Vector:
         values = (self.pearson / (1 - self.hat)) ** 2 * self.hat / (dispersion * rank)
@@ -110,12 +126,34 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
     return layout.arranged(changes, 0.0)
 
 
+def uses_working_residuals(model: LinearFit) -> bool:
+    return is_generalized(model) and Change.INFLUENCE_BY_WORKING_RESIDUALS.applies()
+
+
+def warn_of_signs(model: LinearFit, function: str) -> None:
+    """A deviance residual has the sign of y - mu, where the coefficients need that of eta."""
+    if not is_generalized(model) or uses_working_residuals(model):
+        return
+    state = model.glm_state
+    if model["rank"] and (state.problem.kernel.mu_eta(state.eta)[state.used] < 0).any():
+        warn_defect(
+            "influence-sign",
+            function,
+            "these are R's numbers, but before R 4.6 the changes in the coefficients and in the "
+            "linear predictor have the wrong sign for a decreasing link, such as this "
+            f"{model['family']['link']} link",
+            'use set_r_version("4.6") for the right ones',
+        )
+
+
 def delete_each(model: LinearFit) -> Deletion:
     state, df, units = model.glm_state, model["df.residual"], model._residual_units()
     layout, hat = CaseLayout.of(state), leverages(state)
-    residuals = model._bare_residuals("deviance") / units
+    deviance = model._bare_residuals("deviance") / units
+    is_working = uses_working_residuals(model)
+    residuals = model._weighted_residuals() if is_working else deviance
     predicted = np.where(hat < 1, residuals / (1 - hat), 0.0)
-    whole = np.sqrt(np.float64(model.get_deviance()) / df)
+    whole = np.sqrt(np.float64(residuals @ residuals if is_working else model.get_deviance()) / df)
     if model["rank"]:
         sigma = np.sqrt((residuals @ residuals - residuals * predicted) / (df - 1))
     else:
@@ -126,7 +164,8 @@ def delete_each(model: LinearFit) -> Deletion:
         layout.index,
         layout.arranged(hat, 0.0),
         layout.arranged(sigma, whole),
-        layout.arranged(residuals, np.nan),
+        layout.arranged(deviance, np.nan),
         layout.arranged(model._bare_residuals("pearson") / units, np.nan),
         Lazy(_coefficient_changes, state, layout, predicted),
+        layout.arranged(residuals, np.nan) if is_working else None,
     )

@@ -18,6 +18,8 @@ from pystatmod.stats.influence.deletion import (
     delete_each,
     leverages,
     undefined_as_nan,
+    uses_working_residuals,
+    warn_of_signs,
 )
 from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 
@@ -46,9 +48,22 @@ def deletion_of(model: LinearFit, infl: Influence | None) -> Deletion:
         return delete_each(model)
     if not isinstance(infl, Influence):
         raise StatModError(f"infl must come from influence(model): found {infl!r:.60}")
-    names = ("hat", "sigma", *(("wt.res",) * 2 if "wt.res" in infl else ("dev.res", "pear.res")))
+    names = ("hat", "sigma", *(("dev.res", "pear.res") if "dev.res" in infl else ("wt.res",) * 2))
     hat, sigma, deviance, pearson = (as_floats(infl[name], name).copy() for name in names)
-    return Deletion(infl["hat"].index, hat, sigma, deviance, pearson, Lazy(_given_changes, infl))
+    working = None
+    if uses_working_residuals(model):
+        if "wt.res" not in infl:
+            raise StatModError("infl was made under an R before 4.6: call influence(model) again")
+        working = as_floats(infl["wt.res"], "wt.res").copy()
+    changes = Lazy(_given_changes, infl)
+    return Deletion(infl["hat"].index, hat, sigma, deviance, pearson, changes, working)
+
+
+def _with_known_scale(model: LinearFit, deletion: Deletion) -> Deletion:
+    """From R 4.6 on, a known dispersion takes the place of the scales without each row."""
+    if deletion.working is None or (known := model._known_dispersion()) is None:
+        return deletion
+    return replace(deletion, sigma=np.full(len(deletion.sigma), np.sqrt(known)))
 
 
 def _by_coefficient(model: LinearFit, deletion: Deletion, values: Matrix) -> pd.DataFrame:
@@ -65,14 +80,18 @@ def _replaced(own: Vector, given: Any, name: str) -> Vector:
     return own if values is None else values
 
 
-def _influence(model: LinearFit, do_coef: bool, with_pearson: bool) -> Influence:
+def _influence(model: LinearFit, do_coef: bool, with_pearson: bool, function: str) -> Influence:
     deletion = deletion_of(model, None)
+    if do_coef:
+        warn_of_signs(model, function)
     changes = Lazy(_change_table, model, deletion) if do_coef else None
     vectors = {"sigma": deletion.sigma}
-    if with_pearson:
+    if not with_pearson:
+        vectors["wt.res"] = deletion.residuals
+    elif (working := deletion.working) is None:
         vectors |= {"dev.res": deletion.deviance, "pear.res": deletion.pearson}
     else:
-        vectors["wt.res"] = deletion.deviance
+        vectors |= {"wt.res": working, "pear.res": deletion.pearson, "dev.res": deletion.deviance}
     labelled = {name: deletion.labelled(values) for name, values in vectors.items()}
     return Influence({"hat": deletion.labelled(deletion.hat), "coefficients": changes} | labelled)
 
@@ -103,7 +122,7 @@ def influence(model: LinearFit, do_coef: bool = True) -> Influence:
     Influence
         ``hat``; with ``do_coef``, the changes in the ``coefficients``; ``sigma`` without each row;
         and the deviance and Pearson residuals ``dev_res`` and ``pear_res``, or for an lm the
-        weighted residuals ``wt_res``.
+        weighted residuals ``wt_res``. From R 4.6 on a glm has those too: its working residuals.
 
     Examples
     --------
@@ -111,7 +130,7 @@ def influence(model: LinearFit, do_coef: bool = True) -> Influence:
     14.095
     """
     check_linear(model, "model")
-    return _influence(model, do_coef, is_generalized(model))
+    return _influence(model, do_coef, is_generalized(model), "influence")
 
 
 @checked()
@@ -124,7 +143,7 @@ def lm_influence(model: LinearFit, do_coef: bool = True) -> Influence:
     >>> names(lm_influence(lm("dist ~ speed", data("cars"))))
     ['hat', 'coefficients', 'sigma', 'wt.res']
     """
-    return _influence(model, do_coef, with_pearson=False)
+    return _influence(model, do_coef, with_pearson=False, function="lm_influence")
 
 
 @quiet_floats
@@ -157,8 +176,9 @@ def rstandard(
     Parameters
     ----------
     type
-        For a glm, "deviance" (the default) or "pearson". For an lm, "sd.1" (the default), or
-        "predictive" for the error in predicting each row from the others.
+        For a glm, "deviance" or "pearson": by default the first, and from R 4.6 on the second. For
+        an lm, "sd.1" (the default), or "predictive" for the error in predicting each row from the
+        others.
     sd
         The residual standard deviation of an lm, if not its own.
 
@@ -169,7 +189,8 @@ def rstandard(
     """
     deletion = deletion_of(model, infl)
     kinds = ("deviance", "pearson") if is_generalized(model) else ("sd.1", "predictive")
-    kind = kinds[0] if type is None else match_arg(type, kinds, "type")
+    default = "pearson" if uses_working_residuals(model) else kinds[0]
+    kind = default if type is None else match_arg(type, kinds, "type")
     residuals, free = deletion.pearson if kind == "pearson" else deletion.deviance, 1 - deletion.hat
     values = residuals / (free if kind == "predictive" else np.sqrt(_variance(model, sd) * free))
     return deletion.labelled(undefined_as_nan(values, residuals))
@@ -182,7 +203,7 @@ def rstudent(
     """The signed root of the fall in scaled deviance if each row is left out. R: ``rstudent``.
 
     For an lm this is exact, and ``res`` replaces its weighted residuals. For a glm it is the
-    approximation of Williams (1987).
+    approximation of Williams (1987), until from R 4.6 on it is the studentised Pearson residual.
 
     Examples
     --------
@@ -195,9 +216,10 @@ def rstudent(
             raise StatModError("res is for an lm: change the residuals of a glm in infl")
         given = _replaced(deletion.deviance, res, "res")
         deletion = replace(deletion, deviance=given, pearson=given)
-    hat, deviance = deletion.hat, deletion.deviance
-    roots = np.sign(deviance) * np.sqrt(deviance**2 + deletion.pearson**2 * hat / (1 - hat))
-    values = undefined_as_nan(roots, deviance)
+    hat, pearson = deletion.hat, deletion.pearson
+    own = pearson if uses_working_residuals(model) else deletion.deviance
+    roots = np.sign(own) * np.sqrt(own**2 + pearson**2 * hat / (1 - hat))
+    values = undefined_as_nan(roots, own)
     known = model._known_dispersion()
     return deletion.labelled(values / (deletion.sigma if known is None else np.sqrt(known)))
 
@@ -233,12 +255,16 @@ def cooks_distance(
 def dfbeta(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
     """How much each coefficient falls if each row is left out. R: ``dfbeta``.
 
+    Before ``set_r_version("4.6")`` the sign is wrong for a decreasing link, with a warning.
+
     Examples
     --------
     >>> print(dfbeta(glm("dist ~ speed", data=data("cars"))).loc[49, "speed"].round(3))
     0.293
     """
-    return _change_table(model, deletion_of(model, infl))
+    deletion = deletion_of(model, infl)
+    warn_of_signs(model, "dfbeta")
+    return _change_table(model, deletion)
 
 
 @quiet_floats
@@ -250,7 +276,8 @@ def dfbetas(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
     >>> print(dfbetas(glm("dist ~ speed", data=data("cars"))).loc[49, "speed"].round(3))
     0.769
     """
-    deletion = deletion_of(model, infl)
+    deletion = _with_known_scale(model, deletion_of(model, infl))
+    warn_of_signs(model, "dfbetas")
     return _by_coefficient(model, deletion, deletion.scaled_changes(model.glm_state))
 
 
@@ -258,15 +285,17 @@ def dfbetas(model: LinearFit, infl: Influence | None = None) -> pd.DataFrame:
 def dffits(model: LinearFit, infl: Influence | None = None, res: Any = None) -> "pd.Series[float]":
     """How far leaving out each row moves its own prediction, in standard errors. R: ``dffits``.
 
-    ``res`` replaces the deviance residuals.
+    ``res`` replaces the deviance residuals, or from R 4.6 on the weighted working residuals.
 
     Examples
     --------
     >>> print(dffits(glm("dist ~ speed", data=data("cars")))[49].round(3))
     0.9
     """
-    own = deletion_of(model, infl)
-    deletion = replace(own, deviance=_replaced(own.deviance, res, "res"))
+    own = _with_known_scale(model, deletion_of(model, infl))
+    if res is None:
+        warn_of_signs(model, "dffits")
+    deletion = own.with_residuals(_replaced(own.residuals, res, "res"))
     return deletion.labelled(deletion.fit_changes())
 
 
@@ -276,14 +305,14 @@ def covratio(
 ) -> "pd.Series[float]":
     """The factor by which leaving out each row changes ``det(vcov(model))``. R: ``covratio``.
 
-    ``res`` replaces the deviance residuals.
+    ``res`` replaces the deviance residuals, or from R 4.6 on the weighted working residuals.
 
     Examples
     --------
     >>> print(covratio(lm("dist ~ speed", data("cars")))[49].round(3))
     0.762
     """
-    deletion, df = deletion_of(model, infl), model["df.residual"]
-    residuals, free = _replaced(deletion.deviance, res, "res"), 1 - deletion.hat
+    deletion, df = _with_known_scale(model, deletion_of(model, infl)), model["df.residual"]
+    residuals, free = _replaced(deletion.residuals, res, "res"), 1 - deletion.hat
     studentised = undefined_as_nan(residuals / (deletion.sigma * np.sqrt(free)), residuals)
     return deletion.labelled((df / (df - 1 + studentised**2)) ** model["rank"] / free)

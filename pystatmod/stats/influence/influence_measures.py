@@ -22,6 +22,7 @@ from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.make_names import make_names
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.influence.deletion import warn_of_signs
 from pystatmod.stats.influence.influence import Influence, deletion_of
 from pystatmod.stats.linear_fit import LinearFit
 
@@ -95,8 +96,9 @@ def influence_measures(model: LinearFit, infl: Influence | None = None) -> Influ
     """
     deletion = deletion_of(model, infl)
     frame_of(model)
+    warn_of_signs(model, "influence_measures")
     rank, hat, index = model["rank"], deletion.hat, deletion.index
-    variance = np.nansum(deletion.deviance**2) / model["df.residual"]
+    variance = np.nansum(deletion.residuals**2) / model["df.residual"]
     measures = np.empty((len(hat), rank + 4), order="F")
     measures[:, :rank] = deletion.scaled_changes(model.glm_state)
     measures[:, rank + 1] = (deletion.sigma**2 / variance) ** rank / (1 - hat)

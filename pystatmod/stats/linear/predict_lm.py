@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, cast, overload
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.stats.generalized.fit_data import current_scope, frame_of
 from pystatmod.stats.inference.confint import tail_areas
+from pystatmod.stats.inference.estimability import TOLERANCE, DeficiencyRule, RankDeficient
 from pystatmod.stats.inference.prediction import (
     PredictionRows,
     TermsTable,
@@ -104,6 +105,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     *,
     env: Mapping[str, Any] | None = None,
 ) -> "pd.Series[float]": ...
@@ -122,6 +125,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> RTable: ...
 @overload
@@ -139,6 +144,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> TermsTable: ...
 @overload
@@ -156,6 +163,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     env: Mapping[str, Any] | None = None,
 ) -> LmPrediction: ...
 @overload
@@ -172,6 +181,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     *,
     env: Mapping[str, Any] | None = None,
 ) -> AnyLmPrediction: ...
@@ -190,6 +201,8 @@ def predict_lm(
     na_action: str | None = na_pass,
     pred_var: VectorLike | None = None,
     weights: VectorLike | None = None,
+    rankdeficient: RankDeficient | None = None,
+    tol: float = TOLERANCE,
     *,
     env: Mapping[str, Any] | None = None,
 ) -> AnyLmPrediction:
@@ -207,6 +220,11 @@ def predict_lm(
     pred_var, weights
         For prediction intervals, the variance of each new response, or the weights that divide the
         residual variance to give it: numbers, or an expression in the data such as ``"~ x^2"``.
+    rankdeficient, tol
+        What to do about rows of ``newdata`` that aliased coefficients leave undetermined: "NA" or
+        "NAwarn" give nan; "non-estim" lists their positions in ``attrs["non-estim"]``; "warnif"
+        also warns, and is the default from R 4.3 on; "simple" warns without looking. ``tol`` is
+        the share of a row's length that may lie outside the span of the fitted rows.
     newdata, terms, na_action, env
         As for ``predict_glm``.
 
@@ -227,11 +245,14 @@ def predict_lm(
     extras = {}
     if isinstance(weights, str):
         weights = extras["weights"] = weights.strip().removeprefix("~")
+    rule = DeficiencyRule.of(rankdeficient, tol)
     rows = prediction_rows(object, newdata, na_action, env, **extras)
+    doubtful = rows.doubtful(rule)
     shares = term_shares(rows, terms, se_fit or band != "none") if kind == "terms" else None
-    fit = rows.labelled(rows.eta) if shares is None else shares.table()
+    eta = rule.blanked(rows.eta, doubtful) if shares is None else rows.eta
+    fit: Any = rule.marked(rows.labelled(eta), doubtful) if shares is None else shares.table()
     if not se_fit and band == "none":
-        return fit
+        return cast("pd.Series[float] | TermsTable", fit)
     variance, df = _variance_and_df(object, scale, df)
     variances = rows.variances(variance) if shares is None else variance * shares.variances
     sd, limits = math.sqrt(variance), {}
@@ -242,10 +263,10 @@ def predict_lm(
             spread = (variances.T + _future_variances(rows, variance, pred_var, future)).T
         reach = t_quantiles(tail_areas(level), df)[1] * np.sqrt(spread)
         if shares is None:
-            table = np.column_stack([rows.eta, rows.eta - reach, rows.eta + reach])
-            fit = RTable(rows.table(table, ["fit", "lwr", "upr"]))
+            table = np.column_stack([eta, eta - reach, eta + reach])
+            fit = bounded = RTable(rows.table(table, ["fit", "lwr", "upr"]))
             if not se_fit:
-                return fit
+                return bounded
         else:
             limits = {"lwr": shares.table(-reach), "upr": shares.table(reach)}
     errors = rows.labelled(np.sqrt(variances)) if shares is None else shares.errors(sd)

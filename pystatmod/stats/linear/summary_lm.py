@@ -21,6 +21,7 @@ from pystatmod.rbase.printing.formatting import (
     zapsmall,
 )
 from pystatmod.rbase.printing.print_ import show_vector
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.labels import name_index, named_matrix, named_vector
 from pystatmod.rbase.values.rlist import Lazy, RList
@@ -138,10 +139,10 @@ def _variation(fit: LinearFit, values: Vector) -> np.float64:
 
 
 def _explained(fit: LinearFit, rss: float, compat: bool) -> np.float64:
-    """The sum of squares that the terms explain. R counts the offset's as theirs."""
+    """The sum of squares that the terms explain. R 4.2 counts the offset's as theirs."""
     fitted, offset = fit.glm_state.mu, fit.glm_state.problem.offset
     right = _variation(fit, fitted if offset is None else fitted - offset)
-    if offset is None or not compat:
+    if offset is None or not compat or Change.LM_OFFSET_EXPLAINS_NOTHING.applies():
         return right
     as_r = _variation(fit, fitted)
     if not math.isclose(as_r, right, rel_tol=1e-6, abs_tol=1e-12 * rss):
@@ -150,7 +151,7 @@ def _explained(fit: LinearFit, rss: float, compat: bool) -> np.float64:
             "summary",
             "these are R's numbers, but its R-squared and F statistic credit the terms with the "
             f"offset: R-squared is {as_r / (as_r + rss):.4g} for {right / (right + rss):.4g}",
-            "use compat=False for the right ones",
+            'use compat=False or set_r_version("4.3") for the right ones',
         )
     return as_r
 
@@ -187,7 +188,7 @@ def summary_lm(
     correlation, symbolic_cor
         Whether to add the correlations of the coefficients, and to print them as symbols.
     compat
-        With an offset, R's R-squared and F statistic count it as explained by the terms. True
+        With an offset, R 4.2's R-squared and F statistic count it as explained by the terms. True
         gives them with an ``RDefectWarning``, and False compares with the offset alone.
 
     Returns

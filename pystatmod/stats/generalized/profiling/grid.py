@@ -12,7 +12,7 @@ from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.solvers.products import take_columns
-from pystatmod.stats.generalized.refitting import Refitter
+from pystatmod.stats.generalized.refitting import Refit, Refitter, score_statistic
 from pystatmod.stats.inference.cubic_spline import spline_through
 from pystatmod.stats.linear_fit import LinearFit
 
@@ -49,30 +49,53 @@ def grid_reach(fit: LinearFit, tail: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GridProfile:
-    """Follows the signed root of the scaled deviance outwards from the estimates."""
+    """Follows the signed root of the scaled deviance, or score, outwards from the estimates."""
 
     refitter: Refitter
     fit: LinearFit
     dispersion: float
     reach: float
     trace: bool
+    by_score: bool = False
+
+    def _other_columns(self, column: int) -> DesignMatrix:
+        kept = self.fit.glm_state.solution.kept
+        return take_columns(self.refitter.problem.x, kept[kept != column])
+
+    def _held(self, column: int, others: DesignMatrix, value: float, eta: Vector) -> Refit:
+        problem = self.refitter.problem
+        offset = (0.0 if problem.offset is None else problem.offset) + value * problem.x[:, column]
+        return self.refitter.fit(replace(problem, x=others, offset=offset), eta)
+
+    def _root(self, refit: Refit) -> float:
+        rise = (refit.deviance - self.fit["deviance"]) / self.dispersion
+        if not -NEGLIGIBLE_RISE < rise < math.inf:
+            raise StatModError("profiling has found a better solution, or none")
+        if self.by_score:
+            rise = score_statistic(self.refitter.problem.x, refit.working, False) / self.dispersion
+        return math.sqrt(max(rise, 0))
+
+    def root_at(self, column: int, value: float) -> float:
+        """The signed root with a coefficient held at ``value``, or nan if there is none."""
+        state = self.fit.glm_state
+        try:
+            refit = self._held(column, self._other_columns(column), value, state.eta)
+            root = self._root(refit) if refit.result.converged else math.nan
+        except (StatModError, np.linalg.LinAlgError):
+            return math.nan
+        return math.copysign(root, value - state.solution.coefficients[column])
 
     def _side(
         self, column: int, others: DesignMatrix, stride: float
     ) -> list[tuple[float, float, bool, bool]]:
         """At each step the coefficient, the signed root, and whether the refit converged and
         stayed inside the range of the link."""
-        problem, state = self.refitter.problem, self.fit.glm_state
-        offset = 0.0 if problem.offset is None else problem.offset
-        eta, held, points = state.eta, problem.x[:, column], []
+        state = self.fit.glm_state
+        eta, points = state.eta, []
         for count in range(1, _MOST_STEPS + 1):
             value = state.solution.coefficients[column] + count * stride
-            refit = self.refitter.fit(replace(problem, x=others, offset=offset + value * held), eta)
-            eta = refit.result.point.eta
-            rise = (refit.deviance - self.fit["deviance"]) / self.dispersion
-            if not -NEGLIGIBLE_RISE < rise < math.inf:
-                raise StatModError("profiling has found a better solution, or none")
-            root, result = math.sqrt(max(rise, 0)), refit.result
+            refit = self._held(column, others, value, eta)
+            eta, root, result = refit.result.point.eta, self._root(refit), refit.result
             is_inside = not (result.boundary and others.shape[1])
             points.append((value, math.copysign(root, stride), result.converged, is_inside))
             if root >= self.reach:
@@ -81,8 +104,7 @@ class GridProfile:
 
     def limits(self, column: int, name: str, error: float, cutoffs: Vector) -> GridLimits:
         """Where the profile of a coefficient with this standard error reaches the cutoffs."""
-        solution = self.fit.glm_state.solution
-        others = take_columns(self.refitter.problem.x, solution.kept[solution.kept != column])
+        solution, others = self.fit.glm_state.solution, self._other_columns(column)
         points = [(solution.coefficients[column], 0.0, True, True)]
         stride = error * self.reach / _STEPS_TO_LIMIT
         try:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from pystatmod.rbase.conditions import (
+    Notice,
     RDefectWarning,
     StatModError,
     gathered_warnings,
@@ -77,10 +78,12 @@ def _verified(profile: TrueProfile, as_r: GridLimits, cutoffs: Vector, error: fl
     )
 
 
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
 def _warn_of_repairs(names: list[str], limits: Matrix, optimum: LeastDeviance) -> None:
-    listed = ", ".join(names[:_MOST_NAMED])
-    if len(names) > _MOST_NAMED:
-        listed += f" and {len(names) - _MOST_NAMED} more"
     notes = ["these limits were found by root finding on the true profile"]
     if np.isinf(limits).any():
         notes.append(
@@ -94,28 +97,50 @@ def _warn_of_repairs(names: list[str], limits: Matrix, optimum: LeastDeviance) -
             "profiling has found a better solution, so original fit had not converged, and the "
             "limits lie around that solution"
         )
-    problem = f"R's profile fails or is wrong for {listed}"
+    problem = f"R's profile fails or is wrong for {_listed(names)}"
     warn_defect("confint-profile", "confint", problem, "; ".join(notes))
+
+
+def _pass_on(notices: list[Notice]) -> None:
+    """A refit that R got wrong is no cause for alarm, since the limits have been verified."""
+    for message, category in dict.fromkeys(notices):
+        if category is not RDefectWarning:
+            warn(message, category)
+
+
+def _labelled(limits: Matrix, names: list[str], tails: Vector) -> RTable | RVector:
+    heads = name_index(f"{number_text(percent)} %" for percent in round_digits(100 * tails, 1))
+    if len(names) == 1:
+        return RVector(limits[0], heads)
+    return RTable(limits, name_index(names), heads)
+
+
+def _grid_and_errors(
+    object: LinearFit, tails: Vector, trace: bool, by_score: bool
+) -> tuple[GridProfile, dict[int, float]]:
+    """R's way of profiling, and the standard error of each column that is not aliased."""
+    print("Waiting for profiling to be done...", file=sys.stderr)
+    fit, refitter = object._likelihood_glm()
+    solution, dispersion = fit.glm_state.solution, fit._dispersion()
+    check_dispersion(dispersion)
+    grid = GridProfile(refitter, fit, dispersion, grid_reach(fit, tails[0]), trace, by_score)
+    variances = dispersion * solution.unscaled_covariance().diagonal()
+    return grid, dict(zip(solution.kept.tolist(), np.sqrt(variances), strict=True))
 
 
 def profile_intervals(
     object: LinearFit, columns: list[int], tails: Vector, trace: bool
 ) -> RTable | RVector:
     names, cutoffs = design_of(object).column_names, special.ndtri(tails)
-    print("Waiting for profiling to be done...", file=sys.stderr)
     limits, repaired = np.full((len(columns), 2), np.nan), []
     with gathered_warnings() as notices:
-        fit, refitter = object._likelihood_glm()
-        solution, dispersion = fit.glm_state.solution, fit._dispersion()
-        check_dispersion(dispersion)
-        grid = GridProfile(refitter, fit, dispersion, grid_reach(fit, tails[0]), trace)
-        variances = dispersion * solution.unscaled_covariance().diagonal()
-        errors = dict(zip(solution.kept.tolist(), np.sqrt(variances), strict=True))
+        grid, errors = _grid_and_errors(object, tails, trace, by_score=False)
+        fit, refitter, dispersion = grid.fit, grid.refitter, grid.dispersion
         kept = _independent_columns(fit)
         places = {column: place for place, column in enumerate(kept.tolist())}
         optimum = functools.cache(lambda: LeastDeviance.of(fit, refitter, kept, dispersion))
         is_settled = fit.get("converged", True) and not fit.get("boundary", False)
-        is_settled &= len(kept) == solution.rank
+        is_settled &= len(kept) == len(errors)
         for row, column in enumerate(progress(columns, "confint")):
             if (place := places.get(column)) is None:
                 continue
@@ -131,11 +156,30 @@ def profile_intervals(
     if repaired:
         _warn_of_repairs([names[columns[row]] for row in repaired], limits[repaired], optimum())
     else:
-        # A refit that R got wrong is no cause for alarm, since the limits have been verified.
-        for message, category in dict.fromkeys(notices):
-            if category is not RDefectWarning:
-                warn(message, category)
-    heads = [f"{number_text(percent)} %" for percent in round_digits(100 * tails, 1)]
-    if len(columns) == 1:
-        return RVector(limits[0], name_index(heads))
-    return RTable(limits, name_index(names[column] for column in columns), name_index(heads))
+        _pass_on(notices)
+    return _labelled(limits, [names[column] for column in columns], tails)
+
+
+def score_intervals(
+    object: LinearFit, columns: list[int], tails: Vector, trace: bool
+) -> RTable | RVector:
+    """Where Rao's statistic reaches the cutoffs. A limit that a refit belies is nan."""
+    names, cutoffs = design_of(object).column_names, special.ndtri(tails)
+    limits, failed = np.full((len(columns), 2), np.nan), []
+    with gathered_warnings() as notices:
+        grid, errors = _grid_and_errors(object, tails, trace, by_score=True)
+        for row, column in zip(limits, progress(columns, "confint"), strict=True):
+            if column not in errors:
+                continue
+            row[:] = grid.limits(column, names[column], errors[column], cutoffs).limits
+            with gathered_warnings():
+                roots = [grid.root_at(column, x) if math.isfinite(x) else x for x in row]
+            row[~(np.abs(roots / cutoffs - 1) < _COARSE)] = np.nan
+            failed += [names[column]] * bool(np.isnan(row).any())
+    if failed:
+        problem = f"R's profile of the score statistic fails or is wrong for {_listed(failed)}"
+        remedy = 'those limits are nan, and test="LRT" finds its own in any case'
+        warn_defect("confint-profile", "confint", problem, remedy)
+    else:
+        _pass_on(notices)
+    return _labelled(limits, [names[column] for column in columns], tails)
