@@ -56,6 +56,8 @@ def measure(case: Case) -> Measurement:
     reasons = {row.component: row.explanation for row in report.rows if row.problem}
     # An absolute tolerance or a high floor shrinks a difference, so judge without them too.
     uniform = replace(case, tolerance=ITERATIVE, tolerances={}).judge(trace.outcome, answer)
+    # Against a zero, any rounding error is a difference of 1, so only its floor measures it.
+    rows = [row for row in report.rows if row.difference != 1]
     comparisons = [
         Comparison(
             trace.sources_of(row.component),
@@ -64,7 +66,7 @@ def measure(case: Case) -> Measurement:
             if row.difference is None
             else _reason_for_whole(case) or reasons.get(row.component, ""),
         )
-        for row in report.rows + uniform.rows
+        for row in rows + uniform.rows
     ]
     return Measurement(case.area, answer.versions, trace.reached, comparisons)
 
@@ -97,7 +99,7 @@ def _function_row(name: str, measurements: list[Measurement]) -> list[str]:
     others = [[one.difference for one in found if one.reason not in normal] for found in cases]
     apart = [max(sizes) for sizes in others if sizes]
     set_apart = f"{len(apart)}, up to {_largest(apart)}" if apart else ""
-    return [f"`{name}`", str(len(cases)), _largest(usual), set_apart]
+    return [f"`{name}`", str(len(cases)), _largest(usual) if any(cases) else "text", set_apart]
 
 
 def _reason_rows(measurements: list[Measurement]) -> list[list[str]]:

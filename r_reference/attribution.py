@@ -95,7 +95,9 @@ class Trace:
         self.reached.add(function)
         while (frame := frame.f_back) and frame.f_code.co_filename != self._case.name:
             module = frame.f_globals.get("__name__", "")
-            if frame.f_code in _BY_CODE and not module.startswith("pystatmod.generics."):
+            is_nested = frame.f_code in _BY_CODE and not module.startswith("pystatmod.generics.")
+            # What a helper of the cases calls cannot be traced to one component.
+            if is_nested or module.startswith("r_reference."):
                 return
         if frame:
             positions = itertools.islice(frame.f_code.co_positions(), frame.f_lasti // 2, None)
