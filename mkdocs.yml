@@ -77,12 +77,13 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
-            extensions: ["scripts/site_hooks.py:GenericMethods"]
+            extensions: ["scripts/site_hooks.py:RunTimeDetails"]
             filters: ["!^_"]
             heading_level: 3
             # site.css wraps a signature to the width of the screen.
             line_length: 10000
             separate_signature: true
+            show_bases: false
             show_labels: false
             show_overloads: false
             show_root_full_path: false

@@ -102,6 +102,12 @@ CALLS = [
         "glmnb_fit",
         "glmnb_fit(cbind(1, range(1, 7)), [10000, 13000, 8000, 16000, 11000, 20000], 9.9e-5)",
     ),
+    ("influence-sign", "dfbeta", 'dfbeta(glm("lot1 ~ log(u)", Gamma, clotting))'),
+    (
+        "predict-rankdeficient",
+        "predict",
+        'predict(glm("dist ~ speed + I(2 * speed)", data=cars), cars, rankdeficient="NA")',
+    ),
     ("lm-empty-model", "drop1", 'drop1(lm("dist ~ 0 + speed + offset(speed)", cars))'),
     ("lm-offset-r-squared", "summary", 'summary(lm("dist ~ speed + offset(speed)", cars))'),
     ("lm-zero-weights", "drop1", 'drop1(lm("dist ~ speed", cars, weights="speed - 4"))'),
