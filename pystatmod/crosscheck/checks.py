@@ -30,13 +30,19 @@ _R_BREAKS_DOWN = "R's dglm breaks down on this model, and pystatmod gives the tr
 _NOT_COMPAT = "compat=False; with compat=True this fit matches R"
 
 
+def _is_numeric_table(value: Any) -> bool:
+    try:
+        cells = np.asarray(value)
+    except TypeError:  # dates beside numbers have no common type
+        return False
+    return cells.ndim == 2 and cells.dtype.kind in "biuf"
+
+
 def _foreign_tables_as_matrices(variables: Mapping[str, Any]) -> dict[str, Snapshot | None]:
     return {
         name: atomic_snapshot(value)
         for name, value in variables.items()
-        if library_of(value) in ("polars", "pyarrow")
-        and (cells := np.asarray(value)).ndim == 2
-        and cells.dtype.kind in "biuf"
+        if library_of(value) in ("polars", "pyarrow") and _is_numeric_table(value)
     }
 
 

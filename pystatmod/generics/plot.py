@@ -64,6 +64,7 @@ def plot(
     cook_lty: int | str = 2,
     add_smooth: bool = True,
     iter_smooth: int | None = None,
+    panel_raw: Callable[..., Any] | None = None,
     ax: Any = None,
     **style: Any,
 ) -> "Figure": ...
