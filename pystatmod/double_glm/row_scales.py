@@ -30,7 +30,8 @@ def residual_units(fit: "DglmFit") -> Vector | float:
             "dglm-influence",
             called_function(),
             "these are R's numbers, but R does not divide the residuals of a dglm by the root of "
-            "their fitted dispersions, so its measures of influence are on the wrong scale",
+            f"their fitted dispersions ({np.sqrt(phi.min()):.3g} to {np.sqrt(phi.max()):.3g}), so "
+            "its measures of influence are on the wrong scale",
             "fit with compat=False for the right ones",
         )
     return 1.0

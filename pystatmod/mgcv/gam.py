@@ -79,15 +79,18 @@ def gam(
         Such as ``["y ~ s(x) + f", "~ s(z)"]``. Smooths are ``s()`` with ``bs`` one of "tp", "ts",
         "cr", "cs", "cc", "ps", "cp", "ad", "re", "fs" and "sz", and the tensor products
         ``te()`` and ``ti()``.
-    family : ``gammals`` or ``gaulss``
+    family : gammals or gaulss
         The function, its result or its name. mgcv's default, "gaussian", is not supported.
     data : table, optional
+        Where the variables are looked up first.
     weights, offset : array_like or str, optional
         mgcv ignores both for these families. See ``compat``; ``offset()`` in a formula works.
     subset, na_action
         The rows to use, and what to do with incomplete ones, as for ``glm``.
-    method : "REML"
-    control : dict or the result of ``gam_control``, optional
+    method : str
+        Only "REML".
+    control : dict, optional
+        Settings, as ``gam_control`` makes them.
     select : bool
         Give each smooth a further penalty, so that it can shrink to zero.
     knots : dict, optional

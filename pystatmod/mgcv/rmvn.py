@@ -34,7 +34,7 @@ def rmvn(
 
     Returns
     -------
-    ndarray, or DataFrame if ``V`` is one
+    ndarray, or DataFrame if V is one
         A row for each draw. With a vector ``mu``, a single draw is a vector.
 
     Examples
