@@ -73,6 +73,10 @@ fits$trimmed[c("y", "model", "residuals", "fitted.values", "effects", "linear.pr
   "weights", "prior.weights", "data")] <- NULL
 fits$trimmed$qr$qr <- NULL
 fits$broken <- fits$whole; fits$broken$terms <- "lost"
+invisible(Sys.setlocale("LC_COLLATE", "C"))
+d$s <- rep(c("a", "B"), 12); new$s <- c("a", "B")
+fits$c_locale <- glm(k ~ s + sqrt(x), poisson, d, model = FALSE)
+fits$c_locale_dglm <- dglm::dglm(y ~ s + x, ~ s, data = d)
 with_attribute <- d; contrasts(with_attribute$g) <- contr.helmert(3)
 fits$factor_contrasts <- glm(k ~ g + x, poisson, with_attribute)
 log <- function(x) base::log(x + 1)

@@ -115,7 +115,9 @@ def nested(rng, depth):
 def saving(rng, value):
     """R code that writes ``value`` to ``f``, and Python's code for reading it from ``content``."""
     version, ascii = pick(rng, [2, 3, 3]), pick(rng, ["FALSE", "FALSE", "FALSE", "TRUE", "NA"])
-    compress = pick(rng, ["FALSE", "'gzip'", "'bzip2'", "'xz'", "best"])
+    compress = pick(
+        rng, ["FALSE", "'gzip'", "'bzip2'", "'xz'", "best"][: 4 if ascii == "NA" else 5]
+    )
     best = "best <- if (nzchar(c(extSoftVersion(), zstd = '')['zstd'])) 'zstd' else TRUE"
     options = f"ascii = {ascii}, version = {version}, compress = {compress}"
     ways = [

@@ -61,8 +61,11 @@ def test_the_summary_is_rs(name, odd):
 
 @pytest.mark.parametrize(
     "name",
-    ["renamed_link", "own_variance", "own_method", "empty", "long", "shrunk", "trimmed"],
-)
+    [
+        "renamed_link", "own_variance", "own_method", "empty", "long", "shrunk", "trimmed",
+        "c_locale", "c_locale_dglm",
+    ],
+)  # fmt: skip
 def test_predictions_are_rs(name, odd):
     assert_close(predict(odd.fits[name], odd.new, type="response"), odd.answers[name].response)
 

@@ -6,7 +6,12 @@ from typing import Any
 
 from pystatmod.files.r_objects.fits.code import MissingCode
 from pystatmod.files.r_objects.fits.context import Context
-from pystatmod.files.r_objects.fits.frames import absent_frame, rebuilt_frame, stored_frame
+from pystatmod.files.r_objects.fits.frames import (
+    absent_frame,
+    in_c_locale,
+    rebuilt_frame,
+    stored_frame,
+)
 from pystatmod.files.r_objects.fits.stored_qr import StoredQR
 from pystatmod.files.r_objects.fits.variables import saved_contrast
 from pystatmod.files.r_objects.format.objects import NULL, RObject
@@ -82,10 +87,12 @@ def restore_design(
     frame = stored_frame(fit, terms, context)
     trial = frame or rebuilt_frame(fit, terms, context)
     with gathered_warnings():
-        for contrasts in _guesses(trial, stored, inherited) if trial else ():
-            assert trial is not None
-            if design := _matching_design(trial, contrasts, names, qr):
-                return _with_contrasts(trial, contrasts), design._replace(column_names=names)
+        # A dglm stores no xlevels, so the order of its text is a guess too.
+        for candidate in filter(None, [trial, trial and in_c_locale(trial)]):
+            for contrasts in _guesses(candidate, stored, inherited):
+                if design := _matching_design(candidate, contrasts, names, qr):
+                    named = design._replace(column_names=names)
+                    return _with_contrasts(candidate, contrasts), named
         # Only the layout of the columns is to be had. Their values come from the QR.
         shell = absent_frame(fit, terms, context)
         usable = {name: contrast for name, contrast in stored.items() if not callable(contrast)}

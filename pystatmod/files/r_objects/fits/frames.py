@@ -15,7 +15,7 @@ from pystatmod.files.r_objects.values.arrays import table_index
 from pystatmod.formulas.frame.frame import Frame, build_frames
 from pystatmod.formulas.frame.rows import Omitted, RowSelection
 from pystatmod.formulas.terms.terms_formula import Terms
-from pystatmod.formulas.values.kinds import Value
+from pystatmod.formulas.values.kinds import Factor, Value
 from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.rbase.values.tables import row_index
@@ -103,6 +103,16 @@ def stored_frame(fit: RObject, terms: Terms, context: Context) -> Frame | None:
     return frame
 
 
+def in_c_locale(frame: Frame) -> Frame | None:
+    """The frame with its text sorted as R sorts it on many servers, if it has any unsorted."""
+    recoded = {
+        name: value.recoded(sorted(value.levels))
+        for name, value in frame.values.items()
+        if isinstance(value, Factor) and value.is_text
+    }
+    return replace(frame, values=frame.values | recoded) if recoded else None
+
+
 def rebuilt_frame(fit: RObject, terms: Terms, context: Context) -> Frame | None:
     """The frame that the call gives on the data in the file, if that has the fitted rows."""
     call = {name: code_text(code) for name, code in fit["call"].items()}
@@ -117,6 +127,9 @@ def rebuilt_frame(fit: RObject, terms: Terms, context: Context) -> Frame | None:
             )
     except StatModError:
         return None
+    for name, levels in zip(terms.variable_names, _saved_levels(fit, terms), strict=False):
+        if levels and isinstance(value := frame.values[name], Factor):
+            frame.values[name] = value.recoded(levels)
     rows, omitted = _rows_and_omitted(fit, context)
     return replace(frame, rows=rows, omitted=omitted) if frame.n == len(rows) > 0 else None
 

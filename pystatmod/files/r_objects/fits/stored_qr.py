@@ -7,9 +7,9 @@ from scipy.linalg import lapack
 
 from pystatmod.files.r_objects.fits.variables import saved_matrix
 from pystatmod.files.r_objects.format.objects import RObject
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
-from pystatmod.solvers.coded_matrix import DesignMatrix
 
 _AGREEMENT = 1e-6
 

@@ -35,7 +35,7 @@ _SINGLETONS = {
 _NAMED_KINDS = {247: "external reference", 248: "package", 249: "namespace"}
 
 # What each thing counts for against the allowance: its memory, or as much for the time it takes.
-_OBJECT_BYTES, _ATTRIBUTES_BYTES = 256, 2048
+_OBJECT_BYTES, _ATTRIBUTES_BYTES = 256, 4096
 _ELEMENT_BYTES = {"complex": 16, "character": 16, "raw": 1}
 
 

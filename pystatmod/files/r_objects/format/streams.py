@@ -19,7 +19,10 @@ _STRING_TYPE = 9
 _BLOCK = 2**20
 # Fewer strings than this are quicker to read one by one.
 _MANY_STRINGS = 64
+# What a string or word that is read by itself counts for, since that takes time.
+_SLOW_ITEM_BYTES = 128
 _NA_REAL = struct.unpack(">d", bytes.fromhex("7ff80000000007a2"))[0]
+_ASCII_INTEGER = re.compile(rb"NA|-?[0-9]{1,10}")
 _ESCAPE = re.compile(rb"\\([0-7]{1,3}|.)")
 _ESCAPED = {bytes([k]): bytes([v]) for k, v in zip(b"ntvbrfa", b"\n\t\v\b\r\f\a", strict=True)}
 
@@ -67,6 +70,7 @@ class Stream(ABC):
         return None if length == -1 else self.decoder.decode(self.characters(length), flags)
 
     def strings(self, count: int) -> Array:
+        self._allowance.spend(_SLOW_ITEM_BYTES * count)
         return np.array([self.string_after(self.integer()) for _ in range(count)], dtype=object)
 
 
@@ -191,7 +195,11 @@ class AsciiStream(Stream):
         return words
 
     def integer(self) -> int:
-        return int(self.numbers("integer", 1)[0])
+        self._allowance.spend(_SLOW_ITEM_BYTES)
+        word = self._take(1)[0]
+        if not _ASCII_INTEGER.fullmatch(word):
+            raise DamagedFileError("a number cannot be read")
+        return _ascii_integer(word)
 
     def characters(self, count: int) -> bytes:
         text = _ESCAPE.sub(_unescaped, self._take(1)[0]) if count else b""
@@ -201,6 +209,7 @@ class AsciiStream(Stream):
 
     def numbers(self, kind: str, count: int) -> Array:
         read, held = _ASCII_TYPES[kind]
+        self._allowance.spend(_SLOW_ITEM_BYTES * count)
         values: Array = np.empty(count, held)
         done = 0
         while done < count:
