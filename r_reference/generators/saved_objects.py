@@ -114,16 +114,15 @@ def nested(rng, depth):
 
 def saving(rng, value):
     """R code that writes ``value`` to ``f``, and Python's code for reading it from ``content``."""
-    version, ascii = pick(rng, [2, 3, 3]), pick(rng, ["FALSE", "FALSE", "FALSE", "TRUE", "NA"])
-    compress = pick(
-        rng, ["FALSE", "'gzip'", "'bzip2'", "'xz'", "best"][: 4 if ascii == "NA" else 5]
-    )
+    version, ascii = pick(rng, [2, 3, 3]), pick(rng, ["FALSE", "FALSE", "FALSE", "TRUE"])
+    compress = pick(rng, ["FALSE", "'gzip'", "'bzip2'", "'xz'", "best"])
     best = "best <- if (nzchar(c(extSoftVersion(), zstd = '')['zstd'])) 'zstd' else TRUE"
     options = f"ascii = {ascii}, version = {version}, compress = {compress}"
+    form = pick(rng, ["xdr = FALSE", "ascii = NA"])
     ways = [
         (f"saveRDS(x, f, {options}); x <- readRDS(f)", "readRDS({})"),
         (f"other <- sum; save(other, x, file = f, {options}); load(f)", "load({}).x"),
-        (f"writeBin(serialize(x, NULL, xdr = FALSE, version = {version}), f)", "readRDS({})"),
+        (f"writeBin(serialize(x, NULL, {form}, version = {version}), f)", "readRDS({})"),
     ]
     write, read = ways[rng.choice(3, p=[0.5, 0.4, 0.1])]
     return f"{best}; x <- {value}; f <- tempfile(); {write}", read.format("opened(content)")

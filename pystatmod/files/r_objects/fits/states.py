@@ -38,6 +38,10 @@ class Remains:
     def __init__(self, parts: dict[str, Any]) -> None:
         vars(self).update(parts)
 
+    def without_model_matrix(self, components: dict[str, Any]) -> dict[str, Any]:
+        """A fit asks this of its state when it is pickled."""
+        return components
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
