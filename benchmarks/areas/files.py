@@ -1,6 +1,9 @@
 """Reading R's own files. R writes them for both sides."""
 
+from dataclasses import replace
+
 from benchmarks.jobs import job
+from benchmarks.work import Work
 
 TABLE = (
     "set.seed(1); n <- 1e5; people <- data.frame(id = paste0('id', sample(1e6, n)), "
@@ -19,17 +22,19 @@ def written_by_r(name: str, value: str) -> dict[str, tuple[str, str]]:
     }
 
 
-EXPORTS = [
-    job(
+def reading(name: str, call: str, data: dict[str, tuple[str, str]]) -> Work:
+    return replace(job(call, data=data, target=1 / 3), name=f"readRDS, {name}")
+
+
+HEADLINE = [
+    reading(
+        "100,000 rows with two text columns",
         "readRDS(table_file)$x",
-        data=written_by_r("table_file", "people"),
-        note="100,000 rows with two text columns",
-        target=1 / 3,
+        written_by_r("table_file", "people"),
     ),
-    job(
+    reading(
+        "a glm of 100,000 rows",
         "coef(readRDS(fit_file))",
-        data=written_by_r("fit_file", "glm(k ~ x + town, poisson, people)"),
-        note="a glm of 100,000 rows",
-        target=1 / 3,
+        written_by_r("fit_file", "glm(k ~ x + town, poisson, people)"),
     ),
 ]
