@@ -31,6 +31,8 @@ def _written(parameter):
         return name
     if value is None or isinstance(value, bool):
         value = "NULL" if value is None else str(value).upper()
+    elif isinstance(value, tuple):
+        value = "NULL"
     elif callable(value):
         value = r_name(value.__name__)
     return f"{name}={value if isinstance(value, str) else number_text(value)}"

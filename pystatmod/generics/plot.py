@@ -12,7 +12,7 @@ from pystatmod.generics.generic import VECTORS, as_pandas, shows_arguments
 from pystatmod.mgcv.result import GamFit
 from pystatmod.plots.mgcv.plot_gam import plot_gam
 from pystatmod.plots.par import Par
-from pystatmod.plots.plot_default import plot_default, plot_formula
+from pystatmod.plots.plot_default import plot_default, plot_formula, plot_table
 from pystatmod.plots.plot_dglm_scan import plot_dglm_scan
 from pystatmod.plots.plot_glm import plot_glm
 from pystatmod.plots.plot_limdil import plot_limdil
@@ -37,6 +37,7 @@ _METHODS: tuple[tuple[type | tuple[type, ...], Callable[..., Any]], ...] = (
     (Limdil, plot_limdil),
     (TweedieProfile, plot_default),
     ((str, Formula), plot_formula),
+    (pd.DataFrame, plot_table),
     ((*VECTORS, pd.api.extensions.ExtensionArray, pd.Index), plot_default),
 )
 
@@ -138,7 +139,7 @@ def plot(
 ) -> "Axes": ...
 @overload
 def plot(
-    x: VectorLike | TweedieProfile,
+    x: VectorLike | pd.DataFrame | TweedieProfile,
     y: Any = None,
     type: str = "p",
     xlim: Sequence[float] | None = None,
@@ -153,7 +154,9 @@ def plot(
 ) -> "Axes": ...
 @shows_arguments(plot_default)
 def plot(
-    x: Fit | Limdil | TweedieProfile | Formula | VectorLike, *args: Any, **kwargs: Any
+    x: Fit | Limdil | TweedieProfile | Formula | VectorLike | pd.DataFrame,
+    *args: Any,
+    **kwargs: Any,
 ) -> "Figure | list[Figure] | Axes":
     """Draw a result with matplotlib, and return the Axes or the Figure.
 

@@ -25,6 +25,7 @@ PALETTE = ("black", "#DF536B", "#61D04F", "#2297E6", "#28E2E5", "#CD0BBC", "#F5C
 _OPEN_MARKERS = "so^+xDvX*dPHsXs"
 _SOLID_MARKERS = "so^Do."
 _MARKERS = _OPEN_MARKERS + _SOLID_MARKERS + "osD^v"
+_FILLABLE = range(21, 26)
 _LINE_TYPES = {
     "blank": "None",
     "solid": "-",
@@ -82,11 +83,24 @@ def current_axes(ax: "Axes | None" = None) -> "Axes":
 
 def colour(col: Any) -> Any:
     """R's ``col``: a number in R's palette (from 1; 0 is no colour), or a name."""
+    if col is None:
+        return "none"
     if isinstance(col, str) and (grey := re.fullmatch(r"gr[ae]y(\d*)", col)):
         return str(int(grey[1] or 75) / 100)
     if isinstance(col, str) and not col.isdecimal():
-        return {"green": "lime", "transparent": "none"}.get(col, col)
+        return _named_colour({"green": "lime", "transparent": "none"}.get(col, col))
     return PALETTE[(int(col) - 1) % len(PALETTE)] if int(col) else "none"
+
+
+def _named_colour(name: str) -> str:
+    from matplotlib.colors import is_color_like
+
+    if not is_color_like(name):
+        raise StatModError(
+            f"invalid color name {name!r}: give a number, a name without a shade's digit, "
+            'or a code such as "#CD0000"'
+        )
+    return name
 
 
 def _glyph(pch: str) -> Any:
@@ -102,7 +116,7 @@ def _glyph(pch: str) -> Any:
     return Path(corners - box.get_points().mean(axis=0), outline.codes)
 
 
-def point_style(pch: int | str = 1, col: Any = 1, cex: float = 1) -> dict[str, Any]:
+def point_style(pch: int | str = 1, col: Any = 1, cex: float = 1, bg: Any = 0) -> dict[str, Any]:
     """Arguments of ``Axes.plot`` that draw R's plotting symbol ``pch``, with no line."""
     if isinstance(pch, str):
         marker, solid = ("," if pch == "." else _glyph(pch)), True
@@ -116,7 +130,7 @@ def point_style(pch: int | str = 1, col: Any = 1, cex: float = 1) -> dict[str, A
         "markersize": 5.5 * cex,
         "markeredgewidth": 0.8,
         "color": colour(col),
-        "markerfacecolor": colour(col) if solid else "none",
+        "markerfacecolor": colour(col if solid else bg if pch in _FILLABLE else 0),
     }
 
 

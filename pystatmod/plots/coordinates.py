@@ -1,18 +1,20 @@
 """Reading what is to be plotted: vectors, factors, dates or a formula."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from pystatmod.formulas.frame.evaluate import evaluate
 from pystatmod.formulas.frame.frame import build_frames
 from pystatmod.formulas.frame.na_action import na_pass
 from pystatmod.formulas.values.columns import read_value
 from pystatmod.formulas.values.kinds import Factor, LabelledMatrix, Value, to_factor, unclass
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.formulas.values.times import DAY, SECONDS_IN, Times
-from pystatmod.plots.canvas import label_ticks
+from pystatmod.plots.canvas import colour, label_ticks
 from pystatmod.rbase.arguments import as_vector
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
@@ -21,7 +23,8 @@ from pystatmod.rbase.values.rlist import RList
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
-_PER_POINT = ("col", "pch", "cex")
+_PER_POINT = ("col", "pch", "cex", "bg")
+_OPERATOR = re.compile(r"[(\[$+*/<>=]")
 
 
 def read_pair(x: Any, y: Any) -> tuple[Value, Value]:
@@ -85,19 +88,39 @@ class PlottedFormula(NamedTuple):
     options: dict[str, Any]
 
 
+def _is_expression(name: str, given: object, scope: Scope) -> bool:
+    """Whether a parameter is R text. A symbol or a colour's name outranks a column's."""
+    if not isinstance(given, str) or (name == "pch" and len(given) == 1):
+        return False
+    is_colour = name in ("col", "bg") and len(given) > 1 and _is_colour(given)
+    return not is_colour and bool(_OPERATOR.search(given) or scope.column_named(given))
+
+
+def _is_colour(text: str) -> bool:
+    try:
+        colour(text)
+    except StatModError:
+        return False
+    return True
+
+
 def read_formula(
     formula: object, data: Any, subset: Any, env: Any, options: Mapping[str, Any]
-) -> PlottedFormula:
+) -> list[PlottedFormula]:
+    """A plot for each variable on the right. ``~ x + y`` stands for ``y ~ x``."""
     scope = Scope(data, env)
     [frame] = build_frames([formula], scope, subset=subset, na_action=na_pass, keep_dates=True)
-    if not frame.terms.response or len(frame.values) != 2:
+    variables = list(frame.values.items())
+    if len(variables) < 2 or not (frame.terms.response or len(variables) == 2):
         raise StatModError(f"only a formula of the form y ~ x can be plotted: found {formula}")
-    (ylab, y), (xlab, x) = frame.values.items()
+    (ylab, y), *others = variables if frame.terms.response else variables[::-1]
     rows, kept = frame.rows, dict(options)
     for name in _PER_POINT:
         given: Any = kept.get(name)
+        if _is_expression(name, given, scope):
+            given = kept[name] = evaluate(given, scope)
         if rows.positions is not None and np.shape(given) == (rows.total,):
             kept[name] = (given if hasattr(given, "take") else np.array(given, object)).take(
                 rows.positions
             )
-    return PlottedFormula(x, y, xlab, ylab, kept)
+    return [PlottedFormula(x, y, xlab, ylab, kept) for xlab, x in others]

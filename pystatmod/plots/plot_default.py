@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.formulas.values.kinds import Factor, Value, to_factor
 from pystatmod.plots.argument_text import axis_label
-from pystatmod.plots.canvas import label_axes, new_axes
-from pystatmod.plots.coordinates import mark_dates, places, read_formula, read_pair
+from pystatmod.plots.canvas import label_axes, new_axes, panels
+from pystatmod.plots.coordinates import PlottedFormula, mark_dates, places, read_formula, read_pair
 from pystatmod.plots.par import apply_par, read_par
 from pystatmod.plots.plot_factor import draw_bars, draw_boxes, draw_spines
 from pystatmod.plots.points import POINT_OPTIONS, points
@@ -85,20 +87,41 @@ def plot_default(
     return ax
 
 
-def plot_formula(
-    formula: str | Formula,
-    data: TableLike | None = None,
-    *,
-    subset: VectorLike | None = None,
-    env: Mapping[str, Any] | None = None,
-    **options: Any,
-) -> "Axes":
-    """The plot of ``"y ~ x"``. ``options`` are those of the plot of two vectors."""
-    x, y, xlab, ylab, options = read_formula(formula, data, subset, env, options)
+def _plot_sides(sides: PlottedFormula, ax: "Axes | None") -> "Axes":
+    x, y, xlab, ylab, options = sides
     if isinstance(y, Factor) and not isinstance(x, Factor):
         raise StatModError(
             f"'{ylab}' is a factor, so it needs a factor to go against: "
             f'plot "{ylab} ~ cut({xlab}, 5)", or "as.numeric(factor({ylab})) ~ {xlab}"'
         )
     labelled: dict[str, Any] = {"xlab": xlab, "ylab": ylab, **options}
-    return plot_default(x, y, **labelled)
+    return plot_default(x, y, ax=ax, **labelled)
+
+
+def plot_formula(
+    formula: str | Formula,
+    data: TableLike | None = None,
+    *,
+    subset: VectorLike | None = None,
+    env: Mapping[str, Any] | None = None,
+    ax: Any = None,
+    **options: Any,
+) -> "Axes":
+    """The plot of ``"y ~ x"``. ``options`` are those of the plot of two vectors.
+
+    ``"y ~ a + b"`` gives a panel for each variable on the right, and returns the last.
+    """
+    plots = read_formula(formula, data, subset, env, options)
+    axes = [ax] if len(plots) == 1 else panels(len(plots), ax)[1]
+    return list(map(_plot_sides, plots, axes))[-1]
+
+
+def plot_table(x: pd.DataFrame, **options: Any) -> "Axes":
+    """The plot of a table's second column against its first."""
+    if x.shape[1] != 2:
+        raise StatModError(
+            f"only a table of two columns can be plotted: found {x.shape[1]}. Choose with a "
+            'formula, as in plot("y ~ a + b", table), or use pandas.plotting.scatter_matrix'
+        )
+    labelled: dict[str, Any] = {"xlab": str(x.columns[0]), "ylab": str(x.columns[1]), **options}
+    return plot_default(x.iloc[:, 0], x.iloc[:, 1], **labelled)

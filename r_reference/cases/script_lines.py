@@ -19,6 +19,9 @@ MODELS_OF_FITS = {
     "coefficients": 'dist ~ I(speed^coef(fit)["speed"]) + I(speed * coef(summary(line))[2, 1])',
     "scaled": "I(resid(fit)/sqrt(summary(fit)$dispersion)) ~ I(speed/df.residual(fit))",
     "design": "dist ~ 0 + model.matrix(line)",
+    "added_variable": "resid(lm(dist ~ log(speed))) ~ resid(lm(speed ~ log(speed), data = cars))",
+    "inner_arguments": "dist ~ I(speed^coef(lm(log(dist) ~ log(speed), cars, -1, w = speed))[2])",
+    "inner_fit_of_a_fit": "dist ~ fitted(lm(resid(fit)^2 ~ ., cars, offset = speed))",
     "get": 'get(v) ~ speed + log(get("speed"))',
 }
 for name, formula in MODELS_OF_FITS.items():
@@ -32,6 +35,7 @@ ARGUMENTS_FROM_FITS = {
     "small_residuals": ("subset", "abs(rstudent(line)) < 2 & hatvalues(line) < 3/nobs(line) * 2"),
     "all_but": ("subset", "setdiff(1:50, tail(order(fitted(fit)), 2))"),
     "inverse_variance": ("weights", "1/fitted(fit)^2"),
+    "modelled_spread": ("weights", "1/fitted(lm(abs(resid(line)) ~ fitted(line)))^2"),
     "working_weights": ("weights", "weights(fit, 'working')/predict(line, se.fit = TRUE)$se.fit"),
 }
 for name, (argument, text) in ARGUMENTS_FROM_FITS.items():
@@ -69,6 +73,8 @@ case(
     'fit = lm("Ozone ~ Wind", airquality, na_action=na_exclude)\n'
     'coef(update(fit, subset="-which.max(cooks.distance(fit))"))',
 )
+PADDED = "resid(lm(Ozone ~ Wind, na.action = na.exclude)) ~ Temp"
+case("fits_inner_padded", f"coef(lm({PADDED}, airquality))", f'coef(lm("{PADDED}", airquality))')
 case(
     "fits_unpadded_rows",
     "fit <- lm(Ozone ~ Wind, airquality)\ncoef(update(fit, subset = -which.max(resid(fit))))",
@@ -100,6 +106,11 @@ DATE_DESIGNS = {
     "calendar": 'Temp ~ months(day) + weekdays(stamp, TRUE) + quarters(day) + format(time, "%H")',
     "season": 'Temp ~ sin(2 * pi * as.numeric(format(stamp, "%j"))/365) + ns(day, 2)',
     "zones": 'Temp ~ as.POSIXct(text, tz = "America/New_York") + as.Date(time, tz = "Asia/Tokyo")',
+    "cut_months": 'Temp ~ cut(day, "month") + cut(day, "2 months") + cut(stamp, "quarter")',
+    "cut_weeks": 'Temp ~ cut(day, "3 weeks") + cut(day, "5 w", start.on.monday = FALSE)',
+    "cut_days": 'Temp ~ cut(day, "10 days") + cut(day - 200, "year", labels = c("a", "b"))',
+    "cut_at_dates": 'Temp ~ cut(day, as.Date(c("1973-10-01", "1973-05-03", "1973-07-02")))',
+    "julian": 'Temp ~ julian(day) + julian(day, as.Date("1973-01-01"))',
     "left_out": "Temp ~ . - day - stamp - time - text",
 }
 for name, formula in DATE_DESIGNS.items():
@@ -112,6 +123,11 @@ case(
     DIARY.py + """fit = lm("Temp ~ day", d, subset='which(stamp > "1973-06-01")')\n"""
     'new = predict(fit, {"day": pd.to_datetime(["1973-10-01"])})\n'
     "RList(summary=summary(fit), new=new.item())",
+)
+case(
+    "dates_cut_directly",
+    'cut(as.Date(c("1969-12-20", NA, "1970-01-11")), "week")',
+    'cut(np.array(["1969-12-20", "NaT", "1970-01-11"], "datetime64[D]"), "week")',
 )
 case(
     "dates_product",

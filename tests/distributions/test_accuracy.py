@@ -177,3 +177,7 @@ def test_the_star_import_leaves_the_users_df_and_dt_alone():
     variables = {"df": 1, "dt": 2}
     exec("from pystatmod import *", variables)
     assert (variables["df"], variables["dt"]) == (1, 2)
+
+
+def test_a_quantile_that_underflows_is_zero_at_any_scale():
+    assert pystatmod.qgamma(1e-10, 0.01, scale=[1, 3, 1e6]).tolist() == [0, 0, 0]

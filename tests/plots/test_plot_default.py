@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from pystatmod import (
     StatModError,
+    StatModWarning,
     abline,
     data,
     fitted,
@@ -125,3 +126,72 @@ def test_dates_lie_at_rs_numbers_under_their_names():
     ax = plot("y ~ day", {"day": days, "y": range(4)})
     assert ax.lines[0].get_xdata()[0] == 365
     assert [label.get_text() for label in ax.get_xticklabels()] == [str(d.year) for d in days]
+
+
+@pytest.mark.parametrize("log", ["x", "y", "xy"])
+def test_a_line_on_a_logarithmic_axis_is_one_in_the_logarithms(log):
+    ax = plot([1, 100], [2, 50], log=log)
+    line = abline(0.3, 0.01).lines[-1]
+    x, y = (line.get_transform() - ax.transData).transform(line.get_xydata()).T
+    across, up = np.log10(x) if "x" in log else x, np.log10(y) if "y" in log else y
+    np.testing.assert_allclose(up, 0.3 + 0.01 * across)
+    x, y = abline(2, 0.5, untf=True).lines[-1].get_data()
+    np.testing.assert_allclose(y[x > 0], 2 + 0.5 * x[x > 0])
+    assert len(x) > 2
+    ax.figure.canvas.draw()
+
+
+def test_each_straight_line_has_its_own_style():
+    plot([1, 2])
+    drawn = abline(h=[1, 2], v=1, col=["red", "blue"], lwd=[1, 2, 3]).lines[1:]
+    assert [(line.get_color(), line.get_linewidth()) for line in drawn] == [
+        ("red", 1),
+        ("blue", 2),
+        ("red", 3),
+    ]
+
+
+def test_the_line_of_a_larger_fit_is_that_of_its_first_coefficients():
+    fit = lm("mpg ~ wt + hp", data("mtcars"))
+    plot([1, 2])
+    with pytest.warns(StatModWarning, match="first two of 3"):
+        line = abline(fit).lines[-1]
+    np.testing.assert_allclose(slope_and_intercept(line)[::-1], fit.coefficients.iloc[:2])
+
+
+def test_the_style_of_a_formula_plot_may_be_r_text():
+    table = {"x": [1, 2, 3, 4], "y": [1, 2, 3, 4], "g": [2, 2, 3, 3], "red": [1, 1, 1, 1]}
+    ax = plot("y ~ x", table, subset="-1", pch="ifelse(x > 2, 21, 22)", bg="g", col="red")
+    found = [
+        (list(one.get_xdata()), one.get_marker(), one.get_markerfacecolor(), one.get_color())
+        for one in ax.lines
+    ]
+    assert found == [([2], "s", PALETTE[1], "red"), ([3, 4], "o", PALETTE[2], "red")]
+    with pytest.raises(StatModError, match="invalid color name 'gg'"):
+        plot("y ~ x", table, col="gg")
+
+
+def test_each_variable_on_the_right_has_a_panel():
+    trees = data("trees")
+    axes = plot("Volume ~ Girth + log(Height)", trees).figure.axes
+    assert [ax.get_xlabel() for ax in axes] == ["Girth", "log(Height)"]
+    np.testing.assert_allclose(axes[1].lines[0].get_xdata(), np.log(trees.Height))
+    with pytest.raises(StatModError, match="more than one 'x'"):
+        points("Volume ~ Girth + Height", trees)
+
+
+def test_two_columns_are_drawn_second_against_first():
+    cars = data("cars")
+    for ax in (plot(cars), plot("~ speed + dist", cars)):
+        assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed", "dist")
+        np.testing.assert_array_equal(ax.lines[0].get_xydata(), cars)
+    with pytest.raises(StatModError, match="two columns"):
+        plot(data("trees"))
+
+
+def test_a_point_with_a_missing_style_is_not_seen():
+    ax = plot([1, 2, 3, 4], col=[np.nan, 1, 1, 1], pch=[1, np.nan, 1, 1], cex=[1, 1, None, 1])
+    assert [(list(one.get_xdata()), one.get_color()) for one in ax.lines] == [
+        ([1], "none"),
+        ([4], "black"),
+    ]

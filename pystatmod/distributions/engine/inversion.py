@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pystatmod.distributions.engine.law import Law, Parameters, pick
 from pystatmod.rbase.values.arrays import Mask, Vector
 
-_EPS = np.finfo(float).eps
+_EPS, _TINY = np.finfo(float).eps, np.finfo(float).tiny
 # R's allowance for rounding in a probability that a count reaches exactly.
 _FUZZ, _LOG_FUZZ = 8 * _EPS, 2 * _EPS
 _NEWTON_STEPS = 3
@@ -49,8 +49,11 @@ def _bisected(law: Law, log_p: Vector, theta: Parameters, upper: bool) -> Vector
 
     lowest, highest = map(_rank, _ends(law, theta, len(log_p)))
     found = _first_reaching(reaches, lowest.copy(), highest)
-    # The first double in the support stands for any quantile that underflows or overflows.
-    return _of_rank(np.where(found == lowest + 1, lowest, found))
+    # The first double in the support stands for any quantile that underflows or overflows, and so
+    # does the first whose tail does not underflow, since dividing by a scale can give 0.
+    before = law.log_small_tail(_of_rank(found - 1), theta, False)
+    is_lost = (np.abs(_of_rank(found)) < _TINY) & (lowest == 0) & (before == -np.inf)
+    return _of_rank(np.where((found == lowest + 1) | is_lost, lowest, found))
 
 
 def _continuous(law: Law, p: Vector, log_p: Vector, theta: Parameters, upper: bool) -> Vector:

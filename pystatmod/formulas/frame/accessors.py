@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from pystatmod.formulas.values.columns import read_value
-from pystatmod.formulas.values.scope import Variable, read_variable
+from pystatmod.formulas.values.scope import Scope, Variable, read_variable
+from pystatmod.formulas.values.tables import Table
 from pystatmod.rbase.methods import call_method
 
 # By R's name. Each is the export of that name, with underscores for dots.
@@ -22,11 +23,19 @@ ACCESSORS = (
 )
 
 
+def _export(name: str) -> Any:
+    # Fits are made from formulas, so their functions cannot be imported here.
+    return getattr(sys.modules["pystatmod"], name.replace(".", "_"))
+
+
+def fit_lm(scope: Scope, texts: Mapping[str, str]) -> Table:
+    """The ``lm`` inside ``resid(lm(y ~ x))``, from the R text of its arguments."""
+    return Table(_export("lm")(data=scope, **texts))
+
+
 def call_accessor(name: str, positional: Sequence[Any], named: Mapping[str, Any]) -> Variable:
     """The value of an accessor, and the labels of its rows."""
-    # Fits are made from formulas, so their functions cannot be imported here.
-    function = getattr(sys.modules["pystatmod"], name.replace(".", "_"))
-    result = call_method(name, function, *positional, **named)
+    result = call_method(name, _export(name), *positional, **named)
     if isinstance(result, pd.DataFrame):
         return Variable(read_value(result, name), result.index)
     return read_variable(result, name)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pystatmod.formulas.frame.accessors import ACCESSORS, call_accessor
+from pystatmod.formulas.frame.accessors import ACCESSORS, call_accessor, fit_lm
 from pystatmod.formulas.functions import BUILTINS
 from pystatmod.formulas.functions.contrast_schemes import SCHEMES
 from pystatmod.formulas.functions.indexing import member_name, select, subscript
@@ -73,11 +73,13 @@ _PRESET = {
 _CONTRAST_WORDS = {*SCHEMES, *(name.removeprefix("contr.") for name in SCHEMES)}
 _FROM_PYTHON = {"True": ["TRUE"], "False": ["FALSE"], "None": ["NULL", "NA"], "nan": ["NA"]}
 _FIT_PARAMETERS = ("object", "model", "glm.obj")
+_OTHER_FITTERS = ("glm", "glm.nb", "dglm", "gam")
 _FACTOR_MAKERS = ("factor", "as.factor", "ordered")
 # Every name that a formula may call.
-FUNCTION_NAMES = frozenset([*BUILTINS, *ACCESSORS, "get"])
+FUNCTION_NAMES = frozenset([*BUILTINS, *ACCESSORS, "get", "lm"])
 # Functions that take a table as it is; elsewhere a table stands for a matrix.
 _TABLE_FUNCTIONS = ("nrow", "NROW", "rownames", "row.names", "complete.cases")
+_LM_SIGNATURE = signature_of(lambda formula, data, subset, weights, na_action, *, offset: None)
 
 
 def _suggesting(message: str, close: list[str]) -> str:
@@ -210,6 +212,10 @@ class Evaluator:
             return self._call_accessor(name, node)
         if name == "get":
             return self._lookup(Name(self.name_to_get(node), span=node.span))
+        if name == "lm":
+            return self._fit_lm(node)
+        if name in _OTHER_FITTERS:
+            raise StatModError("a formula can fit only an lm: give this fit a name first")
         if name not in BUILTINS:
             bare = name.rpartition(".")[2] if name.startswith(("np.", "math.")) else name
             close = difflib.get_close_matches(bare[:100], FUNCTION_NAMES, n=1, cutoff=0.75)
@@ -223,6 +229,25 @@ class Evaluator:
             case [Argument(None | "x", Node() as name)]:
                 return one_text(self.value(name), "x")
         raise StatModError("it takes one argument, the name of a variable")
+
+    def _fit_lm(self, node: Apply) -> Table:
+        targets = match_arguments(_LM_SIGNATURE, tuple(tag for tag, _ in node.arguments))
+        pairs = zip(targets, node.arguments, strict=True)
+        given = {target: value for target, (_, value) in pairs if value}
+        if not (
+            isinstance(formula := given.get("formula"), Operation) and "~" in formula.operators
+        ):
+            raise StatModError("its formula must be written out, as in lm(y ~ x)")
+        scope = self.scope
+        if "data" in given:
+            if not isinstance(table := self._result(given.pop("data")), Table):
+                raise StatModError("'data' must be a table")
+            names = [name for part in given.values() for name in names_read(part, scope)]
+            scope = scope.behind(table, names)
+        texts = {target: deparse(value) for target, value in given.items()}
+        if "na_action" in texts:
+            texts["na_action"] = texts["na_action"].strip('"')
+        return fit_lm(scope, texts)
 
     def _call_accessor(self, name: str, node: Apply) -> Result:
         given = [(tag, self._result(value)) for tag, value in node.arguments if value]

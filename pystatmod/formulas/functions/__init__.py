@@ -191,6 +191,7 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "format": dates.r_format,
     "months": dates.calendar_names("%B", "%b"),
     "weekdays": dates.calendar_names("%A", "%a"),
+    "julian": dates.r_julian,
     "quarters": dates.r_quarters,
     # Text
     "paste": strings.r_paste,

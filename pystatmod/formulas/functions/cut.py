@@ -5,6 +5,7 @@ from typing import Literal, overload
 
 import numpy as np
 
+from pystatmod.formulas.functions.cut_dates import date_breaks
 from pystatmod.formulas.functions.direct_calls import direct_budget, read_arguments
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
@@ -68,16 +69,20 @@ def cut_into_intervals(
     breaks: object,
     labels: object = None,
     include_lowest: object = False,
-    right: object = True,
+    right: object = None,
     dig_lab: object = 3,
     ordered_result: object = False,
     *,
+    start_on_monday: object = True,
     budget: Budget,
 ) -> Value:
     if isinstance(x, Times):
-        raise StatModError(
-            'dates cannot be cut: group them by format(x, "%Y-%m"), or cut as.numeric(x)'
-        )
+        ends = date_breaks(x, breaks, one_flag(start_on_monday, "start.on.monday"), budget)
+        x, breaks = x.seconds, ends.seconds
+        labels = ends.formatted()[:-1] if labels is None else labels
+        right = False if right is None else right
+        if len(ends) < 2:
+            raise StatModError("'breaks' must hold at least two dates")
     values, edges = numbers(x), numbers(breaks)
     if len(edges) == 1:
         edges = _even_breaks(values, one_number(edges, "breaks"), budget)
@@ -85,7 +90,8 @@ def cut_into_intervals(
     budget.reserve(len(edges), 10)
     if len(edges) < 2 or (edges[1:] == edges[:-1]).any():
         raise StatModError("'breaks' are not unique" if len(edges) > 1 else "invalid 'breaks'")
-    is_right, closed_end = one_flag(right, "right"), one_flag(include_lowest, "include.lowest")
+    is_right = right is None or one_flag(right, "right")
+    closed_end = one_flag(include_lowest, "include.lowest")
     count = len(edges) - 1
     codes = np.searchsorted(edges, values, side="left" if is_right else "right") - 1
     if closed_end:
@@ -109,7 +115,7 @@ def cut(
     breaks: VectorLike,
     labels: Literal[False],
     include_lowest: bool = ...,
-    right: bool = ...,
+    right: bool | None = ...,
     dig_lab: int = ...,
     ordered_result: bool = ...,
 ) -> Vector: ...
@@ -119,7 +125,7 @@ def cut(
     breaks: VectorLike,
     labels: VectorLike | None = ...,
     include_lowest: bool = ...,
-    right: bool = ...,
+    right: bool | None = ...,
     dig_lab: int = ...,
     ordered_result: bool = ...,
 ) -> RFactor: ...
@@ -130,7 +136,7 @@ def cut(
     breaks: VectorLike,
     labels: VectorLike | None = None,
     include_lowest: bool = False,
-    right: bool = True,
+    right: bool | None = None,
     dig_lab: int = 3,
     ordered_result: bool = False,
 ) -> "RFactor | Vector":
@@ -140,13 +146,14 @@ def cut(
     ----------
     x : array_like
     breaks : int or array_like
-        The number of equal intervals, or their ends.
+        The number of equal intervals, or their ends. For dates: their ends, or a period such as
+        ``"month"`` or ``"2 weeks"``.
     labels : list or False, optional
         The names of the intervals. False gives their numbers, from 1, instead of a factor.
     include_lowest : bool
         Close the outermost open end too.
-    right : bool
-        Whether an interval holds its right end, or its left.
+    right : bool, optional
+        Whether an interval holds its right end, or its left. By default it does, except for dates.
     dig_lab : int
         The least number of significant digits in the default labels.
     ordered_result : bool

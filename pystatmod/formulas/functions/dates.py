@@ -152,6 +152,11 @@ def calendar_names(full: str, short: str) -> Callable[..., Array]:
     )
 
 
+def r_julian(x: object, origin: object = None) -> Vector:
+    """The days since 1970, or since ``origin``."""
+    return (_moments(x).seconds - _origin(origin)) / DAY
+
+
 def r_quarters(x: object) -> Array:
     months = _moments(x).formatted("%m")
     return text_vector([f"Q{(int(month) + 2) // 3 if month else 'NA'}" for month in months])

@@ -92,6 +92,13 @@ class Scope:
         scope._overlay |= {name: read_variable(value, name) for name, value in variables.items()}
         return scope
 
+    def behind(self, table: Table, names: Iterable[str]) -> "Scope":
+        """A scope of ``table``, and of those of these names that only this scope has."""
+        found = {name: self.variable(name) for name in names if table.spelling(name) is None}
+        scope = self._copy_with(table, self._env)
+        scope._overlay = {name: variable for name, variable in found.items() if variable}
+        return scope
+
     def _copy_with(self, data: Any, env: Mapping[str, Any] | RList | None) -> "Scope":
         scope = Scope(data, env)
         scope._overlay = self._overlay.copy()

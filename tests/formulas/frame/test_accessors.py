@@ -42,3 +42,12 @@ def test_a_model_of_a_fit_can_be_pickled_and_refitted():
 def test_a_slip_is_named(formula, phrase):
     with pytest.raises(FormulaError, match=phrase):
         model_frame(formula, CARS, env={"fit": glm("dist ~ speed", data=CARS)})
+
+
+def test_a_fit_inside_a_formula_keeps_the_callers_values():
+    cars, z = pystatmod.data("cars"), list(range(50))
+    fit = pystatmod.lm("dist ~ resid(lm(speed ~ z, cars))", cars)
+    del z
+    assert list(pystatmod.update(fit).coefficients) == list(fit.coefficients)
+    with pytest.raises(pystatmod.FormulaError, match="give this fit a name first"):
+        pystatmod.lm("resid(glm(dist ~ speed)) ~ speed", cars)
