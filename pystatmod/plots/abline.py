@@ -53,17 +53,15 @@ def abline(
     >>> ax = abline(h=0, lty=2)  # doctest: +SKIP
     """
     ax = current_axes(ax)
-    heights, positions = (
-        [] if at is None else places(at, name) for at, name in ((h, "h"), (v, "v"))
-    )
+    heights, positions = places([] if h is None else h, "h"), places([] if v is None else v, "v")
     count = 1 + len(heights) + len(positions)
     styles = map(line_style, *(per_point(value, count) for value in (lty, col, lwd)))
     # As in R, a line must not change what part of the plane is in view.
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     line = next((given for given in (coef, reg, a) if given is not None), None)
     if line is not None:
-        pair = [a, b] if line is a and b is not None else line
-        _draw_sloped(ax, *_intercept_and_slope(pair), untf, next(styles))
+        intercept, slope = _intercept_and_slope([a, b] if line is a and b is not None else line)
+        _draw_sloped(ax, intercept, slope, untf, next(styles))
     for height in heights:
         ax.axhline(height, **next(styles))
     for position in positions:

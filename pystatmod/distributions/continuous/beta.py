@@ -58,7 +58,7 @@ class BetaLaw(Law):
 
     def guess(self, p: Vector, log_p: Vector, theta: Parameters, upper: bool) -> Vector:
         a, b = theta
-        return 1 - special.betaincinv(b, a, p) if upper else special.betaincinv(a, b, p)
+        return np.asarray(1 - special.betaincinv(b, a, p) if upper else special.betaincinv(a, b, p))
 
 
 BETA = PoissonMixture(BetaLaw(), stride=1)

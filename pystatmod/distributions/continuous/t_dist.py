@@ -42,7 +42,7 @@ class StudentLaw(Law):
             scaled < _HUGE, np.log1p(scaled**2), 2 * np.log(np.abs(x)) - np.log(theta[0])
         )
         normaliser = gamma_normaliser(half + 0.5) - gamma_normaliser(half) - 0.5 * (1 + LOG_2PI)
-        return normaliser + (half + 0.5) * (np.log1p(0.5 / half) - spread)
+        return np.asarray(normaliser + (half + 0.5) * (np.log1p(0.5 / half) - spread))
 
     def log_small_tail(self, x: Vector, theta: Parameters, upper: bool) -> Vector:
         df, square = theta[0], x * x
@@ -52,7 +52,7 @@ class StudentLaw(Law):
             logs[far] = (
                 self.log_density(x[far], (df[far],)) + np.log(np.abs(x[far])) - np.log(df[far])
             )
-        return np.where((x > 0) == upper, logs, np.log1p(-np.exp(logs)))
+        return np.asarray(np.where((x > 0) == upper, logs, np.log1p(-np.exp(logs))))
 
     def guess(self, p: Vector, log_p: Vector, theta: Parameters, upper: bool) -> Vector:
         return np.where(p == 0.5, 0.0, special.stdtrit(theta[0], p) * (-1 if upper else 1))
@@ -100,9 +100,8 @@ class NoncentralStudentLaw(Law):
         return np.minimum(logs, 0.0)
 
     def guess(self, p: Vector, log_p: Vector, theta: Parameters, upper: bool) -> Vector:
-        return (
-            special.nctdtrit(theta[0], -theta[1], p) * -1 if upper else special.nctdtrit(*theta, p)
-        )
+        (df, ncp), sign = theta, -1 if upper else 1
+        return np.asarray(sign * special.nctdtrit(df, sign * ncp, p))
 
 
 STUDENT = NoncentralStudentLaw()

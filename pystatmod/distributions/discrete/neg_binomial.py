@@ -42,7 +42,7 @@ class NegativeBinomialLaw(Law):
         return (size >= 0) & (size < np.inf) & (prob > 0) & (prob <= 1)
 
     def _is_always_zero(self, theta: Parameters) -> Mask:
-        return np.logical_or(theta[0] == 0, theta[1] == 1)
+        return np.asarray((theta[0] == 0) | (theta[1] == 1))
 
     def special_cases(self, theta: Parameters) -> Iterable[SpecialCase]:
         return [(self._is_always_zero(theta), CERTAIN_COUNT, (np.zeros(len(theta[0])),))]
@@ -85,7 +85,7 @@ class NegativeBinomialByMean(NegativeBinomialLaw):
         return (size >= 0) & (mu >= 0) & (mu < np.inf)
 
     def _is_always_zero(self, theta: Parameters) -> Mask:
-        return np.logical_or(theta[0] == 0, theta[1] == 0)
+        return np.asarray((theta[0] == 0) | (theta[1] == 0))
 
     def special_cases(self, theta: Parameters) -> Iterable[SpecialCase]:
         return [*super().special_cases(theta), (theta[0] == np.inf, POISSON, theta[1:])]

@@ -63,7 +63,7 @@ class PoissonMixture(Law):
         return self.central.support(theta[:-1])
 
     def has_mass_at_start(self, theta: Parameters) -> Mask:
-        return (theta[0] == 0) & (theta[-1] > 0)
+        return np.asarray((theta[0] == 0) & (theta[-1] > 0))
 
     def component(self, count: Vector, x: Vector, theta: Parameters) -> tuple[Vector, Parameters]:
         """The value and the central law's parameters, given the Poisson count."""
@@ -84,7 +84,7 @@ class PoissonMixture(Law):
         return self._mixed(self.central.log_density, x, theta)
 
     def log_small_tail(self, x: Vector, theta: Parameters, upper: bool) -> Vector:
-        logs = self._mixed(lambda *at: self.central.log_small_tail(*at, upper), x, theta)
+        logs = self._mixed(lambda at, own: self.central.log_small_tail(at, own, upper), x, theta)
         return np.minimum(logs, 0.0)
 
     def guess(self, p: Vector, log_p: Vector, theta: Parameters, upper: bool) -> Vector:

@@ -14,7 +14,7 @@ class Vectorised(Protocol[P]):
     @overload
     def __call__(self, *numbers: float, **options: float) -> float: ...  # type: ignore[overload-overlap]
     @overload
-    def __call__(  # type: ignore[overload-overlap]
+    def __call__(
         self, first: Labelled, /, *others: VectorLike, **options: VectorLike
     ) -> Labelled: ...
     @overload

@@ -46,7 +46,7 @@ def _direct_beta_tail(x: Vector, a: Vector, b: Vector, rest: Vector) -> Vector:
     # SciPy's shortcuts for whole shapes and for two halves round 1 - x. One ulp steers past them.
     avoid = (a + b > 1000) | ((a == 0.5) & (b == 0.5))
     b = np.where(avoid, np.nextafter(b, np.inf), b)
-    tail: Vector = special.betainc(a, b, x)
+    tail: Vector = np.asarray(special.betainc(a, b, x))
     # Next to 1, x has lost the digits that the rest still has.
     if (close := rest < 0.01).any():
         tail[close] = special.betaincc(b[close], a[close], rest[close])

@@ -4,7 +4,7 @@ import numpy as np
 
 from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import Factor, is_text, one_text
-from pystatmod.formulas.values.times import DAY, Times
+from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Vector
@@ -36,7 +36,7 @@ def _period_starts(x: Times, period: str, from_monday: bool, budget: Budget) -> 
     first, step = first - (first - shift) % length, length * int(count or 1)
     budget.reserve((last - first) // step, 10)
     starts = np.arange(first, last + step + 1, step).astype(f"datetime64[{unit}]")
-    return starts.astype("datetime64[D]").astype(np.int64) * DAY
+    return starts.astype("datetime64[s]").astype(np.float64)
 
 
 def date_breaks(x: Times, breaks: object, from_monday: bool, budget: Budget) -> Times:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pystatmod.formulas.design.coded_matrix import CodedMatrix
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, row_blocks
 from pystatmod.formulas.values.tables import Index
 from pystatmod.rbase.conditions import warn_defect
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
@@ -122,7 +122,12 @@ def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector)
         whitened *= np.sqrt(state.weights[rows]) * predicted[rows]
         changes[rows] = (inverse @ whitened).T
 
-    map_blocks(block, len(x))
+    if isinstance(x, CodedMatrix):
+        # With hundreds of columns, the usual blocks would take more room than the result.
+        for rows in row_blocks(*changes.shape):
+            block(rows)
+    else:
+        map_blocks(block, len(x))
     return layout.arranged(changes, 0.0)
 
 

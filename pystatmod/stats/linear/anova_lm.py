@@ -38,7 +38,8 @@ def _sequential(fit: LinearFit) -> AnovaTable:
     variance = residual_variance(fit)
     ratios = squares / df / variance
     tests = undefined_where(
-        np.isnan(ratios), {"F value": ratios, "Pr(>F)": f_tail(ratios, 1.0 * df, residual_df)}
+        np.isnan(ratios),
+        {"F value": ratios, "Pr(>F)": f_tail(ratios, df.astype(float), residual_df)},
     )
     columns = {
         "Df": np.append(df, residual_df),
