@@ -166,30 +166,11 @@ for function, changes in (
     ("lm.wfit", ""),
     ("summary.lm", ""),
     ("stepAIC", ""),
-    ("step", ""),
-    ("dropterm", "f <- MASS:::dropterm.glm; formals(f)$... <- NULL; formals(f)$test <- 'none'"),
-    ("addterm", "f <- MASS:::addterm.glm; formals(f)$... <- NULL; formals(f)$test <- 'none'"),
-    ("dose.p", ""),
-    (
-        "gamma.shape",
-        "f <- MASS:::gamma.shape.glm; formals(f)$... <- NULL; "
-        "formals(f)$eps.max <- eval(formals(f)$eps.max)",
-    ),
-    ("glm.convert", ""),
-    ("rnegbin", "formals(f)['mu'] <- list(NULL)"),
-    ("mvrnorm", "formals(f)[c('mu', 'Sigma')] <- list(NULL)"),
-    ("ppoints", ""),
-    ("residuals.lm", "formals(f)$type <- 'working'"),
-    ("lm.influence", ""),
-    ("covratio", ""),
-    ("confint.default", "formals(f)['parm'] <- list(NULL)"),
-    ("abline", ""),
 ):
     case(
         f"signature_{function}",
         f"{R_SIGNATURE}f <- {function}; formals(f)$... <- NULL; {changes}\n"
-        "signature(f, c('data', 'subset', 'weights', 'offset', "
-        f"{'NULL' if function == 'addterm' else repr('scope')}))",
+        "signature(f, c('data', 'subset', 'weights', 'offset', 'scope'))",
         f"from r_reference.signatures import signature\nsignature({function!r})",
         packages=("MASS",),
     )

@@ -2,6 +2,7 @@
 
 from r_reference import formula_code as code
 from r_reference.calls import Code, after, both, call
+from r_reference.signatures import R_SIGNATURE
 from r_reference.suite import CLOSED_FORM, case
 
 FITS = {
@@ -190,3 +191,26 @@ DISTRIBUTIONS = {
 }
 for name, formula in DISTRIBUTIONS.items():
     case(f"distributions_{name}", *code.design(formula, "women"), tolerance=code.BY_COLUMN)
+
+# Each with the R function that holds its arguments, and the defaults that Python spells out.
+for name, source, defaults in [
+    ("step", "step", "scope = NULL"),
+    ("dropterm", "MASS:::dropterm.glm", "scope = NULL, test = 'none'"),
+    ("addterm", "MASS:::addterm.glm", "test = 'none'"),
+    ("dose.p", "MASS::dose.p", ""),
+    ("gamma.shape", "MASS:::gamma.shape.glm", "eps.max = .Machine$double.eps^0.25"),
+    ("glm.convert", "MASS::glm.convert", ""),
+    ("rnegbin", "MASS::rnegbin", "mu = NULL"),
+    ("mvrnorm", "MASS::mvrnorm", "mu = NULL, Sigma = NULL"),
+    ("residuals.lm", "residuals.lm", "type = 'working'"),
+    ("lm.influence", "lm.influence", ""),
+    ("covratio", "covratio", ""),
+    ("confint.default", "confint.default", "parm = NULL"),
+    ("abline", "abline", ""),
+]:
+    case(
+        f"signature_{name}",
+        f"{R_SIGNATURE}f <- {source}; formals(f)$... <- NULL\n"
+        f"defaults <- list({defaults}); formals(f)[names(defaults)] <- defaults\nsignature(f)",
+        f"from r_reference.signatures import signature\nsignature({name!r})",
+    )
