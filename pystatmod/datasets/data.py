@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.factor import factor
 from pystatmod.rbase.values.tables import RTable, row_index
 
@@ -68,6 +69,8 @@ def data(name: str | None = None) -> pd.DataFrame:
         )
     _, *rows = csv.reader(_read(f"{name}.csv").splitlines())
     row_names, *columns = zip(*rows, strict=True)
+    if name == "LifeCycleSavings" and Change.GUATEMALA_IS_RESPELT.applies():
+        row_names = tuple(row.replace("Guatamala", "Guatemala") for row in row_names)
     described = zip(catalogue[name]["columns"].items(), columns, strict=True)
     table = {label: _column(cells, description) for (label, description), cells in described}
     return pd.DataFrame(table, index=row_index(row_names))

@@ -98,6 +98,16 @@ class Change(Enum):
         r"summary(?=\((c\(|[\w.]+\$[\w.]+\)))",
     )
     POLY_REFUSES_FACTORS = "4.6", "`poly` refuses a factor that is not ordered."
+    COLUMN_NUMBERS_ALIGN = (
+        "4.6",
+        "Over right-aligned text, as in `printCoefmat`, the numbers of unnamed "
+        "columns are on the right.",
+    )
+    GUATEMALA_IS_RESPELT = (
+        "4.6",
+        "`LifeCycleSavings` spells Guatemala rightly.",
+        r"LifeCycleSavings",
+    )
 
     def __init__(self, since: str, text: str, pattern: str = "") -> None:
         self.since, self.text, self._pattern = since, text, pattern

@@ -125,6 +125,12 @@ case(
     "read_table(text='1e 1e2\\n2E+ 3')",
     may_warn=("looks numeric",),
 )
+case(
+    "no_logicals",
+    "read.csv(text = 'a,b,c,d\\nF,TRUE,NA,1\\nT,FALSE,NA,2', tryLogical = FALSE)",
+    "read_csv(text='a,b,c,d\\nF,TRUE,NA,1\\nT,FALSE,NA,2', tryLogical=False)",
+    since="4.3",
+)
 for name, r, py in [
     ("small_numbers", "c(0.000123456, 1, 2, 1234.5678)", "[0.000123456, 1, 2, 1234.5678]"),
     ("undefined_mean", "c(-Inf, Inf, 1)", "[-np.inf, np.inf, 1]"),

@@ -12,6 +12,7 @@ import pandas as pd
 from pystatmod.files.text.fields import QUOTE, QUOTED_NEWLINE, FieldRows
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Mask, Positions, Vector
 from pystatmod.rbase.values.factor import factor
 from pystatmod.rbase.values.marks import INTEGER_NA, LARGEST_INTEGER
@@ -32,11 +33,15 @@ _PANDAS_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS_VERSION < (3, 1) else {}
 
 
-@functools.cache
 def number_pattern(dec: str) -> re.Pattern[str]:
     """What R reads as a number, when ``dec`` is the decimal mark."""
+    return _number_pattern(dec, "[0-9]+" if Change.EXPONENTS_NEED_DIGITS.applies() else "[0-9]*")
+
+
+@functools.cache
+def _number_pattern(dec: str, exponent: str) -> re.Pattern[str]:
     point = re.escape(dec)
-    decimal = f"(?:[0-9]+(?:{point}[0-9]*)?|{point}[0-9]+)(?:e[+-]?[0-9]*)?"
+    decimal = f"(?:[0-9]+(?:{point}[0-9]*)?|{point}[0-9]+)(?:e[+-]?{exponent})?"
     hexadecimal = f"0x[0-9a-f]+(?:(?:{point}[0-9a-f]*)?p[+-]?[0-9]{{1,2}})?"
     special = "inf(?:inity)?|(?!(?-i:NA))nan"
     return re.compile(rf"[ \t]*[+-]?(?:{decimal}|{hexadecimal}|{special})[ \t]*", re.IGNORECASE)
@@ -180,8 +185,8 @@ def _question_spaces(column: _TextColumn) -> None:
             )
 
 
-def _guess(column: _TextColumn, as_factor: bool) -> Any:
-    if not column.misfits(_LOGICALS.__contains__).any():
+def _guess(column: _TextColumn, as_factor: bool, try_logical: bool) -> Any:
+    if try_logical and not column.misfits(_LOGICALS.__contains__).any():
         return column.as_logicals()
     not_numbers = column.misfits(number_pattern(column.dec).fullmatch)
     if not_numbers.any():
@@ -244,6 +249,7 @@ def read_columns(
     na_strings: Sequence[str],
     dec: str,
     may_be_text: Collection[int],
+    try_logical: bool,
 ) -> dict[int, Any]:
     """The values of each column by position, but for those whose class is ``"NULL"``."""
     numbers = _plain_numbers(rows, names, na_strings, dec)
@@ -260,5 +266,8 @@ def read_columns(
             names[i], codes, texts, missing, rows.lines, dec, first, i in may_be_text
         )
         kind = classes[i]
-        columns[i] = _guess(column, as_factor[i]) if kind is None else _convert(column, kind)
+        if kind is None:
+            columns[i] = _guess(column, as_factor[i], try_logical)
+        else:
+            columns[i] = _convert(column, kind)
     return dict(sorted(columns.items()))

@@ -39,6 +39,7 @@ class ReadOptions(TypedDict, total=False):
     row_names: RowNames
     col_names: Sequence[str] | None
     as_is: bool | Sequence[str | int] | None
+    tryLogical: bool
     na_strings: str | Sequence[str]
     colClasses: Classes
     nrows: int
@@ -63,6 +64,7 @@ def read_table(
     row_names: RowNames = None,
     col_names: Sequence[str] | None = None,
     as_is: bool | Sequence[str | int] | None = None,
+    tryLogical: bool = True,
     na_strings: str | Sequence[str] = "NA",
     colClasses: Classes = None,
     nrows: int = -1,
@@ -98,6 +100,8 @@ def read_table(
         Names to use in place of the header's.
     stringsAsFactors, as_is
         Make factors of text columns; or of all but those that ``as_is`` names.
+    tryLogical : bool
+        Whether a column of nothing but T, F, TRUE and FALSE is logical, or stays text.
     na_strings : str or sequence of str
         What marks a missing value. So does an empty field, except in a text column.
     colClasses : str, sequence or dict, optional
@@ -173,7 +177,9 @@ def read_table(
         classes[0] = "character"
     as_factor = factor_columns(not stringsAsFactors if as_is is None else as_is, names)
     may_be_text = likely_text_columns(layout, row_names, names, dialect.sep)
-    columns = read_columns(layout.body, names, classes, as_factor, missing, dec, may_be_text)
+    columns = read_columns(
+        layout.body, names, classes, as_factor, missing, dec, may_be_text, tryLogical
+    )
     if limit <= 0:
         question_totals(layout.body, columns)
     if classes[-1] is None and col_names is None:

@@ -122,8 +122,8 @@ def show_matrix(
         [head, *format_cells(column, digits, quote, na_print)]
         for head, column in zip(heads, array.T, strict=True)
     ]
-    if column_names is None and is_text:
-        # R keeps these numbers on the left even when the text under them is on the right.
+    if column_names is None and is_text and not Change.COLUMN_NUMBERS_ALIGN.applies():
+        # R kept these numbers on the left even when the text under them is on the right.
         for column in body:
             column[0] = pad(column[0], max(map(text_width, column)), right=False)
     stubs = [pad(stub, margin, right=False) for stub in ["", *stubs[:shown]]]
