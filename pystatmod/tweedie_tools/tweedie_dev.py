@@ -16,6 +16,9 @@ from pystatmod.rbase.conditions import quiet_floats
 from pystatmod.rbase.input_kinds import Numbers, VectorLike
 from pystatmod.rbase.values.arrays import Vector
 
+_MOST_CANCELLATION = 200
+_TINY = 1e-100
+
 
 def unit_deviances(y: Vector, mu: Vector, power: float) -> Vector:
     """For vectors of one length, and any power."""
@@ -28,8 +31,14 @@ def unit_deviances(y: Vector, mu: Vector, power: float) -> Vector:
     if power < 1:
         saturated = y ** (2 - power) / ((1 - power) * (2 - power))
         return 2 * (saturated - y * mu ** (1 - power) / (1 - power) + claim_rate(mu, unit, power))
-    at_zero = claim_rate(mu, unit, power) if power < 2 else np.inf
-    return 2 * np.where(y == 0, at_zero, scaled_half_deviance(y, mu, unit, power))
+    # The three plain terms keep 13 digits unless they nearly cancel, as they do next to the mean.
+    rate, exponent = claim_rate(mu, unit, power), 2 - power
+    linear = y / mu * rate * (exponent / (power - 1))
+    half = rate + linear - y**exponent / ((power - 1) * exponent)
+    size, zero = np.abs(rate) + np.abs(linear), y == 0
+    redone = np.flatnonzero(~(zero | ((size > _TINY) & (size < _MOST_CANCELLATION * half))))
+    half[redone] = scaled_half_deviance(y[redone], mu[redone], unit[redone], power)
+    return 2 * np.where(zero, rate if power < 2 else np.inf, half)
 
 
 @overload
