@@ -37,6 +37,9 @@ def library_of(value: object) -> str:
 
 def read_value(value: Any, name: str, copy: bool = True) -> Value:
     """``value`` as an R value, which shares no memory with it unless ``copy`` is false."""
+    if type(value) is pd.Series and not value.attrs and isinstance(value.dtype, np.dtype):
+        # The array says all that such a column does, and is much quicker to ask.
+        value = value.to_numpy()
     if is_marked_integer(value) and value.ndim == 1 and not np.ma.isMaskedArray(value):
         return integers(np.array(value, copy=copy or None, order="C"))
     if type(value) is np.ndarray:

@@ -38,6 +38,8 @@ class _ByColumn(dict[str, Any]):
 
 
 def _has_integer_na(values: Vector) -> bool:
+    if not np.count_nonzero(np.isnan(values)):
+        return False
     return bool((values.view(np.int64) & (_QUIET_NAN | 0xFFFF_FFFF) == _INTEGER_NA_BITS).any())
 
 
