@@ -57,7 +57,7 @@ environment(dglm)$lm.fit <- function(x, y, ...) {
   if (anyNA(suppressWarnings(y)))
     y <- with(start, dfamily$linkfun(ifelse(d > 0, d, 1 / 6)) - doffset)
   fit <- stats::lm.fit(x, y, ...)
-  exact <- abs(fit$fitted.values - y) <= 1e-13 * abs(y)
+  exact <- abs(fit$fitted.values - y) <= 1e-13 * (abs(y) + mean(abs(fit$residuals)))
   fit$fitted.values[exact] <- y[exact]
   fit
 }
@@ -79,11 +79,14 @@ _FAULT_OF = """fault_of <- function(code) {
       max(abs(fit$y - fitted(fit))[vanishing]) <= 1e-9 * max(abs(fit$y)),
     "impossible means" = !fit$family$validmu(fitted(fit)),
     "leverages of 1 in an empty mean model" = fit$method == "reml" && fit$rank == 0,
+    "no convergence, with means at R's floor" =
+      fit$iter == 50 && min(fitted(fit)) <= .Machine$double.eps,
     "no convergence" = fit$iter == 50)
   c(names(which(shown)), "")[1]
 }
 """
 RAN_OUT = "no convergence"
+RAN_AWAY = "no convergence, with means at R's floor"
 FAILED = "an error"
 NO_OPTIMUM = ("likelihood is unbounded", "stopped at boundary value", "did not converge")
 
@@ -94,6 +97,10 @@ class DoubleGlmCase(Case):
 
     fits: Mapping[str, str] = field(default_factory=dict)
     prelude: str = ""
+
+    @property
+    def is_patched(self) -> bool:
+        return _PATCH in self.prelude
 
     def preceded_by(self, code: str, **changes: Any) -> Self:
         return replace(self, r=code + self.r, prelude=code + self.prelude, **changes)

@@ -86,6 +86,9 @@ class Case:
         The table among ``variables`` whose rows can take any order without changing the problem,
         and how many orders to try. Without one, no difference counts as rounding noise. R must
         label what it gives for each row, or give it in a fixed order.
+    nudge
+        Whether every other order also moves that table's fractional numbers by a few units in
+        their last place. Not where ties matter.
 
     Where R can fail or break down, a subclass brings another judge: see ``faults``, ``detours``
     and ``check``.
@@ -108,6 +111,7 @@ class Case:
     shuffles: int = 30
     releases: Mapping[str, str] = field(default_factory=dict)
     since: str = ""
+    nudge: bool = False
 
     @property
     def path(self) -> Path:
@@ -185,6 +189,10 @@ class Case:
                 unmatched = self.unmatched_warnings(outcome, answer)
                 rows += [Row("(warnings)", None, text) for text in unmatched]
         return comparer.report(rows)
+
+    def reordered(self, table: pd.DataFrame) -> "Case":
+        """The case on another order of the table that it may ``shuffle``."""
+        return replace(self, variables={**self.variables, self.shuffle: table})
 
     def faults(self, outcome: Outcome, answer: Answer) -> dict[str, str]:
         """The documented faults that R's own result shows, by where. Asked only on a mismatch."""

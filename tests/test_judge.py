@@ -173,3 +173,13 @@ def test_profile_limits():
 )
 def test_respelling_for_python(r, py):
     assert in_python(r) == py
+
+
+@pytest.mark.parametrize("seed", [7297, 9199, 20248, 20272, 20491])
+def test_dglm_with_exact_rows_or_separated_cells_is_explained(seed):
+    case = make_case("dglm", seed)
+    try:
+        finding = decide(case, case.run_python(), case.ask_r().answer)
+    except RNotAvailable as error:
+        pytest.skip(f"{error.missing} is not installed")
+    assert finding.verdict not in (Verdict.UNEXPLAINED, Verdict.UNCHECKED), finding.evidence

@@ -6,7 +6,7 @@ from pystatmod.double_glm.problem import DoubleProblem, Estimate, with_offset
 from pystatmod.families.family import Family
 from pystatmod.families.links import unit_slope
 from pystatmod.formulas.design.coded_matrix import DesignMatrix
-from pystatmod.rbase.conditions import Notice, defect_notice
+from pystatmod.rbase.conditions import ConvergenceWarning, Notice, defect_notice
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.solvers.irls import scoring_terms
 from pystatmod.solvers.least_squares import weighted_least_squares
@@ -26,6 +26,7 @@ _CANONICAL_LINKS = {
 }
 _COLLAPSED = 1e-8
 _EXACTLY_FITTED = 1e-9
+_RUNAWAY = 1e6
 
 _WRONG_WEIGHTS = "weights the mean model as if its link were canonical"
 
@@ -43,6 +44,22 @@ def has_collapsed(y: Vector, mu: Vector, phi: Vector, typical_phi: float) -> boo
         return False
     vanishing = phi <= 10 * smallest
     return bool(np.abs(y - mu)[vanishing].max() <= _EXACTLY_FITTED * np.abs(y).max())
+
+
+def infinite_dispersion_notice(problem: DoubleProblem, estimate: Estimate) -> Notice | None:
+    """The warning that an exact Tweedie fit explains some zeros by an infinite dispersion."""
+    if problem.submodels.series_power is None:
+        return None
+    phi, positive = estimate.dispersion.fitted, problem.mean.y > 0
+    count = np.count_nonzero(phi > _RUNAWAY * phi[positive].max(initial=0))
+    if not (count and estimate.converged):
+        return None
+    return (
+        f"dglm: the likelihood has no maximum: the dispersion of {count} of the rows tends to "
+        "infinity, as in a level of the dispersion model that has only zeros. Those zeros then "
+        "have no weight in the mean model, whose means are too high; pool such levels",
+        ConvergenceWarning,
+    )
 
 
 def possible_defects(problem: DoubleProblem, family: Family) -> list[str]:

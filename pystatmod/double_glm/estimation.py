@@ -6,7 +6,13 @@ import numpy as np
 
 from pystatmod.distributions.tails.tweedie_likelihood import check_support
 from pystatmod.double_glm.as_in_r.alternating import Breakdown, alternate
-from pystatmod.double_glm.diagnosis import UNBOUNDED, defect_of, has_collapsed
+from pystatmod.double_glm.as_in_r.rounding import rounding_notice
+from pystatmod.double_glm.diagnosis import (
+    UNBOUNDED,
+    defect_of,
+    has_collapsed,
+    infinite_dispersion_notice,
+)
 from pystatmod.double_glm.exact.maximise import maximise
 from pystatmod.double_glm.problem import DoubleProblem, Estimate, scatter
 from pystatmod.families.family import Family
@@ -21,15 +27,21 @@ _NEGATIVE_WEIGHTS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome:
-    """An estimate and its warnings. ``exact`` is true for the true optimum, false for R's fit."""
+    """An estimate and its warnings. ``exact`` is true for the true optimum, false for R's fit.
+
+    ``caveat`` is a warning about the data that ``dglm`` gives, and refits and scans do not repeat.
+    """
 
     estimate: Estimate
     exact: bool
     warnings: list[Notice]
+    caveat: Notice | None = None
 
     def warn(self) -> None:
         for message, category in self.warnings:
             warn(message, category)
+        if self.caveat:
+            warn(*self.caveat)
 
 
 def estimate_double_glm(
@@ -59,11 +71,11 @@ def estimate_double_glm(
         warnings.clear()
     if not estimate.converged:
         warnings.append((estimate.status, ConvergenceWarning))
-    return Outcome(estimate, True, warnings)
+    return Outcome(estimate, True, warnings, infinite_dispersion_notice(problem, estimate))
 
 
 def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings, caller: str) -> Outcome:
-    estimate, had_negative_weights = alternate(problem, settings)
+    estimate, had_negative_weights, exact_start = alternate(problem, settings)
     mu, phi = estimate.mean.fitted, estimate.dispersion.fitted
     if has_collapsed(problem.mean.y, mu, phi, phi.max()) or not estimate.unit_deviances.any():
         raise Breakdown("some dispersions fall to zero")
@@ -76,7 +88,7 @@ def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings, caller
         warnings.append((f"{estimate.status}, or use compat=False", ConvergenceWarning))
     if notice := defect_of(problem, family, estimate, caller):
         warnings.append(notice)
-    return Outcome(estimate, False, warnings)
+    return Outcome(estimate, False, warnings, rounding_notice(problem, estimate, exact_start))
 
 
 def _in_all_rows(problem: DoubleProblem, estimate: Estimate, used: Mask) -> Estimate:

@@ -130,14 +130,6 @@ class Submodels:
         return (d - expected) / slope, weights
 
 
-def snap_exact_fits(fitted: Vector, response: Vector) -> Vector:
-    """Fitted values that are within rounding error of the response, made equal to it.
-
-    R's usually are, and its start treats a unit deviance of 0 very differently from one of 1e-32.
-    """
-    return np.where(np.abs(fitted - response) <= 1e-13 * np.abs(response), response, fitted)
-
-
 def has_settled(previous: Any, current: Any, epsilon: float) -> Any:
     """R's stopping rule, on minus twice the log-likelihood."""
     return abs(previous - current) / (abs(previous) + 1) <= epsilon

@@ -7,6 +7,10 @@ from scipy import special
 
 from pystatmod.rbase.values.arrays import Vector
 
+# Above this, the logarithm of a ratio near 1 loses digits. Below, it rounds as in MASS, which
+# decides where dglm starts when a row is fitted exactly.
+_LARGE_THETA = 100
+
 
 def any_mean(mu: Vector) -> bool:
     return True
@@ -87,4 +91,6 @@ def negative_binomial_variance(theta: float, mu: Vector) -> Vector:
 def negative_binomial_deviance(theta: float, y: Vector, mu: Vector, wt: Vector) -> Vector:
     # As in MASS, a response between 0 and 1 counts as 1 inside the logarithm.
     counts = y * np.log(np.maximum(y, 1) / mu)
-    return 2 * wt * (counts - special.xlog1py(y + theta, (y - mu) / (mu + theta)))
+    if theta > _LARGE_THETA:
+        return 2 * wt * (counts - special.xlog1py(y + theta, (y - mu) / (mu + theta)))
+    return 2 * wt * (counts - (y + theta) * np.log((y + theta) / (mu + theta)))

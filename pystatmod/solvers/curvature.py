@@ -37,9 +37,21 @@ def variance_slope(kernel: Kernel, eta: Vector, mu: Vector) -> Vector:
     return log_slope(kernel.variance, mu, size) * kernel.mu_eta(eta)
 
 
+def cholesky_if_positive(matrix: Matrix) -> Matrix | None:
+    """The upper factor, if the matrix is positive definite."""
+    if not len(matrix):
+        return matrix
+    factor, failed = lapack.dpotrf(matrix)
+    return None if failed or not np.isfinite(factor.diagonal()).all() else np.asarray(factor)
+
+
+def solve_with(factor: Matrix, right: Vector) -> Vector:
+    return np.asarray(lapack.dpotrs(factor, right)[0]) if right.size else right
+
+
 def solve_if_positive(matrix: Matrix, right: Vector) -> Vector | None:
     """``matrix``'s inverse times ``right``, if the matrix is positive definite."""
-    if not len(matrix):
-        return right
-    _, solution, failed = lapack.dposv(matrix, right)
-    return None if failed or not np.isfinite(solution).all() else np.asarray(solution)
+    if (factor := cholesky_if_positive(matrix)) is None:
+        return None
+    solution = solve_with(factor, right)
+    return solution if np.isfinite(solution).all() else None

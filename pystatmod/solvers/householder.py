@@ -26,6 +26,14 @@ def triangle_of(matrix: Matrix, *, overwrite: bool = False) -> Matrix:
     return np.triu(compact[: matrix.shape[1]])
 
 
+def reflected_residuals(matrix: Matrix, response: Vector) -> Vector:
+    """What the columns of ``matrix``, which has full rank, leave of the response."""
+    compact, scales = reflect(np.array(matrix, order="F"))
+    effects = lapack.dormqr("L", "T", compact, scales, response[:, None], 64)[0]
+    effects[: len(scales)] = 0
+    return np.asarray(lapack.dormqr("L", "N", compact, scales, effects, 64)[0][:, 0])
+
+
 def _lengths(matrix: Matrix, columns: int) -> list[float]:
     return [blas.dnrm2(matrix[:, j]) or 1.0 for j in range(columns)] if len(matrix) else []
 

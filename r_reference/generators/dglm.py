@@ -7,9 +7,16 @@ import numpy as np
 from scipy import special
 
 from pystatmod import model_matrix
-from pystatmod.crosscheck.report import Tolerance
 from r_reference.calls import Code, after, call
-from r_reference.dglm_in_r import NO_OPTIMUM, NOT_IN_BOTH, QUIETLY, RAN_OUT, DoubleGlmCase
+from r_reference.dglm_in_r import (
+    NO_OPTIMUM,
+    NOT_IN_BOTH,
+    QUIETLY,
+    RAN_AWAY,
+    RAN_OUT,
+    SURVIVE_NULL_DEVIANCE,
+    DoubleGlmCase,
+)
 from r_reference.generators.glm import ROW_ORDER_DEPENDENT
 from r_reference.independent.likelihoods import link_of
 from r_reference.independent.models import DoubleGlm, estimated
@@ -53,12 +60,8 @@ _EXACT_ROW = dict.fromkeys(
     (*_ZERO_DEVIANCE, "deviance.resid"),
     "a row of leverage 1 has a unit deviance of rounding error, whose log is in these",
 )
-_ROOT_OF_A_DIFFERENCE = Tolerance(1e-6, floor=1, reason="a small one is the root of what cancels")
 _ROUNDED_WEIGHT = {"(warnings)": "R warns when the zero weight of such a row rounds below zero"}
 _NEGATIVE_DEVIANCE = {"(warnings)": "R takes the log of such a deviance that rounds below zero"}
-_STILL_DIVERGING = {
-    "*": "R stops at maxit with means at its floor, whose coefficients are rounding error"
-}
 
 
 def _numbers(answer, *keys):
@@ -74,12 +77,12 @@ class DglmCase(DoubleGlmCase):
     reml: bool
 
     def judge(self, outcome, answer):
-        if not self.explained and (explained := self._rounding_in(answer)):
+        if self.is_patched and not self.explained and (explained := self._rounding_in(answer)):
             return replace(self, explained=explained).judge(outcome, answer)
         return super().judge(outcome, answer)
 
     def _rounding_in(self, answer):
-        """The components that R's own result shows to rest on rounding error."""
+        """What R has no number for even when patched, because a unit deviance is zero."""
         explained = {}
         squares = np.square(_numbers(answer, "deviance.resid"))
         if (np.append(squares, _numbers(answer, "dispersion.fit", "y")) < 1e-14).any():
@@ -95,16 +98,20 @@ class DglmCase(DoubleGlmCase):
             explained |= _ROUNDED_WEIGHT
         if not answer.error and "NaNs produced" in answer.warnings:
             explained |= _NEGATIVE_DEVIANCE
-        if 50 in _numbers(answer, "iter") and np.finfo(float).eps in _numbers(
-            answer, "fitted.values"
-        ):
-            explained |= _STILL_DIVERGING
         return explained
 
+    def reordered(self, table):
+        # A unit deviance of rounding error is 0 in other orders, and then R's null deviance fails.
+        case = super().reordered(table)
+        return case if self.is_patched else case.preceded_by(SURVIVE_NULL_DEVIANCE)
+
     def faults(self, outcome, answer):
-        # Where R only runs out of iterations, we give its numbers.
+        # Where R only runs out of iterations, we give its numbers. Among separated means rounding
+        # decides whether it overflows first, and then our exact fit is checked instead.
+        is_exact = getattr(outcome.variables.get("fit"), "_exact", False)
+        harmless = (RAN_OUT,) if is_exact else (RAN_OUT, RAN_AWAY)
         found = super().faults(outcome, answer)
-        return {name: fault for name, fault in found.items() if fault != RAN_OUT}
+        return {name: fault for name, fault in found.items() if fault not in harmless}
 
     def detours(self):
         table, case = self.variables["d"], self
@@ -234,8 +241,8 @@ def generate(rng):
         code.py,
         variables={"d": table},
         shuffle="d",
+        nudge=True,
         ignore=IGNORED,
-        tolerances={"dispersion.summary$deviance.resid": _ROOT_OF_A_DIFFERENCE},
         may_warn=("compat=False", "did not converge", "[dglm-saddlepoint]"),
         fits=fits,
         problem=problem,

@@ -14,6 +14,7 @@ _STATIONARY = 1e-3
 _DIFFERENCE_STEP = 3e-3
 _NEARBY = (0.1, 0.5, 1.0)
 _LOWER = 1e-6
+_NO_DEVIANCE = 1e-9
 
 
 def quietly(function):
@@ -129,6 +130,14 @@ class Glm:
         return beta
 
     def flaw(self, beta: np.ndarray) -> str:
+        deviances = self.family.deviance(self.y, self.means(beta))
+        separated = (self.family.variance(self.y) == 0) & (deviances < _NO_DEVIANCE)
+        if separated.any() and not separated.all():
+            # Those rows can gain nothing more, so it is enough that the others are at their best.
+            y, weights, x = (values[~separated] for values in (self.y, self.weights, self.x))
+            others = Glm(self.family, y, weights, full_rank(x), x @ beta + self.offset[~separated])
+            if not others.flaw(np.zeros(others.x.shape[1])):
+                return ""
         whitener = _whitener(self.x, self.information(beta))
         return _flaw_at_origin(lambda u: self.deviance(beta + whitener @ u), len(beta))
 

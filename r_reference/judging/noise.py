@@ -1,11 +1,13 @@
 """Whether a difference from R is one that R shows against itself when rows change their order."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from pystatmod.crosscheck.report import Row
 from pystatmod.crosscheck.session import Answer
@@ -20,6 +22,9 @@ from r_reference.judging.leaves import NUMERIC, leaves, node_at, with_values
 from r_reference.suite import Case, Outcome
 
 _SAME_ORDER = 10
+_LAST_PLACES = 4
+# Once R has been seen to vary, its rarer results get this many times the usual shuffles to show.
+_PATIENCE = 6
 _NUMBER = re.compile(r"-?\d[\d.]*(?:e[-+]\d+)?")
 _WORD = re.compile(rf"{_NUMBER.pattern}|[^\s\d]+")
 _ROUNDING_ERROR = re.compile(r"-?[\d.]+e-(1[5-9]|[2-9]\d)")
@@ -34,10 +39,19 @@ def shuffled_answers(case: Case) -> Iterator[Answer]:
         return
     rng, table = np.random.default_rng(0), case.variables[case.shuffle]
     places = {str(label): i for i, label in enumerate(table.index)}
-    for _ in range(case.shuffles):
-        moved = {case.shuffle: table.iloc[rng.permutation(len(table))]}
-        answer = replace(case, variables={**case.variables, **moved}).ask_r().answer
+    for turn in range(_PATIENCE * case.shuffles):
+        rows = table.iloc[rng.permutation(len(table))]
+        twin = case.reordered(_nudged(rows, rng) if case.nudge and turn % 2 else rows)
+        answer = twin.ask_r().answer
         yield replace(answer, value=_unshuffled(answer.value, places))
+
+
+def _nudged(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    def nudge(column: pd.Series) -> pd.Series:
+        places = rng.integers(-_LAST_PLACES, _LAST_PLACES + 1, len(column))
+        return column + np.spacing(column) * places * (column % 1 != 0)
+
+    return table.assign(**{name: nudge(table[name]) for name in table.select_dtypes(float)})
 
 
 def _unshuffled(node: Snapshot | None, places: dict[str, int]) -> Snapshot | None:
@@ -126,6 +140,7 @@ class _Differences:
     def __init__(self, case: Case, outcome: Outcome, answer: Answer) -> None:
         self._case, self._outcome, self._answer = case, outcome, answer
         self.left = case.judge(outcome, answer).failures
+        self._at_first = len(self.left)
         sized = {
             row.component
             for row in self.left
@@ -136,6 +151,10 @@ class _Differences:
         self._spreads = {path: np.zeros(len(ours)) for path, ours in self._ours.items()}
         ours = {"(printed)": outcome.printed() or "", "(output)": outcome.output}
         self._wordings = {key: _Wording(ours[key], text) for key, text in _texts(answer).items()}
+
+    @property
+    def have_shrunk(self) -> bool:
+        return len(self.left) < self._at_first
 
     def consider(self, twin: Answer) -> None:
         covered = {
@@ -179,11 +198,17 @@ def beyond_noise(
 ) -> list[Row]:
     """Our differences from R, less those that R shows against itself in ``twins``."""
     if outcome.error is not None:
-        is_fragile = answer.error is None and any(twin.error is not None for twin in twins)
+        is_fragile = answer.error is None and any(
+            twin.error is not None for twin in itertools.islice(twins, case.shuffles)
+        )
         return [] if is_fragile else case.judge(outcome, answer).rows
     differences = None if answer.error is not None else _Differences(case, outcome, answer)
-    # An order of the rows on which R fails says nothing about our answer.
-    for twin in (twin for twin in twins if twin.error is None):
+    for turn, twin in enumerate(twins):
+        if turn >= case.shuffles and not (differences and differences.have_shrunk):
+            break
+        # An order of the rows on which R fails says nothing about our answer.
+        if twin.error is not None:
+            continue
         if differences is None:
             differences = _Differences(case, outcome, twin)
         else:

@@ -12,7 +12,8 @@ class Verdict(enum.Enum):
     APPROXIMATE = "Some numbers agree only to R's own documented error."
     NOISE = (
         "With the rows shuffled, R differs from itself in each number that differs from ours, by "
-        "at least a tenth as much, and in the same words and warnings."
+        "at least a tenth as much, and in the same words and warnings. For `dglm`, half of the "
+        "shuffles also move the data in their last bits, and all get past a failed null deviance."
     )
     REPHRASED = (
         "R fails or misaligns rows, but agrees as shipped when given the same model in a form that "
@@ -20,7 +21,8 @@ class Verdict(enum.Enum):
     )
     PATCHED = (
         "R fails in a null deviance or a constant, which the estimates do not use. It agrees once "
-        "that is patched, so this is not R as shipped."
+        "that is patched, so this is not R as shipped. Where a unit deviance is zero, the "
+        "deviances of the dispersion model and the printout are not compared."
     )
     VERIFIED = (
         "R fails, or its own result shows a documented breakdown. Our estimates and tests pass a "

@@ -126,3 +126,42 @@ def test_the_formula_defaults_to_the_first_column_on_the_rest():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ps.StatModError, match=message):
         ps.dglm("dist ~ speed", data=cars, **arguments)
+
+
+@pytest.mark.filterwarnings("ignore:.*dglm-(saddlepoint|link|overshoot)")
+@pytest.mark.parametrize(
+    ("y", "family", "message"),
+    [
+        ([3, 9, 4, 7, 15, 12, 22, 18, 5], ps.gaussian, "fitted exactly"),
+        ([3, 9, 4, 7, 15, 12, 22, 18, 5], ps.poisson, "fitted exactly"),
+        ([0, 0, 0, 0, 15, 12, 22, 18, 5], ps.poisson, "edge of their range"),
+    ],
+)
+def test_a_fit_that_rests_on_rounding_error_says_so(y, family, message):
+    table = {"y": y, "g": list("aaaabbbbc")}
+    with pytest.warns(ps.RDefectWarning, match=f"{message}.*may not be R's.*dglm-rounding"):
+        ps.dglm("y ~ g", "~ 1", family, data=table, epsilon=1e-12)
+    ps.dglm("y ~ g", "~ 1", family, data=table, compat=False)
+
+
+def test_a_row_that_is_exact_only_at_the_start_is_told_of_unless_the_start_is_given():
+    table = {"y": [1, 2, 4, 7, 6], "x": [1, 2, 3, 5, 4]}
+    with pytest.warns(ps.RDefectWarning, match="dglm-rounding"):
+        ps.dglm("y ~ 1", "~ 1 + offset(x / 9)", dlink="identity", data=table)
+    ps.dglm("y ~ 1", "~ 1 + offset(x / 9)", dlink="identity", data=table, phistart=4)
+
+
+def test_a_dispersion_level_of_only_zeros_is_told_of():
+    table = pd.DataFrame({"y": [0, 3.1, 0, 1.2, 7.5, 0.4, 0, 0, 0], "g": list("aaaaaabbb")})
+    family = ps.tweedie(1.5, 0)
+    with pytest.warns(ps.ConvergenceWarning, match="dispersion of 3 of the rows tends to infinity"):
+        fit = ps.dglm("y ~ 1", "~ g", family, data=table, compat=False)
+    np.testing.assert_allclose(fit.fitted_values, table.y[:6].mean(), rtol=1e-5)
+
+
+def test_reml_keeps_the_dispersion_coefficient_of_a_level_of_one_row():
+    table = {"y": [3, 9, 4, 7, 15, 12, 22, 18, 5], "g": list("aaaabbbbc")}
+    fit = ps.dglm("y ~ g", "~ g", data=table, method="reml", compat=False).dispersion_fit
+    np.testing.assert_allclose(ps.predict(fit, table, type="response"), fit.fitted_values)
+    np.testing.assert_allclose(fit.fitted_values.iloc[0], np.var([3, 9, 4, 7], ddof=1))
+    assert ps.summary(fit, dispersion=2).coefficients.loc["gc", "Std. Error"] > 1e6

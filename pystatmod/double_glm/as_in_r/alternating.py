@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from pystatmod.double_glm.as_in_r.rounding import starting_fit
 from pystatmod.double_glm.problem import (
     CONVERGED,
     DoubleProblem,
@@ -13,18 +15,21 @@ from pystatmod.double_glm.problem import (
     with_offset,
     without_offset,
 )
-from pystatmod.double_glm.submodels import has_settled, snap_exact_fits
-from pystatmod.formulas.design.coded_matrix import DesignMatrix
+from pystatmod.double_glm.submodels import has_settled
+from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import EPSILON, Vector
 from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.householder import reflected_residuals
 from pystatmod.solvers.irls import Settings
 from pystatmod.solvers.least_squares import solve_in_blocks, weighted_least_squares
 
 # R's iteration is not monotone, but a sound one never ends this far above its lowest point.
 WORSENING = 0.01
 _ROUNDING = 1e-12
+# Below this ratio of weights, X times the coefficients can be off by 1e-9 in the lightest rows.
+_UNEVEN = 1e-7
 
 
 class Breakdown(Exception):
@@ -39,8 +44,12 @@ def maxit_reached(maxit: int) -> str:
     return f"dglm: algorithm did not converge in {maxit} iterations; increase maxit"
 
 
-def _regression_fit(x: DesignMatrix, response: Vector) -> Vector:
-    return x @ weighted_least_squares(x, response).coefficients
+class Alternated(NamedTuple):
+    """R's estimate, whether negative weights were zeroed, and whether a first deviance was 0."""
+
+    estimate: Estimate
+    had_negative_weights: bool
+    exact_start: bool
 
 
 class _Alternation:
@@ -49,7 +58,7 @@ class _Alternation:
     def __init__(self, problem: DoubleProblem) -> None:
         self.problem = problem
         self.separable = problem.submodels.separable
-        self.had_negative_weights = False
+        self.had_negative_weights = self.exact_start = self.is_reflected = False
         n = len(problem.mean.y)
         eta, mu = self._first_mean()
         self.mean = Submodel(eta, mu, np.empty(n), np.empty(n))
@@ -66,7 +75,9 @@ class _Alternation:
             ), starts.mu.copy()
         else:
             linked = without_offset(mean.kernel.linkfun(starts.default_mu), mean.offset)
-            eta = snap_exact_fits(_regression_fit(mean.x, linked), linked)
+            eta, any_exact = starting_fit(mean.x, linked)
+            if any_exact and starts.phi is None:
+                self.exact_start = bool((starts.default_mu == mean.y)[eta == linked].any())
         return eta, np.array(mean.kernel.linkinv(with_offset(eta, mean.offset)))
 
     def _first_dispersion(self) -> tuple[Vector, Vector]:
@@ -76,7 +87,8 @@ class _Alternation:
             eta = without_offset(submodels.dispersion.linkfun(phi), problem.dispersion_offset)
             return np.array(eta), phi.copy()
         response = submodels.first_dispersion_response(self.d)
-        eta = _regression_fit(problem.z, without_offset(response, problem.dispersion_offset))
+        response = without_offset(response, problem.dispersion_offset)
+        eta = problem.z @ weighted_least_squares(problem.z, response).coefficients
         eta += submodels.first_dispersion_shift
         # R adds the mean's offset here, not the dispersion's.
         return eta, np.array(submodels.dispersion.linkinv(with_offset(eta, problem.mean.offset)))
@@ -95,6 +107,25 @@ class _Alternation:
         submodel.solution = solve_in_blocks(x, working, base=base, separable=self.separable)
         return submodel.solution.coefficients
 
+    def _reflect_if_uneven(self) -> None:
+        """Under very unequal weights, take eta as R does: the response less the QR's residuals.
+
+        Its error then grows with the root of the weights' ratio, and not with the ratio.
+        """
+        x, mean = self.problem.mean.x, self.mean
+        if isinstance(x, CodedMatrix) or not mean.solved.rank:
+            return
+        if self.is_reflected:
+            # The step was taken from an eta that the last coefficients do not give.
+            mean.solution = weighted_least_squares(x, mean.response, mean.weights)
+        elif mean.weights.min() >= _UNEVEN * mean.weights.max():
+            return
+        self.is_reflected, roots = True, np.sqrt(mean.weights)
+        left = reflected_residuals(x[:, mean.solved.kept] * roots[:, None], mean.response * roots)
+        mean.eta[:] = np.where(
+            roots > 0, mean.response - left / roots, x @ mean.solved.coefficients
+        )
+
     def step_mean(self) -> float:
         """Update the mean, and return minus twice the log-likelihood."""
         submodels, data = self.problem.submodels, self.problem.mean
@@ -107,9 +138,12 @@ class _Alternation:
         beta = self._solve(data.x, self.mean, step)
         if not (len(beta) or np.isfinite(self.mean.response).all()):
             raise Breakdown("the link has no slope at a linear predictor of zero")
+        self._reflect_if_uneven()
 
         def update(rows: slice) -> float:
-            part, prior = np.matmul(data.x[rows], beta, out=eta[rows]), data.prior[rows]
+            part, prior = eta[rows], data.prior[rows]
+            if not self.is_reflected:
+                np.matmul(data.x[rows], beta, out=part)
             means = mu[rows] = data.kernel.linkinv(with_offset(part, data.offset, rows))
             d = self.d[rows] = data.kernel.dev_resids(data.y[rows], means, prior)
             return float(submodels.likelihood_terms(d, prior, phi[rows]).sum())
@@ -147,8 +181,8 @@ class _Alternation:
         map_blocks(update, len(phi), self.separable)
 
 
-def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, bool]:
-    """R's estimate, and whether negative weights were zeroed on the way. Raises ``Breakdown``."""
+def alternate(problem: DoubleProblem, settings: Settings) -> Alternated:
+    """R's iteration, to its end. Raises ``Breakdown``."""
     if problem.reml and not problem.mean.x.shape[1]:
         raise Breakdown("it cannot find the leverages of an empty mean model")
     iterate = _Alternation(problem)
@@ -169,4 +203,4 @@ def alternate(problem: DoubleProblem, settings: Settings) -> tuple[Estimate, boo
     estimate = Estimate(
         iterate.mean, iterate.dispersion, iterate.d, m2loglik, iteration, status, worsened
     )
-    return estimate, iterate.had_negative_weights
+    return Alternated(estimate, iterate.had_negative_weights, iterate.exact_start)

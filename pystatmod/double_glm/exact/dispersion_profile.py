@@ -16,7 +16,7 @@ from pystatmod.double_glm.exact.mean_profile import MeanFit, barely_differ, fit_
 from pystatmod.double_glm.exact.safe_starts import dispersions_at
 from pystatmod.double_glm.problem import DoubleProblem, Submodel, without_offset
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
-from pystatmod.rbase.values.arrays import Matrix, Vector
+from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector
 from pystatmod.solvers.curvature import link_curvature
 from pystatmod.solvers.least_squares import weighted_least_squares
 from pystatmod.solvers.newton import FULL_RANK
@@ -122,10 +122,12 @@ class DispersionProfile:
             leverages = at.mean.leverages
             scores = scores + leverages
             if self.problem.submodels.series_power is None:
-                information = np.maximum(information + leverages * (leverages - 2), 0)
+                left = information + leverages * (leverages - 2)
             else:
                 # A row that is probably zero has less information than that would take away.
-                information = information * np.square(1 - leverages)
+                left = information * np.square(1 - leverages)
+            # A level of one row has none left: its coefficient stays, with a huge standard error.
+            information = np.maximum(left, EPSILON * information)
         residuals = np.where(information > 0, scores / (information * slope), 0.0)
         weights = information * slope**2
         solution = weighted_least_squares(self.problem.z, residuals, weights, FULL_RANK)

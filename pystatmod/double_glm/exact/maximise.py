@@ -14,14 +14,7 @@ import numpy as np
 from pystatmod.double_glm.as_in_r.alternating import maxit_reached, trace_iteration
 from pystatmod.double_glm.diagnosis import UNBOUNDED, has_collapsed
 from pystatmod.double_glm.exact.dispersion_profile import DispersionProfile, ProfilePoint
-from pystatmod.double_glm.exact.mean_profile import (
-    ROUNDING,
-    MeanFit,
-    cholesky,
-    fit_mean,
-    is_drifting,
-    solve_with,
-)
+from pystatmod.double_glm.exact.mean_profile import ROUNDING, MeanFit, fit_mean, is_drifting
 from pystatmod.double_glm.exact.safe_starts import first_beta, first_gammas
 from pystatmod.double_glm.problem import (
     CONVERGED,
@@ -38,6 +31,7 @@ from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
+from pystatmod.solvers.curvature import solve_if_positive
 from pystatmod.solvers.irls import Point, Problem, Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.products import take_columns
@@ -79,8 +73,8 @@ def _descend(profile: DispersionProfile, at: ProfilePoint, step: Vector) -> Prof
 def _newton_step(gradient: Vector, hessian: Matrix) -> Vector:
     if not np.isfinite(hessian).all():
         return -gradient
-    if (factor := cholesky(hessian)) is not None:
-        return solve_with(factor, -gradient)
+    if (step := solve_if_positive(hessian, -gradient)) is not None:
+        return step
     curvatures, axes = np.linalg.eigh(hessian)
     return np.asarray(axes @ (axes.T @ -gradient / np.maximum(np.abs(curvatures), 0.1)))
 

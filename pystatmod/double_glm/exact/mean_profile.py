@@ -5,11 +5,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.values.arrays import Matrix, Vector
-from pystatmod.solvers.curvature import link_curvature, variance_slope
+from pystatmod.solvers.curvature import (
+    cholesky_if_positive,
+    link_curvature,
+    solve_with,
+    variance_slope,
+)
 from pystatmod.solvers.irls import Point, Problem, evaluate, scoring_terms
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.newton import FULL_RANK
@@ -26,18 +30,6 @@ _NEARLY_SETTLED = 1e-4
 _UNCHANGED = 1e-4
 # Keeps cross-products positive definite when a whole level has next to no weight.
 _RIDGE = 1e-13
-
-
-def cholesky(matrix: Matrix) -> Matrix | None:
-    """The upper factor, if the matrix is positive definite."""
-    if not len(matrix):
-        return matrix
-    factor, failed = lapack.dpotrf(matrix)
-    return None if failed or not np.isfinite(factor.diagonal()).all() else np.asarray(factor)
-
-
-def solve_with(factor: Matrix, right: Vector) -> Vector:
-    return np.asarray(lapack.dpotrs(factor, right)[0]) if right.size else right
 
 
 def is_drifting(size: float, last_size: float) -> bool:
@@ -108,7 +100,7 @@ def _differentiate(problem: Problem, point: Point, last: MeanFit | None = None) 
     for row_weights in (weights * (1 - residuals * (curvature - spread)), weights):
         information = cross_product(fit.basis, row_weights)
         information.flat[:: len(information) + 1] *= 1 + _RIDGE
-        fit.factor = cholesky(information)
+        fit.factor = cholesky_if_positive(information)
         if fit.factor is not None:
             return fit
     return None
