@@ -22,6 +22,8 @@ _LINK_POWERS = {"identity": 1, "log": 0, "inverse": -1}
 _ORDER = (*STATMOD_ORDER, "initialize", "validmu", "valideta")
 _ZERO_STANDS_FOR = 0.1
 _CANCELLING_EXPONENT = 0.01
+# Fewer rows keep R's rounding, which decides where dglm starts when a row is fitted exactly.
+_MANY_ROWS = 3_000
 
 
 def _box_cox_gap(y: Vector, mu: Vector, exponent: float) -> Vector:
@@ -33,7 +35,22 @@ def _box_cox_gap(y: Vector, mu: Vector, exponent: float) -> Vector:
     return (y**exponent - mu**exponent) / exponent
 
 
+def _compound_poisson_deviance(power: float, y: Vector, mu: Vector) -> Vector:
+    """The unit deviance from two powers instead of four. It is still exactly 0 where mu is y."""
+    of_y, of_mu, deviance = y ** (2 - power), mu ** (2 - power), y / mu
+    deviance *= of_mu
+    deviance -= of_y
+    deviance *= 2 / (power - 1)
+    of_mu -= of_y
+    of_mu *= 2 / (2 - power)
+    deviance += of_mu
+    return deviance
+
+
 def _tweedie_deviance(power: float, y: Vector, mu: Vector, wt: Vector) -> Vector:
+    is_long = y.size >= _MANY_ROWS and y.shape == mu.shape
+    if is_long and min(power - 1, 2 - power) >= _CANCELLING_EXPONENT:
+        return wt * _compound_poisson_deviance(power, y, mu)
     off_zero = y + _ZERO_STANDS_FOR * (y == 0)
     canonical_gap = _box_cox_gap(off_zero, mu, 1 - power)
     cumulant_gap = _box_cox_gap(off_zero if power == 2 else y, mu, 2 - power)

@@ -125,19 +125,47 @@ def _widest_indicators(x: CodedMatrix) -> tuple[slice, Positions, Positions]:
     return span, own.row[:count].astype(np.intp), own.col[:count].astype(np.intp)
 
 
+class _Sweep(NamedTuple):
+    """``_widest_indicators``, the ``others`` that are not ``aliased``, and the coding of those.
+
+    ``coding`` is transposed, and has only the ``needed`` columns of the basis.
+    """
+
+    aliased: Positions
+    span: slice
+    cells: Positions
+    columns: Positions
+    others: Positions
+    needed: Positions
+    coding: sparse.csr_array
+
+
+# Every step of an iteration asks for the same one.
+_known_sweeps: weakref.WeakKeyDictionary[CodedMatrix, _Sweep] = weakref.WeakKeyDictionary()
+
+
+def _sweep_of(x: CodedMatrix, aliased: Positions) -> _Sweep:
+    known = _known_sweeps.get(x)
+    if known is None or not np.array_equal(known.aliased, aliased):
+        span, cells, columns = _widest_indicators(x)
+        others = np.setdiff1d(np.arange(x.shape[1]), np.concatenate([columns, aliased]))
+        coding = x.coding[:, others]
+        needed = np.flatnonzero(np.diff(coding.indptr))
+        known = _Sweep(aliased, span, cells, columns, others, needed, coding[needed].T.tocsr())
+        _known_sweeps[x] = known
+    return known
+
+
 def absorbing_cholesky(
     x: CodedMatrix, weights: Vector, aliased: Positions, tol: float
 ) -> Cholesky | None:
     """Like ``cholesky``, but it first sweeps out the largest factor where it can."""
-    span, cells, columns = _widest_indicators(x)
+    _, span, cells, columns, others, needed, coding = _sweep_of(x, aliased)
     if not (len(columns) and x.has_moderate_values):
         return cholesky(x, weights, aliased, tol)
-    others = np.setdiff1d(np.arange(x.shape[1]), np.concatenate([columns, aliased]))
-    coding = x.coding[:, others]
-    needed = np.flatnonzero(np.diff(coding.indptr))
     products = x.basis_cross_product(weights)
-    with_basis = np.asarray(coding[needed].T @ products[needed])
-    squares, within = products.diagonal()[span][cells], np.asarray(coding.T @ with_basis.T)
+    with_basis = np.asarray(coding @ products[needed])
+    squares, within = products.diagonal()[span][cells], np.asarray(coding @ with_basis.T[needed])
     live, present = (squares > 0) & ~np.isin(columns, aliased), within.diagonal() > 0
     sizes = np.concatenate([squares[live], within.diagonal()[present]])
     if not (present.any() and sizes.min() > 1e-280 and sizes.max() < 1e280):

@@ -1,12 +1,13 @@
 """Second derivatives of a glm's likelihood, for any link and family."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.linalg import lapack
 
 from pystatmod.families.family import Kernel
-from pystatmod.families.links import unit_slope
+from pystatmod.families.links import raise_to, unit_slope
 from pystatmod.rbase.values.arrays import Matrix, Vector
 
 
@@ -31,6 +32,9 @@ def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) 
 
 def variance_slope(kernel: Kernel, eta: Vector, mu: Vector) -> Vector:
     """The derivative of the log of the variance function by eta."""
+    variance = kernel.variance
+    if isinstance(variance, partial) and variance.func is raise_to and variance.args[0] > 0:
+        return np.asarray(variance.args[0] * kernel.mu_eta(eta) / mu)
     # The distance to the edge of the mean's range: 0, or for a proportion the nearer of 0 and 1.
     to_edge = np.abs(mu) if kernel.validmu(mu + 1) else np.minimum(mu, 1 - mu)
     size = np.maximum(to_edge, 1e-10 * np.abs(mu))

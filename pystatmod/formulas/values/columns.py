@@ -176,7 +176,7 @@ def _read_extension(array: Any, name: str) -> Value:
 
 def _level_names(categories: "pd.Index[Any]") -> list[str]:
     items = categories.tolist()
-    names = list(map(as_text, items))
+    names = items if categories.inferred_type == "string" else list(map(as_text, items))
     # Categories such as 1 and "1" must stay apart.
     return names if len(set(names)) == len(names) else list(map(repr, items))
 
