@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.arrays import Vector, greatest, least
 
 # Above this, the logarithm of a ratio near 1 loses digits. Below, it rounds as in MASS, which
 # decides where dglm starts when a row is fitted exactly.
@@ -17,11 +17,11 @@ def any_mean(mu: Vector) -> bool:
 
 
 def positive_mean(mu: Vector) -> bool:
-    return not mu.size or bool(mu.min() > 0 and mu.max() < math.inf)
+    return not mu.size or (least(mu) > 0 and greatest(mu) < math.inf)
 
 
 def probability(mu: Vector) -> bool:
-    return not mu.size or bool(mu.min() > 0 and mu.max() < 1)
+    return not mu.size or (least(mu) > 0 and greatest(mu) < 1)
 
 
 def constant_variance(mu: Vector) -> Vector:

@@ -13,7 +13,8 @@ def is_own_frame(frame: FrameType) -> bool:
 def user_frame() -> tuple[FrameType, int]:
     """The innermost frame outside this package, and how many frames above our caller it is."""
     frame, depth = sys._getframe(1), 0
-    while frame.f_back and is_own_frame(frame):
+    # The standard library stands between our context managers and the code that uses them.
+    while frame.f_back and (is_own_frame(frame) or frame.f_globals.get("__name__") == "contextlib"):
         frame, depth = frame.f_back, depth + 1
     return frame, depth
 

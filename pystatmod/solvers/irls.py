@@ -12,7 +12,7 @@ from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.conditions import ConvergenceWarning, StatModError, gathered_warnings, warn
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import Positions, Vector
+from pystatmod.rbase.values.arrays import Positions, Vector, least
 from pystatmod.solvers.blocks import BLOCK_ROWS, map_blocks
 from pystatmod.solvers.least_squares import Solution, polished, solve_in_blocks
 
@@ -117,7 +117,7 @@ def scoring_terms(
     if variance is not slope:
         weights *= slope
         weights /= variance
-    if not weights.min(initial=1) > 0:
+    if weights.size and not least(weights) > 0:
         uninformative = (prior == 0) | (slope == 0)
         residuals, weights = (
             np.where(uninformative, 0.0, residuals),

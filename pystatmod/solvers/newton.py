@@ -64,7 +64,8 @@ def _direction(problem: Problem, point: Point) -> _Direction:
     residuals, weights = _terms(problem, point)
     bend = link_curvature(kernel.mu_eta, eta, mu) - variance_slope(kernel, eta, mu)
     # The observed information over the expected. Where the link is clamped it means nothing.
-    ratios = np.where(_is_clamped(problem, point), 1.0, 1 - residuals * bend)
+    clamped = _is_clamped(problem, point)
+    ratios = np.where(clamped, 1.0, 1 - residuals * bend)
     scores, is_concave = weights * residuals, bool(ratios.min() > -1e-3)
     if is_concave:
         ratios = np.maximum(ratios, _LEAST_CURVATURE)
@@ -77,7 +78,9 @@ def _direction(problem: Problem, point: Point) -> _Direction:
         newton = solve_if_positive(hessian, (scores @ x) @ whitener)
         step = fit.coefficients if newton is None else whitener @ newton
     change = x @ step
-    return _Direction(step, change, float(scores @ change), is_concave)
+    # A mean that is clamped at its response gains no more, though a Tweedie score there is large.
+    scores[clamped & (np.abs(problem.y - mu) <= EPSILON)] = 0
+    return _Direction(step, change, abs(float(scores @ change)), is_concave)
 
 
 def _is_clamped(problem: Problem, point: Point) -> Mask:

@@ -56,3 +56,9 @@ def test_theta_keeps_its_standard_error_when_pickled():
 def test_bad_arguments_are_named(arguments, phrase):
     with pytest.raises(StatModError, match=phrase):
         theta_ml(*arguments)
+
+
+def test_warnings_of_the_alternation_point_at_the_users_line():
+    with pytest.warns(ConvergenceWarning, match="iteration limit") as caught:
+        glm_nb("y ~ 1", {"y": [4, 5, 5, 6, 5, 4]})
+    assert {warning.filename for warning in caught} == {__file__}

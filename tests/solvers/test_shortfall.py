@@ -172,3 +172,13 @@ def test_glm_fit_and_glm_nb_take_compat():
     assert far.theta == pytest.approx(sound.theta, rel=1e-7)
     with pytest.raises(ps.StatModError, match="cannot be given with a method"):
         ps.glm("hit ~ x", data=SURVEY, method=print, compat=False)
+
+
+@pytest.mark.parametrize("power", [1.7, 1.9])
+def test_a_tweedie_level_of_zeros_ends_the_search(power):
+    table = {"y": [0, 0, 0, 0, 0, 900, 0, 0, 2400, 0, 0, 60], "g": list("aaabbbbbcccc")}
+    with pytest.warns(ps.ConvergenceWarning, match="no maximum") as caught:
+        fit = ps.glm("y ~ g", ps.tweedie(power, 0), table, start=[0, 0, 0], compat=False)
+    assert fit.converged
+    assert len(caught) == 1
+    np.testing.assert_allclose(fit.fitted_values.iloc[[0, 3, 8]], [0, 180, 615], 1e-7, 1e-12)

@@ -19,7 +19,7 @@ from pystatmod.double_glm.submodels import has_settled
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import EPSILON, Vector
+from pystatmod.rbase.values.arrays import EPSILON, Vector, greatest, least
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.solvers.householder import reflected_residuals
 from pystatmod.solvers.irls import Settings
@@ -118,7 +118,7 @@ class _Alternation:
         if self.is_reflected:
             # The step was taken from an eta that the last coefficients do not give.
             mean.solution = weighted_least_squares(x, mean.response, mean.weights)
-        elif mean.weights.min() >= _UNEVEN * mean.weights.max():
+        elif least(mean.weights) >= _UNEVEN * greatest(mean.weights):
             return
         self.is_reflected, roots = True, np.sqrt(mean.weights)
         left = reflected_residuals(x[:, mean.solved.kept] * roots[:, None], mean.response * roots)

@@ -5,7 +5,7 @@ import numpy as np
 from pystatmod.double_glm.problem import DoubleProblem, Estimate
 from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import Notice, defect_notice
-from pystatmod.rbase.values.arrays import Vector
+from pystatmod.rbase.values.arrays import Vector, greatest, least
 from pystatmod.solvers.least_squares import weighted_least_squares
 
 # Residuals, as shares of the response: rounding error, a mean that has run to the edge of its
@@ -25,7 +25,7 @@ def starting_fit(x: DesignMatrix, response: Vector) -> tuple[Vector, bool]:
     fitted = x @ weighted_least_squares(x, response).coefficients
     residuals = response - fitted
     sizes = np.abs(residuals)
-    if not sizes.min() <= _SMALL * np.abs(response).max():
+    if not least(sizes) <= _SMALL * greatest(np.abs(response)):
         return fitted, False
     # This takes out the error of the product, which is large if x is ill conditioned.
     residuals -= x @ weighted_least_squares(x, residuals).coefficients
@@ -40,8 +40,8 @@ def rounding_notice(problem: DoubleProblem, estimate: Estimate, exact_start: boo
     """
     data, mean = problem.mean, estimate.mean
     gaps, sizes = np.abs(data.y - mean.fitted), np.abs(data.y)
-    largest, is_exact = sizes.max(), exact_start
-    if gaps.min() <= _SMALL * largest:
+    largest, is_exact = greatest(sizes), exact_start
+    if least(gaps) <= _SMALL * largest:
         if ((gaps <= _AT_THE_EDGE * largest) & (data.kernel.variance(data.y) == 0)).any():
             return defect_notice(
                 "dglm-rounding",
