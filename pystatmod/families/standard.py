@@ -35,7 +35,7 @@ def start_if_positive(rule: str, y: Vector, weights: Vector) -> Vector:
 
 def start_off_zero(name: str, shift: float, y: Vector, weights: Vector) -> Vector:
     refuse(y < 0, y, f"negative values not allowed for the {name} family")
-    return y + shift * (y == 0)
+    return np.asarray(y + shift * (y == 0))
 
 
 def _gaussian_aic(y: Vector, n: Vector, mu: Vector, wt: Vector, dev: float) -> float:

@@ -21,11 +21,16 @@ def log_slope(function: Callable[[Vector], Vector], x: Vector, size: Vector) -> 
     return np.where(np.isfinite(slope), slope, 0.0)
 
 
+def exp_above(floor: float, eta: Vector) -> Vector:
+    """An inverse log link that cannot underflow. Its curvature is taken to be that of exp."""
+    return np.maximum(np.exp(eta), floor)
+
+
 def link_curvature(mu_eta: Callable[[Vector], Vector], eta: Vector, mu: Vector) -> Vector:
     """The second derivative of the inverse link over its first."""
     if mu_eta is unit_slope:
         return np.zeros(len(eta))
-    if mu_eta is np.exp:
+    if mu_eta is np.exp or getattr(mu_eta, "func", None) is exp_above:
         return np.ones(len(eta))
     return log_slope(mu_eta, eta, np.minimum(np.abs(mu / mu_eta(eta)), 1 + np.abs(eta)))
 

@@ -51,7 +51,7 @@ def rounding_notice(problem: DoubleProblem, estimate: Estimate, exact_start: boo
                 "iteration leaves them, so these numbers may not be R's",
                 "pool such cells, or use compat=False",
             )
-        is_exact = (
+        is_exact = bool(
             is_exact
             or (gaps <= _ROUNDING * sizes).any()
             or mean.solved.leverages(data.x, mean.weights).max() > _FULL_LEVERAGE

@@ -4,6 +4,7 @@ The mean coefficients are profiled out, and Newton's method runs on the dispersi
 steps that never worsen the objective.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -22,7 +23,6 @@ from pystatmod.double_glm.problem import (
     Estimate,
     Starts,
     Submodel,
-    scatter,
     without_offset,
 )
 from pystatmod.families.family import Kernel
@@ -31,7 +31,7 @@ from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions, Vector
-from pystatmod.solvers.curvature import solve_if_positive
+from pystatmod.solvers.curvature import exp_above, solve_if_positive
 from pystatmod.solvers.irls import Point, Problem, Settings, evaluate
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
 from pystatmod.solvers.products import take_columns
@@ -43,6 +43,9 @@ _BETTER_MAXIMUM = 1e-6
 _NEAR_BOUNDARY, _FAR_BELOW = 1e-6, 1e-4
 # A zero whose deviance is below this share of the mean deviance has a mean on its way to zero.
 _VANISHED = 1e-7
+# Above this power such a mean underflows before its deviance is gone. It is held at a share of the
+# largest response, and its weight is cut to what it would be further down.
+_UNDERFLOWS_ABOVE, _LOW_FLOOR, _WEIGHT_AT_FLOOR = 1.8, 1e-40, 1e-20
 _AT_BOUNDARY = (
     "dglm: algorithm stopped at boundary value: the likelihood still rises where a mean or a "
     "dispersion leaves its range; try another link"
@@ -172,6 +175,16 @@ def _without_floor(kernel: Kernel) -> Kernel:
     return replace(kernel, linkinv=exp, mu_eta=exp) if kernel.linkinv is floored_exp else kernel
 
 
+def _with_low_floor(problem: DoubleProblem) -> tuple[Problem, float]:
+    """The mean's problem with a floor under its means, if it may need one, and that floor."""
+    data, power = problem.mean, problem.submodels.series_power
+    if not (power and power > _UNDERFLOWS_ABOVE and data.kernel.linkinv is np.exp) or data.y.all():
+        return data, -math.inf
+    floor = _LOW_FLOOR * float(data.y.max())
+    exp = functools.partial(exp_above, floor)
+    return replace(data, kernel=replace(data.kernel, linkinv=exp, mu_eta=exp)), floor
+
+
 def _independent(x: DesignMatrix, columns: Solution) -> DesignMatrix:
     return x if columns.rank == x.shape[1] else take_columns(x, columns.kept)
 
@@ -221,19 +234,19 @@ def maximise(problem: DoubleProblem, settings: Settings) -> Estimate:
     )
     reduced = _on_columns(problem, mean_columns, dispersion_columns)
     profile = DispersionProfile(reduced)
-    pilot, rough = _pilot(reduced)
+    floored, floor = _with_low_floor(reduced)
+    pilot, rough = _pilot(replace(reduced, mean=floored))
     if problem.submodels.series_power is not None and not data.y.all():
-        kept = (data.y > 0) | (
-            data.kernel.dev_resids(data.y, pilot.mu, data.prior) > _VANISHED * rough
-        )
+        deviances = data.kernel.dev_resids(data.y, pilot.mu, data.prior)
+        kept = (data.y > 0) | ((deviances > _VANISHED * rough) & (pilot.mu > floor))
         if not kept.all():
             # In a cell of nothing but zeros the mean tends to 0, and then every dispersion fits.
             estimate = _fit_on_rows(problem, kept, pilot.mu, settings)
-            phi = scatter(estimate.dispersion.fitted[kept], kept, np.full(len(kept), rough))
+            phi = np.where(kept, estimate.dispersion.fitted, rough)
+            weights = data.prior / phi * np.where(pilot.mu > floor, 1, _WEIGHT_AT_FLOOR)
             assert pilot.coefficients is not None
-            mean = fit_mean(replace(reduced.mean, prior=data.prior / phi), pilot.coefficients)
-            if mean is not None:
-                d = np.maximum(data.kernel.dev_resids(data.y, mean.point.mu, data.prior), 0)
+            if (mean := fit_mean(replace(floored, prior=weights), pilot.coefficients)) is not None:
+                d = np.maximum(data.kernel.dev_resids(data.y, mean.point.mu, data.prior), 0) * kept
                 part = _mean_submodel(mean, data.offset, mean_columns.pivot)
                 status = estimate.status if mean.settled else _AT_BOUNDARY
                 return replace(estimate, mean=part, unit_deviances=d, status=status)

@@ -181,3 +181,20 @@ def test_the_interval_of_a_level_without_claims_is_open_below():
         low, high = ps.confint(fit, "closedTRUE")
     assert low == -np.inf
     assert -15 < high < 0
+
+
+@pytest.mark.parametrize("power", [1.85, 1.95, 1.99])
+def test_a_level_of_zeros_leaves_the_others_alone_at_a_power_near_two(power):
+    rng = np.random.default_rng(4)
+    table = pd.DataFrame({"g": np.repeat(list("abcd"), 50), "x": rng.normal(size=200)})
+    table["y"] = rng.gamma(rng.poisson(0.4, 200), 300) * (table.g != "c")
+    whole, rest = (
+        ps.dglm("y ~ g + x", "~ x", ps.tweedie(power, 0), data=rows, compat=False)
+        for rows in (table, table[table.g != "c"])
+    )
+    assert whole.converged
+    assert whole.fitted_values[table.g == "c"].max() < 1e-20
+    assert_allclose(whole.coefficients.drop("gc"), rest.coefficients, rtol=1e-6)
+    assert_allclose(whole.deviance, rest.deviance, rtol=1e-6)
+    errors = [ps.summary(fit).coefficients.loc["x", "Std. Error"] for fit in (whole, rest)]
+    assert_allclose(*errors, rtol=1e-6)
