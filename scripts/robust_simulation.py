@@ -25,8 +25,8 @@ def main() -> None:
     warnings.simplefilter("ignore", StatModWarning)
     rng = np.random.default_rng(1)
     people = pd.DataFrame({"age": rng.uniform(20, 70, PEOPLE), "sex": rng.integers(0, 2, PEOPLE)})
-    print("| trait | frequency | robust λ | dglm's λ | robust p < 0.001 | dglm's p < 0.001 |")
-    print("|---|---|---:|---:|---:|---:|")
+    print("| trait | frequency | robust λ | dglm's λ | robust hits | still `ok` | dglm's hits |")
+    print("|---|---|---:|---:|---:|---:|---:|")
     for low, high in FREQUENCIES:
         chances = rng.uniform(low, high, (MARKERS, 1))
         alleles = rng.random((2, MARKERS, PEOPLE), dtype=np.float32) < chances
@@ -39,9 +39,11 @@ def main() -> None:
                 data = people.assign(y=0.02 * people["age"] + 0.5 * people["sex"] + noise(rng))
                 scan = dglm_scan("y ~ age + sex + snp", "~ snp", data=data, **options)
                 tables.append(scan.to_frame())
-            tests = [pd.concat(tables)[test].dropna().to_numpy() for test in ("ROBUST_P", "DISP_P")]
+            table = pd.concat(tables)
+            tests = [table[test].dropna().to_numpy() for test in ("ROBUST_P", "DISP_P")]
             cells = [f"{genomic_inflation(p_values):.2f}" for p_values in tests]
-            cells += [f"{(p_values < LEVEL).mean():.2%}" for p_values in tests]
+            unmarked = table["ROBUST_P"].where(table["STATUS"] == "ok")
+            cells += [f"{(p < LEVEL).mean():.2%}" for p in (tests[0], unmarked, tests[1])]
             print(f"| {name} | {low}-{high} | {' | '.join(cells)} |", flush=True)
 
 

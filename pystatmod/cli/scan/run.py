@@ -16,7 +16,7 @@ from pystatmod.double_glm.dglm import dglm_control
 from pystatmod.double_glm.scan.chunks import ChunkResult, chunk_width, scan_chunk
 from pystatmod.double_glm.scan.collector import Collector, heading
 from pystatmod.double_glm.scan.matrix import columns_between, read_over
-from pystatmod.double_glm.scan.notes import ONE_OUTLIER, Note
+from pystatmod.double_glm.scan.notes import ONE_OUTLIER, OVERSTATED, Note
 from pystatmod.double_glm.scan.on_dask import run_on_cluster
 from pystatmod.double_glm.scan.on_threads import run_on_threads
 from pystatmod.double_glm.scan.plan import ScanOptions
@@ -87,9 +87,10 @@ def _read_table(path: Path) -> pd.DataFrame:
 def _explain(notes: Iterable[Note]) -> None:
     """The summary counts every status. Those that the user can act on get a warning too."""
     for note in notes:
-        if note.category is RDefectWarning or note == ONE_OUTLIER:
+        is_rare = note in (ONE_OUTLIER, OVERSTATED)
+        if is_rare or note.category is RDefectWarning:
             detail = note.detail.replace("compat=False", "--exact")
-            remedy = " with --mac" * (note == ONE_OUTLIER)
+            remedy = " with --mac" * is_rare
             warn(f"pystatmod scan: where STATUS is '{note.kind}', {detail}{remedy}", note.category)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pystatmod.double_glm.scan.by_class.classes import CALLS, MISSING, GenotypeClasses
 from pystatmod.double_glm.scan.by_class.fitting import fit_classes, mean_designs
-from pystatmod.double_glm.scan.by_class.model import MARKERS_IN_PRODUCT
+from pystatmod.double_glm.scan.by_class.summing import MARKERS_IN_PRODUCT
 from pystatmod.double_glm.scan.by_class.sums import ClassSums, take_sums
 from pystatmod.double_glm.scan.by_row.batched import fit_stack
 from pystatmod.double_glm.scan.by_row.stacking import stack_columns
@@ -19,11 +19,11 @@ from pystatmod.double_glm.scan.matrix import (
     read_columns,
     undeclared_code,
 )
-from pystatmod.double_glm.scan.notes import FIT_ERRORS, ONE_OUTLIER
+from pystatmod.double_glm.scan.notes import FIT_ERRORS
 from pystatmod.double_glm.scan.robust import (
     HIT,
     deviation_sums,
-    rests_on_one_sample,
+    doubts_of_hit,
     robust_p_value,
     robust_p_values,
 )
@@ -36,9 +36,9 @@ from pystatmod.solvers.blocks import keep_freed_memory
 
 # A batch is long enough to hide the interpreter's overhead, and short enough to stay in cache.
 _BATCH_CELLS = 128_000
-_CLASS_BATCH_CELLS = 320_000
-_CHUNK_CELLS = 16_000_000
-_MOST_CHUNK_COLUMNS = 512
+_CLASS_BATCH_CELLS = 640_000
+_CHUNK_CELLS = 10_000_000
+_MOST_CHUNK_COLUMNS = 1024
 # Slower paths come in smaller chunks, so that the progress bar moves.
 _MOST_BY_ROW_COLUMNS = 256
 _MOST_UNBATCHED_COLUMNS = 16
@@ -90,14 +90,13 @@ def _in_used_rows(scanner: Scanner, values: np.ndarray[Any, Any]) -> Vector:
     return np.where(column == scanner.plan.options.na_value, np.nan, column)
 
 
-def _note_outliers(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkResult) -> None:
+def _examine_hits(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkResult) -> None:
     assert scanner.residuals is not None
     for part in result.parts:
         for i in np.flatnonzero(result.robust_p_values[part.positions] < HIT):
             _check_stop(scanner)
-            column = _in_used_rows(scanner, numbers[part.positions[i]])
-            if rests_on_one_sample(column, scanner.residuals):
-                part.notes[i] += (ONE_OUTLIER,)
+            column = _in_used_rows(scanner, numbers[at := part.positions[i]])
+            part.notes[i] += doubts_of_hit(column, scanner.residuals, result.robust_p_values[at])
 
 
 def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkResult) -> None:
@@ -108,6 +107,7 @@ def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkRe
     step = MARKERS_IN_PRODUCT * max(1, _CLASS_BATCH_CELLS // (MARKERS_IN_PRODUCT * len(rows)))
     counts, deviations = np.zeros((len(numbers), MISSING)), np.zeros((len(numbers), MISSING + 1))
     is_called, sums = np.zeros(len(numbers), dtype=bool), list[ClassSums]()
+    repeated = None if residuals is None else np.tile(residuals, (min(step, len(numbers)), 1))
     for first in range(0, len(numbers), step):
         _check_stop(scanner)
         batch = slice(first, first + step)
@@ -122,8 +122,8 @@ def _scan_calls(scanner: Scanner, numbers: np.ndarray[Any, Any], result: ChunkRe
         if model is not None:
             designs, positions = mean_designs(plan, model), np.arange(len(numbers))[batch]
             sums.append(take_sums(model, classes, positions, designs, options.compat))
-        if residuals is not None:
-            deviations[batch] = deviation_sums(classes, residuals)
+        if repeated is not None:
+            deviations[batch] = deviation_sums(classes, repeated)
     if model is not None and sums:
         result.parts.extend(fit_classes(plan, model, ClassSums.joined(sums), is_called))
     if residuals is None and not scanner.counts_alleles:
@@ -180,5 +180,5 @@ def scan_chunk(scanner: Scanner, chunk: Any) -> ChunkResult:
         )
         result.parts.extend(part.among(batch) for part in _fit_batch(scanner, columns))
     if numbers is not None and plan.options.robust:
-        _note_outliers(scanner, numbers, result)
+        _examine_hits(scanner, numbers, result)
     return result._replace(parts=[part for part in result.parts if len(part.positions)])

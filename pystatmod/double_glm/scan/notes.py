@@ -42,6 +42,11 @@ ONE_OUTLIER = Note(
     "one outlier",
     "its small robust p-value is due to a single sample; filter out rare markers",
 )
+OVERSTATED = Note(
+    "overstated",
+    "its robust p-value is at least five times too small, as its few carriers do not average out "
+    "the trait's tails; transform the trait, or filter out rare markers",
+)
 NO_MAXIMUM = Note("not converged", UNBOUNDED.removeprefix("dglm: "), ConvergenceWarning)
 R_DEFECT, R_BREAKS_DOWN, R_SADDLEPOINT = "R defect", "R breaks down", "R saddlepoint"
 

@@ -5,8 +5,10 @@ genotype's median: Brown and Forsythe's test, for a trend.
 """
 
 import numpy as np
+from scipy import special
 
 from pystatmod.double_glm.scan.by_class.classes import CALLS, MISSING, GenotypeClasses, segment_sums
+from pystatmod.double_glm.scan.notes import ONE_OUTLIER, OVERSTATED, Notes
 from pystatmod.rbase.values.arrays import Mask, Matrix, Vector
 from pystatmod.stats.inference.coefficient_table import two_sided_p_values
 
@@ -14,6 +16,10 @@ from pystatmod.stats.inference.coefficient_table import two_sided_p_values
 _MOST_CLASSES = 3
 # A p-value below the first is examined, and is no hit if one row's absence lifts it to the second.
 HIT, _NO_HIT = 1e-3, 0.05
+# A hit is overstated if chance gives it this many times as often, and more than genome-wide.
+_OVERSTATEMENT, _GENOME_WIDE = 5, 5e-8
+_DOSAGE_STEP = 0.1
+_MOST_TILTS, _TILT_TOLERANCE = 50, 0.05
 
 
 def _p_values(xx: Vector, xy: Vector, yy: Vector, counts: Matrix) -> Vector:
@@ -24,19 +30,20 @@ def _p_values(xx: Vector, xy: Vector, yy: Vector, counts: Matrix) -> Vector:
     return np.where(is_testable, two_sided_p_values(t, df), np.nan)
 
 
-def deviation_sums(classes: GenotypeClasses, residuals: Vector) -> Matrix:
+def deviation_sums(classes: GenotypeClasses, repeated: Matrix) -> Matrix:
     """By marker, each call's sum of absolute deviations, then the sum of all their squares.
 
-    ``residuals`` must be in increasing order, so that each class's are too.
+    ``repeated`` has the residuals once for each marker. They must be in increasing order, so that
+    each class's are too.
     """
     counts = classes.counts
-    sums, repeated = np.zeros((len(counts), MISSING + 1)), np.tile(residuals, len(counts))
+    sums, residuals = np.zeros((len(counts), MISSING + 1)), repeated[0]
     cells, bounds = classes.members[MISSING]
     sums[:, -1] = residuals @ residuals - segment_sums(repeated.take(cells) ** 2, bounds)
     for call, (cells, bounds) in zip(CALLS, classes.members, strict=False):
         if not len(cells):
             continue
-        values, sizes = repeated.take(cells), counts[:, call]
+        values, sizes = repeated.take(cells, mode="wrap"), counts[:, call]
         middles = bounds[:-1] + sizes // 2
         below_middles = middles - 1 + sizes % 2
         medians = (values.take(middles, mode="clip") + values.take(below_middles, mode="clip")) / 2
@@ -80,12 +87,42 @@ def robust_p_value(column: Vector, residuals: Vector) -> float:
     return float(_p_values(xx, xy, yy, found[1])[0])
 
 
-def rests_on_one_sample(column: Vector, residuals: Vector) -> bool:
-    """Whether a hit vanishes without the row that adds most to it, as with rare markers."""
+def _chance_tail(x: Vector, y: Vector) -> float:
+    """The chance of so large a covariance with ``y``, were each ``x`` drawn anew from its values.
+
+    This is the saddlepoint approximation, which stays accurate when a few rows decide the sum.
+    """
+    values, counts = np.unique(x, return_counts=True)
+    values, y = values - x.mean(), y - y.mean()
+    observed = float((x - x.mean()) @ y)
+    terms, observed = np.sign(observed) * np.outer(values, y), abs(observed)
+    peaks, chances = terms.max(axis=0), counts / len(x)
+    tilt, low, high = observed / (x.var() * (y @ y)), 0.0, np.inf
+    for _ in range(_MOST_TILTS):
+        weights = np.exp(tilt * (terms - peaks))
+        totals = chances @ weights
+        means = chances @ (weights * terms) / totals
+        variance = (chances @ (weights * (terms - means) ** 2) / totals).sum()
+        if abs(excess := means.sum() - observed) < _TILT_TOLERANCE * np.sqrt(variance):
+            break
+        low, high = (low, tilt) if excess > 0 else (tilt, high)
+        newton = min(tilt - excess / variance, 2 * tilt)
+        tilt = newton if low < newton < high else (low + high) / 2
+    root = np.sqrt(2 * (tilt * (observed - peaks.sum()) - np.log(totals).sum()))
+    return float(special.ndtr(-root - np.log(tilt * np.sqrt(variance) / root) / root))
+
+
+def doubts_of_hit(column: Vector, residuals: Vector, p_value: float) -> Notes:
+    """Whether a small p-value is due to one row, or to tails that are too heavy for a t test."""
     known = ~np.isnan(column)
     x, residuals = column[known], residuals[known]
     found = _deviations(x, residuals)
     assert found is not None
     shares = (x - x.mean()) * (found[0] - found[0].mean())
     others = np.arange(len(x)) != np.argmax(shares * shares.sum())
-    return not robust_p_value(x[others], residuals[others]) < _NO_HIT
+    if not robust_p_value(x[others], residuals[others]) < _NO_HIT:
+        return (ONE_OUTLIER,)
+    if len(np.unique(x)) > _MOST_CLASSES:
+        x = np.rint(x / _DOSAGE_STEP)
+    limit = max(_OVERSTATEMENT * p_value, _GENOME_WIDE)
+    return (OVERSTATED,) if _chance_tail(x, found[0]) > limit else ()

@@ -123,6 +123,7 @@ def test_batches_change_a_gamma_scan_only_by_rounding(people, markers, monkeypat
 def test_a_memmap_is_never_held_whole(people, tmp_path, monkeypatch):
     # tracemalloc would count this untouched block, and see no peak below it.
     monkeypatch.setattr(chunks, "keep_freed_memory", lambda: None)
+    monkeypatch.setattr(chunks, "_MOST_CHUNK_COLUMNS", 256)
     rows = pd.concat([people] * 4, ignore_index=True)
     genotypes = np.random.default_rng(6).integers(0, 3, (len(rows), 3000), dtype=np.int8)
     np.save(tmp_path / "genotypes.npy", genotypes)

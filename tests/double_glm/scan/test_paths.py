@@ -8,6 +8,7 @@ import pytest
 
 from pystatmod import StatModWarning, dglm_scan
 from pystatmod.double_glm.scan import chunks, scanner
+from pystatmod.double_glm.scan.by_class import model, summing
 from pystatmod.double_glm.scan.paths import Paths
 
 
@@ -81,6 +82,18 @@ def test_paths_agree(
         for name in set(fastest.keys()) - {"status", "iter"}:
             pair = (pd.DataFrame(one[name]) for one in (fastest, slower))
             pd.testing.assert_frame_equal(*pair, rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize("columns", [slice(None), slice(1)])
+def test_masks_and_members_give_the_same_sums(people, awkward, monkeypatch, columns):
+    people.loc[0, "sex"] = "other"
+    options = {"data": people, "over": {"snp": awkward[:, columns]}, "maxit": 20}
+    by_mask = quietly("y ~ age + sex + snp", "~ snp", **options)
+    monkeypatch.setattr(model, "_MOST_PAIR_CELLS", 0)
+    monkeypatch.setattr(summing, "_MOST_GATHERED_CELLS", 100)
+    by_member = quietly("y ~ age + sex + snp", "~ snp", **options)
+    assert list(by_mask.iter) == list(by_member.iter)
+    pd.testing.assert_frame_equal(by_mask.to_frame(), by_member.to_frame(), rtol=1e-9, atol=0)
 
 
 @pytest.mark.parametrize(

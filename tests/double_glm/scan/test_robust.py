@@ -15,6 +15,7 @@ from pystatmod import (
     residuals,
     summary,
 )
+from pystatmod.double_glm.scan.robust import _chance_tail
 
 
 def by_definition(column, adjusted):
@@ -74,6 +75,30 @@ def test_a_hit_that_one_sample_makes_is_marked(people, markers):
     assert "one outlier: 1, first column 1" in str(caught[-1].message)
     assert (scan.robust_p_value[:2] < 1e-3).all()
     assert list(scan.status[:2]) == ["ok", "one outlier"]
+
+
+@pytest.mark.parametrize("dosages", [False, True])
+def test_a_hit_that_heavy_tails_overstate_is_marked(dosages):
+    rng = np.random.default_rng(10)
+    y, genotypes = np.sort(rng.lognormal(size=2000)), np.zeros((2000, 2))
+    # Five of the first marker's 30 carriers are in the far tail, and half of the second's.
+    genotypes[[*range(40, 2000, 79), *range(1975, 1995, 4)], 0] = 1
+    genotypes[[*range(0, 150, 10), *range(1955, 2000, 3)], 1] = 1
+    genotypes += dosages * rng.uniform(0, 0.06, genotypes.shape)
+    with pytest.warns(DataWarning) as caught:
+        scan = dglm_scan("y ~ snp", "~ snp", data={"y": y}, over={"snp": genotypes}, robust=True)
+    assert list(scan.status) == ["overstated", "ok"]
+    assert "overstated: 1, first column 0" in str(caught[-1].message)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_saddlepoint_tail_is_that_of_simulation(sign):
+    rng = np.random.default_rng(11)
+    y, x = np.sort(rng.lognormal(size=100)), np.zeros(100)
+    x[[10, 30, 50, 70, 80, 90, 95, 97]] = 1
+    centred = y - y.mean()
+    simulated = np.mean((rng.random((50_000, 100)) < x.mean()) @ centred >= x @ centred)
+    assert _chance_tail(sign * x, y) == pytest.approx(simulated, rel=0.15)
 
 
 def test_tails_that_the_dispersion_model_explains_are_no_cause_for_warning(markers):

@@ -53,14 +53,14 @@ class GenotypeClasses:
         return np.asarray(self.counts.sum(axis=1) == self.masks.shape[2])
 
     @functools.cached_property
-    def members(self) -> list[Members]:
-        _, markers, rows = self.masks.shape
-        starts = np.arange(markers + 1) * rows
-        found = (mask.ravel().nonzero()[0] for mask in self.masks)
-        return [Members(cells, cells.searchsorted(starts)) for cells in found]
-
-    @functools.cached_property
     def counts(self) -> Positions:
         """By marker and class, with the missing last."""
-        bounds = np.array([members.bounds for members in self.members]).T
-        return np.ascontiguousarray(bounds[1:] - bounds[:-1])
+        bits = np.bitwise_count(np.packbits(self.masks, axis=2))
+        return np.ascontiguousarray(bits.sum(axis=2, dtype=np.uint32).T, dtype=np.intp)
+
+    @functools.cached_property
+    def members(self) -> list[Members]:
+        bounds = np.zeros((len(self.masks), len(self.counts) + 1), dtype=np.intp)
+        self.counts.T.cumsum(axis=1, out=bounds[:, 1:])
+        cells = (mask.ravel().nonzero()[0] for mask in self.masks)
+        return list(map(Members, cells, bounds))

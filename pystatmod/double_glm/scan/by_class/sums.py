@@ -7,6 +7,7 @@ import numpy as np
 
 from pystatmod.double_glm.scan.by_class.classes import MISSING, GenotypeClasses
 from pystatmod.double_glm.scan.by_class.model import ClassDesign, ClassModel
+from pystatmod.double_glm.scan.by_class.summing import SumsByMask, SumsByMember
 from pystatmod.double_glm.scan.newton import each_solved
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
 
@@ -82,7 +83,8 @@ def take_sums(
 ) -> ClassSums:
     """The sums for each of the mean's ``designs``. R's start is taken only ``for_r``."""
     counts, known = classes.counts[:, :MISSING].astype(np.float64), len(model.base)
-    products, means = model.cross_products(classes), []
+    summing = (SumsByMember if model.pair_products is None else SumsByMask)(model, classes)
+    products, means = summing.cross_products(), []
     for design in designs:
         own = MarkerColumns.of(design, counts)
         grams = _grams(model, products, own)
@@ -91,6 +93,6 @@ def take_sums(
             pooled = grams.sum(axis=1)
             beta = each_solved(pooled[:, :-1, :-1], pooled[:, :-1, -1:])
             shifts = (own.values * beta[:, known:]).sum(axis=1)
-            start = model.log_squares(classes, beta[:, :known, 0], shifts)
+            start = summing.log_squares(beta[:, :known, 0], shifts)
         means.append(MeanSums(grams, *start))
     return ClassSums(positions, counts, means)
