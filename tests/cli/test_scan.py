@@ -12,7 +12,7 @@ from distributed import LocalCluster
 
 from pystatmod import Gamma, dglm_scan, read_plink
 from pystatmod.cli.main import main
-from pystatmod.cli.scan import run
+from pystatmod.cli.scan import plotter, run
 from pystatmod.double_glm.scan import chunks
 
 FIXTURES = Path(__file__).parents[1] / "files" / "genotypes" / "from_plink2"
@@ -26,7 +26,7 @@ def study(tmp_path, monkeypatch, request):
     monkeypatch.chdir(shutil.copytree(FIXTURES, tmp_path / "study"))
     monkeypatch.setattr(chunks, "_MOST_CHUNK_COLUMNS", 8)
     if "plot" not in request.node.name:
-        monkeypatch.setattr(run, "save_scan_plot", lambda *_: None)
+        monkeypatch.setattr(plotter, "save_scan_plot", lambda *_: None)
 
 
 def scan(flags, *more):
@@ -202,6 +202,26 @@ def test_no_resuming_on_changed_inputs(monkeypatch, capsys, name, flags, cause):
     assert scan(f"{HEIGHT} {flags}") == 1
     assert cause in capsys.readouterr().err
     assert scan(f"{HEIGHT} {flags} --overwrite") == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is a process forked")
+def test_a_second_process_draws_and_the_first_reports_its_errors():
+    script = f"""
+import os, pathlib
+from pystatmod.cli.main import main
+from pystatmod.cli.scan import plotter
+def draw(table, title, path):
+    if path.stem == "failed":
+        raise ImportError("none is installed")
+    path.write_text(f"{{len(table)}} {{os.getpid() == parent}}")
+parent, plotter._LEAST_CALLS, plotter.save_scan_plot = os.getpid(), 0, draw
+for name in ("drawn", "failed"):
+    main(["scan", *"{HEIGHT}".split(), "--out", name])
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert Path("drawn.png").read_text() == "28 False"
+    assert done.stderr.count("there is no plot: none is installed") == 1
+    assert "Traceback" not in done.stderr
 
 
 def test_a_finished_result_is_kept(capsys):

@@ -10,6 +10,7 @@ from typing import Any
 
 from pystatmod.cli.scan.models import read_models
 from pystatmod.cli.scan.output import ResultFile, fingerprint
+from pystatmod.cli.scan.plotter import Plotter, plotter
 from pystatmod.cli.scan.run import run_model
 from pystatmod.files.genotypes.read_plink import PlinkGenotypes, read_plink
 from pystatmod.rbase.conditions import StatModError, import_extra
@@ -88,8 +89,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"Warning: {text}", file=sys.stderr)
 
 
-def _scan(options: argparse.Namespace) -> None:
-    genotypes = _open_genotypes(options)
+def _scan(options: argparse.Namespace, genotypes: PlinkGenotypes, draw: Plotter) -> None:
     print("Genotypes: {} samples and {} markers".format(*genotypes.shape))
     models = read_models(options, genotypes.sample_table)
     files = {"--pheno": options.pheno, "--covar": options.covar}
@@ -115,7 +115,7 @@ def _scan(options: argparse.Namespace) -> None:
             if output.table.exists():
                 print(f"\n{output.table} is already finished")
             else:
-                run_model(options, genotypes, model, output, client)
+                run_model(options, genotypes, model, output, client, draw)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -123,7 +123,9 @@ def run(options: argparse.Namespace) -> int:
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = _show_warning
         try:
-            _scan(options)
+            genotypes = _open_genotypes(options)
+            with plotter(*genotypes.shape) as draw:
+                _scan(options, genotypes, draw)
         except KeyboardInterrupt:
             print("\npystatmod: interrupted. Run the same command to resume", file=sys.stderr)
             return _INTERRUPTED

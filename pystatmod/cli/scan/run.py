@@ -12,6 +12,7 @@ import pandas as pd
 
 from pystatmod.cli.scan.models import MARKER, TraitModel
 from pystatmod.cli.scan.output import COLUMNS, ResultFile
+from pystatmod.cli.scan.plotter import Plotter
 from pystatmod.double_glm.dglm import dglm_control
 from pystatmod.double_glm.scan.chunks import ChunkResult, chunk_width, scan_chunk
 from pystatmod.double_glm.scan.collector import Collector, heading
@@ -24,7 +25,6 @@ from pystatmod.double_glm.scan.scanner import Scanner, Setup, set_up
 from pystatmod.double_glm.scan.summary_scan import summarise_table
 from pystatmod.files.genotypes.read_plink import PlinkGenotypes
 from pystatmod.formulas.values.scope import Scope
-from pystatmod.plots.plot_dglm_scan import save_scan_plot
 from pystatmod.rbase.conditions import RDefectWarning, warn
 from pystatmod.rbase.progress import progress_count
 from pystatmod.rbase.values.arrays import Positions
@@ -94,7 +94,7 @@ def _explain(notes: Iterable[Note]) -> None:
             warn(f"pystatmod scan: where STATUS is '{note.kind}', {detail}{remedy}", note.category)
 
 
-def _report(setup: Setup, markers: int, output: ResultFile, trait: str) -> None:
+def _report(setup: Setup, markers: int, output: ResultFile, trait: str, draw: Plotter) -> None:
     table = _read_table(output.table)
     if len(table) < markers:
         print(f"{markers - len(table)} markers are below --maf or --mac, and are left out")
@@ -104,7 +104,7 @@ def _report(setup: Setup, markers: int, output: ResultFile, trait: str) -> None:
         warn("no marker has a robust p-value, so there is no plot")
         return
     try:
-        save_scan_plot(table, f"Variance of {trait}, by the robust test", output.plot)
+        draw(table, f"Variance of {trait}, by the robust test", output.plot)
     except ImportError as error:
         warn(f"there is no plot: {error}")
     else:
@@ -117,6 +117,7 @@ def run_model(
     model: TraitModel,
     output: ResultFile,
     client: Any,
+    draw: Plotter,
 ) -> None:
     """Scan on the Dask ``client``, or if that is None on threads."""
     fitting = ScanOptions.of(
@@ -155,4 +156,4 @@ def run_model(
         else:
             run_on_cluster(client, job, range(done, count, width), collect)
     _explain(notes.values())
-    _report(setup, count, output, trait)
+    _report(setup, count, output, trait, draw)
