@@ -56,6 +56,7 @@ CALLS = [
         'dglm("dist ~ speed + offset(sin(speed) / 5)", "~ 1", poisson, data=cars)',
     ),
     ("dglm-overshoot", "dglm", DOUBLE),
+    ("dglm-rounding", "dglm", 'dglm("dist ~ speed + I(speed == 8)", "~ speed", data=cars)'),
     ("dglm-saddlepoint", "dglm", 'dglm("am ~ wt", "~ wt", binomial, data=mtcars)'),
     (
         "dglm-saddlepoint",
