@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from pystatmod.crosscheck.labels import LabelRule, label_problem, shape_problem
+from pystatmod.crosscheck.labels import LabelRule, label_problem, same_interval, shape_problem
 from pystatmod.crosscheck.report import Report, Row, Tolerance
 from pystatmod.crosscheck.session import Answer
 from pystatmod.crosscheck.snapshots import (
@@ -193,6 +193,8 @@ class Comparer:
         return "" if self.two_sided and len(ours["values"]) == 1 else f" at position {position}"
 
     def _text_problem(self, ours: Snapshot, theirs: Snapshot) -> str:
+        if not self.strict and "levels" in ours and "levels" in theirs:
+            ours = _with_r_intervals(ours, theirs["levels"])
         for i, (found, expected) in enumerate(zip(ours["values"], theirs["values"], strict=True)):
             if found != expected:
                 return f"{found!r}{self._place(i, ours)}, R has {expected!r}"
@@ -211,7 +213,9 @@ def python_name(name: str) -> str:
 def with_r_names(ours: Mapping[str, Any], r_names: Iterable[str]) -> dict[str, Any]:
     """``ours``, with each key that is Python's spelling of one of R's names spelt as R's."""
     wanted = list(r_names)
-    spellings = {python_name(name): name for name in wanted if name not in ours}
+    absent = dict.fromkeys(name for name in wanted if name not in ours)
+    spellings = {python_name(name): name for name in absent}
+    spellings |= {name.title(): name for name in ("TRUE", "FALSE") if name in absent}
     spellings |= {name: name for name in wanted}
     return {spellings.get(key, key): value for key, value in ours.items()}
 
@@ -226,6 +230,15 @@ def _as_container(ours: Any, theirs: Snapshot) -> Any:
     if isinstance(ours, range) or (isinstance(ours, np.ndarray) and ours.ndim == 1):
         return list(ours)
     return ours
+
+
+def _with_r_intervals(factor: Snapshot, r_levels: list[str | None]) -> Snapshot:
+    """A factor from ``pandas.cut`` as R's ``cut`` gives it: in R's spelling, and not ordered."""
+    levels = factor["levels"]
+    if len(levels) != len(r_levels) or not all(map(same_interval, levels, r_levels)):
+        return factor
+    spelt = dict(zip(levels, r_levels, strict=True))
+    return {"type": "character", "values": [spelt.get(text) for text in factor["values"]]}
 
 
 def _unspaced(code: str) -> str:

@@ -1,5 +1,7 @@
 """Whether the shape and labels of a value are R's."""
 
+import math
+import re
 from typing import Literal, TypeAlias
 
 from pystatmod.crosscheck.snapshots import Labels, Snapshot, unpack_labels
@@ -7,6 +9,9 @@ from pystatmod.crosscheck.snapshots import Labels, Snapshot, unpack_labels
 # Which labels must agree. "given": those that both sides have, unless R's are only numbers.
 # "numbered": those too, unless one side just counts its rows. "all": wherever either has any.
 LabelRule: TypeAlias = Literal["given", "numbered", "all"]
+
+_PERCENT = re.compile(r"(\d+(?:\.\d+)?) ?%")
+_INTERVAL = re.compile(r"([(\[])([^,]+), ?([^,]+)([)\]])")
 
 
 def shape_problem(ours: Snapshot, theirs: Snapshot, rule: LabelRule, zero_based: bool) -> str:
@@ -43,7 +48,7 @@ def label_problem(ours: Labels, theirs: Labels, rule: LabelRule, zero_based: boo
     if zero_based and shifted == expected:
         return ""
     if rule != "all":
-        if list(map(_meaning, found)) == list(map(_meaning, expected)):
+        if len(found) == len(expected) and all(map(_means_the_same, found, expected)):
             return ""
         is_unlabelled = _counts(shifted) or _counts(expected)
         if is_unlabelled and _are_numbers(found) and _are_numbers(expected):
@@ -59,6 +64,24 @@ def _are_numbers(labels: list[str | None]) -> bool:
 
 def _counts(labels: list[str | None]) -> bool:
     return all(label == str(i) for i, label in enumerate(labels, 1))
+
+
+def _means_the_same(ours: str | None, theirs: str | None) -> bool:
+    """Whether two labels differ only as R and pandas write them."""
+    found, expected = _meaning(ours), _meaning(theirs)
+    if isinstance(found, float) and (percent := _PERCENT.fullmatch(theirs or "")):
+        return math.isclose(100 * found, float(percent[1]), rel_tol=1e-6)  # R writes 7 digits
+    if isinstance(found, float) and isinstance(expected, float):
+        return math.isclose(found, expected, rel_tol=1e-14)  # R writes 15 digits
+    return found == expected or same_interval(ours, theirs)
+
+
+def same_interval(ours: str | None, theirs: str | None) -> bool:
+    """Whether both are one interval of ``cut``, such as ``(0.0, 2.5]`` and ``(0,2.5]``."""
+    found, expected = (_INTERVAL.fullmatch(label or "") for label in (ours, theirs))
+    if not (found and expected):
+        return False
+    return list(map(_meaning, found.groups())) == list(map(_meaning, expected.groups()))
 
 
 def _meaning(label: str | None) -> str | float:

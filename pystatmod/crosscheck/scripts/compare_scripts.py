@@ -16,6 +16,7 @@ from pystatmod.crosscheck.comparer import Comparer
 from pystatmod.crosscheck.r_source import read_code
 from pystatmod.crosscheck.read_files import digest_files, working_folder
 from pystatmod.crosscheck.records import SCRIPT, Record
+from pystatmod.crosscheck.scripts.origins import lines_from_gam, lines_of_tails
 from pystatmod.crosscheck.scripts.r_side import run_r_script, run_unseen
 from pystatmod.crosscheck.scripts.script_report import ScriptReport, VariableRow
 from pystatmod.crosscheck.session import Answer
@@ -47,6 +48,7 @@ class ScriptCheck:
         self.code, self._python_code = read_code(self._r_script), read_code(self._python_script)
         self.base = self._r_script.resolve().parent
         self._tolerance = as_tolerance(rtol, atol)
+        self._gam_lines = lines_from_gam(self.code) if rtol is None else []
         self._ignore = [ignore] if isinstance(ignore, str) else list(ignore)
         self._latest: tuple[Answer, ScriptReport] | None = None
 
@@ -88,6 +90,8 @@ class ScriptCheck:
             "shown_as": str(self._python_script),
             "limits": [self._tolerance.rtol, self._tolerance.atol],
             "ignore": self._ignore,
+            "gam_lines": self._gam_lines,
+            "tail_lines": lines_of_tails(self.code),
             "value": answer.value,
             "versions": answer.versions,
         }
@@ -144,7 +148,7 @@ def compare_scripts(
     r_script, python_script : path
         The two files. R's ``a.b`` is Python's ``a_b``.
     rtol, atol : float
-        The error allowed. The default is a relative 1e-9.
+        The error allowed. The default is a relative 1e-9, and 1e-5 for what comes from a gam.
     ignore : list of str
         Variables to leave out, or components such as ``"fit$iter"``. ``*`` is a wildcard.
     record : path

@@ -1,6 +1,7 @@
 """Comparing the variables of two scripts. This runs in the Python script's process."""
 
 import dataclasses
+import glob
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,10 +24,21 @@ from pystatmod.rbase.conditions import gathered_warnings, quiet_floats
 from pystatmod.rbase.fit import Fit
 
 _NO_COUNTERPART = "R's value has no counterpart here"
+# mgcv's inner iteration stops at a relative gradient of 1e-7, which some results magnify.
+_FROM_GAM = Tolerance(1e-5, floor=0.1)
+_SMALLEST_TAIL = 1e-300
 
 
 class VariableJudge:
-    def __init__(self, run: PythonRun, answer: Answer, comparer: Comparer) -> None:
+    def __init__(
+        self,
+        run: PythonRun,
+        answer: Answer,
+        comparer: Comparer,
+        gam_lines: list[int],
+        tail_lines: list[int],
+    ) -> None:
+        self._gam_lines, self._tail_lines = set(gam_lines), set(tail_lines)
         self._run, self._answer, self._comparer = run, answer, comparer
         self._script: Snapshot = answer.value or {}
         self._theirs = self._script["components"]
@@ -108,6 +120,8 @@ class VariableJudge:
             remarks.append(f"not compared: {', '.join(skipped)}")
         if isinstance(ours, GamFit | GamSummary):
             remarks.append("in what is free of the signs of basis vectors")
+        elif (largest or 0) > self._comparer.tolerance.rtol and self._is_from_gam(name):
+            remarks.append(f"to {_FROM_GAM.rtol:.0e}, as it comes from a gam")
         return VariableRow(name, "agrees", largest, "; ".join(remarks)), name
 
     def _counts_from_zero(self, name: str) -> bool:
@@ -115,6 +129,25 @@ class VariableJudge:
         in_both = name in self._script["counters"] and python_name(name) in self._run.counters
         is_whole = isinstance(ours, int | np.integer)
         return in_both and is_whole and (self._theirs[name] or {}).get("values") == [ours + 1]
+
+    def _is_from_gam(self, name: str) -> bool:
+        return any(line in self._gam_lines for line in self._lines_of(name).values())
+
+    def _lines_of(self, name: str) -> dict[str, int]:
+        """R's line for each part of a variable if they were set one by one, or else the whole's."""
+        lines = self._script["lines"]
+        parts = {key: line for key, line in lines.items() if key.startswith(f"{name}$")}
+        return parts or {name: lines.get(name, 0)}
+
+    def _tolerances_by_origin(self, name: str) -> dict[str, Tolerance]:
+        given, tolerances = self._comparer.tolerance, {}
+        for path, line in self._lines_of(name).items():
+            if line in self._gam_lines:
+                tolerances[glob.escape(path)] = dataclasses.replace(_FROM_GAM, atol=given.atol)
+            elif line in self._tail_lines:
+                atol = max(given.atol, _SMALLEST_TAIL)
+                tolerances[glob.escape(path)] = Tolerance(given.rtol, atol, floor=0)
+        return tolerances
 
     def _comparer_for(self, name: str) -> Comparer:
         rules = rules_for(self._ours[name], self._theirs[name], name, with_family=True)
@@ -126,6 +159,7 @@ class VariableJudge:
             )
             for pattern, known in rules.allowed.items()
         }
+        widened |= self._tolerances_by_origin(name)
         # A pattern may spell the variable as Python does.
         start = f"{python_name(name)}$"
         ignore = [
@@ -168,5 +202,8 @@ def main(folder: str) -> None:
         comparer = Comparer(Tolerance(*request["limits"]), ignore=request["ignore"], two_sided=True)
         answer = Answer(request["value"], versions=request["versions"])
         with gathered_warnings():
-            outcome = quiet_floats(VariableJudge(run, answer, comparer).outcome)()
+            judge = VariableJudge(
+                run, answer, comparer, request["gam_lines"], request["tail_lines"]
+            )
+            outcome = quiet_floats(judge.outcome)()
     Path(folder, "reply").write_text(json.dumps(outcome), encoding="utf-8")

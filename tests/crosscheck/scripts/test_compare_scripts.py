@@ -95,6 +95,40 @@ def test_a_users_port_is_held_to_the_r_script(live_r, scripts, tmp_path):
     assert not (tmp_path / "Rplots.pdf").exists()
 
 
+def test_tails_gams_and_pandas_labels_are_held_to_their_own_rules(live_r, scripts):
+    live_r("mgcv")
+    r = """\
+        library(mgcv); d <- na.omit(airquality)
+        tails <- 2 * pnorm(-c(1, 12)); lost <- 2 * pnorm(-c(1, 12))
+        rounded <- 1 - pnorm(c(1, 7.5))
+        thirds <- quantile(d$Wind, 1:2 / 3); quartiles <- quantile(d$Wind, c(0.25, 0.75))
+        band <- other_band <- cut(d$Wind, c(0, 7.5, 30)); means <- tapply(d$Temp, band, mean)
+        halves <- lapply(split(d$Temp, d$Wind > 9), mean)
+        m <- gam(list(Ozone ~ s(Temp, k = 5), ~ 1), family = gammals, data = d)
+        V <- vcov(m)
+        errors <- sqrt(diag(V))
+        spread <- sd(resid(m))
+        exact <- 1
+        """
+    python = """\
+        import numpy as np, pandas as pd
+        from pystatmod import *
+        d = na_omit(data("airquality"))
+        tails = 2 * pnorm([-1, -12]); lost = 2 * (1 - pnorm([1, 12])); rounded = pnorm([-1, -7.5])
+        thirds = d.Wind.quantile([1 / 3, 2 / 3])
+        quartiles = d.Wind.quantile([0.25, 0.75]).set_axis([0.2, 0.8])
+        band = pd.cut(d.Wind, [0, 7.5, 30]); other_band = pd.cut(d.Wind, [0, 7.5, 30], right=False)
+        means = d.Temp.groupby(band, observed=False).mean()
+        halves = {windy: part.mean() for windy, part in d.Temp.groupby(d.Wind > 9)}
+        m = gam(["Ozone ~ s(Temp, k=5)", "~ 1"], family=gammals, data=d)
+        errors = np.sqrt(np.diag(vcov(m))); spread = resid(m).std(ddof=0); exact = 1 + 1e-7
+        """
+    report = compare_scripts(*scripts(r, python))
+    differing = [row.name for row in report.failures]
+    assert differing == ["lost", "quartiles", "other_band", "spread", "exact"], report
+    assert len(report.rows) == 14
+
+
 @pytest.mark.parametrize(
     ("r", "python", "message"),
     [
