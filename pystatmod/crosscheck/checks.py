@@ -13,6 +13,7 @@ import numpy as np
 from pystatmod.crosscheck.comparer import Comparer
 from pystatmod.crosscheck.deviance_sums import REASON, exact_moments
 from pystatmod.crosscheck.documented import allowance_of_code, rules_for
+from pystatmod.crosscheck.origins import ends_in_tail, for_tails
 from pystatmod.crosscheck.r_source import quoted_texts, read_code
 from pystatmod.crosscheck.read_files import named_files, unchanged, working_folder
 from pystatmod.crosscheck.report import Report, Tolerance
@@ -137,8 +138,9 @@ class Check:
     def _comparer(self, result: Any, answer: Answer) -> Comparer:
         rules = rules_for(result, answer.value)
         allowed = {} if self.tolerance else rules.allowed or allowance_of_code(self.code)
+        tolerance = self.tolerance or Tolerance()
         return Comparer(
-            self.tolerance or Tolerance(),
+            for_tails(tolerance) if ends_in_tail(self.code) else tolerance,
             {**self.tolerances, **{k: v for k, v in allowed.items() if k not in self.tolerances}},
             ignore=[*self.ignore, *rules.left_out],
         )

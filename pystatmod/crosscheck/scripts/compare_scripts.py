@@ -13,10 +13,10 @@ from typing import Any
 import pystatmod
 from pystatmod.crosscheck.checks import as_tolerance
 from pystatmod.crosscheck.comparer import Comparer
+from pystatmod.crosscheck.origins import lines_from_gam, lines_of_tails
 from pystatmod.crosscheck.r_source import read_code
 from pystatmod.crosscheck.read_files import digest_files, working_folder
 from pystatmod.crosscheck.records import SCRIPT, Record
-from pystatmod.crosscheck.scripts.origins import lines_from_gam, lines_of_tails
 from pystatmod.crosscheck.scripts.r_side import run_r_script, run_unseen
 from pystatmod.crosscheck.scripts.script_report import ScriptReport, VariableRow
 from pystatmod.crosscheck.session import Answer

@@ -11,6 +11,7 @@ import numpy as np
 
 from pystatmod.crosscheck.comparer import Comparer, python_name, with_r_names
 from pystatmod.crosscheck.documented import rules_for
+from pystatmod.crosscheck.origins import for_tails
 from pystatmod.crosscheck.report import Row, Tolerance
 from pystatmod.crosscheck.scripts.python_side import PythonRun, run_python_script
 from pystatmod.crosscheck.scripts.script_report import VariableRow
@@ -26,7 +27,6 @@ from pystatmod.rbase.fit import Fit
 _NO_COUNTERPART = "R's value has no counterpart here"
 # mgcv's inner iteration stops at a relative gradient of 1e-7, which some results magnify.
 _FROM_GAM = Tolerance(1e-5, floor=0.1)
-_SMALLEST_TAIL = 1e-300
 
 
 class VariableJudge:
@@ -145,8 +145,7 @@ class VariableJudge:
             if line in self._gam_lines:
                 tolerances[glob.escape(path)] = dataclasses.replace(_FROM_GAM, atol=given.atol)
             elif line in self._tail_lines:
-                atol = max(given.atol, _SMALLEST_TAIL)
-                tolerances[glob.escape(path)] = Tolerance(given.rtol, atol, floor=0)
+                tolerances[glob.escape(path)] = for_tails(given)
         return tolerances
 
     def _comparer_for(self, name: str) -> Comparer:

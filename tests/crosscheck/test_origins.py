@@ -1,4 +1,6 @@
-from pystatmod.crosscheck.scripts.origins import lines_from_gam, lines_of_tails
+from pystatmod import pnorm
+from pystatmod.crosscheck import compare_with_r
+from pystatmod.crosscheck.origins import lines_from_gam, lines_of_tails
 
 
 def test_what_comes_from_a_gam_is_followed_until_it_is_replaced():
@@ -22,3 +24,9 @@ def test_only_a_probability_that_nothing_is_taken_from_is_a_tail():
         d$p <- pchisq(x, 1, lower.tail = FALSE)
         e <- pt"""
     assert lines_of_tails(code) == [1, 4]
+
+
+def test_a_tail_lost_to_subtraction_is_found_beside_larger_ones(live_r):
+    code = "z <- c(1, 12); pnorm(z, lower.tail = FALSE)"
+    assert compare_with_r(pnorm([1, 12], lower_tail=False), code).ok
+    assert not compare_with_r(1 - pnorm([1, 12]), code).ok

@@ -1,9 +1,11 @@
-"""The lines of an R script whose results need another tolerance than the rest."""
+"""The lines of R code whose results need another tolerance than the rest."""
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pystatmod.crosscheck.r_source import CLOSING, OPENING, Word, words
+from pystatmod.crosscheck.report import Tolerance
 
 _DISTRIBUTIONS = (
     "norm", "t", "chisq", "f", "gamma", "beta", "exp", "lnorm", "unif", "binom", "pois", "nbinom",
@@ -29,7 +31,8 @@ def _statements(code: str) -> Iterator[list[Word]]:
 
 def lines_from_gam(code: str) -> list[int]:
     """The lines that use a gam, or a variable that was computed from one."""
-    derived, lines = {"gam"}, []
+    derived = {"gam"}
+    lines: list[int] = []
     for statement in filter(None, _statements(code)):
         target, *rest = statement
         signs = [word.kind for word in rest]
@@ -48,15 +51,24 @@ def lines_from_gam(code: str) -> list[int]:
     return lines
 
 
+def _is_tail(statement: list[Word]) -> bool:
+    """Whether it takes a probability and subtracts nothing, so that a tiny one has its digits."""
+    depth, has_tail, subtracts = 0, False, False
+    for word, after in itertools.pairwise(statement):
+        depth += (word.kind in OPENING) - (word.kind in CLOSING)
+        has_tail |= depth == 0 and word.text in _TAILS and after.kind == "("
+        subtracts |= depth == 0 and word.kind in ("-", "+")
+    return has_tail and not subtracts
+
+
 def lines_of_tails(code: str) -> list[int]:
-    """The lines that take a probability and subtract nothing, so that a tiny one has its digits."""
-    lines = []
-    for statement in filter(None, _statements(code)):
-        depth, has_tail, subtracts = 0, False, False
-        for word, after in itertools.pairwise(statement):
-            depth += (word.kind in OPENING) - (word.kind in CLOSING)
-            has_tail |= depth == 0 and word.text in _TAILS and after.kind == "("
-            subtracts |= depth == 0 and word.kind in ("-", "+")
-        if has_tail and not subtracts:
-            lines.append(statement[0].line)
-    return lines
+    return [statement[0].line for statement in _statements(code) if _is_tail(statement)]
+
+
+def ends_in_tail(code: str) -> bool:
+    return any(map(_is_tail, [*filter(None, _statements(code))][-1:]))
+
+
+def for_tails(tolerance: Tolerance) -> Tolerance:
+    """The tolerance with each number measured against itself, until it underflows."""
+    return replace(tolerance, floor=0, atol=max(tolerance.atol, 1e-300))
