@@ -3,6 +3,7 @@
 from pystatmod.crosscheck.report import Tolerance
 from r_reference.cases.gam_digest import (
     CLOSE_PARTS,
+    MISCOMPUTED,
     PY_PRELUDE,
     R_PRELUDE,
     REFERENCE_MGCV,
@@ -41,6 +42,23 @@ model("cr_cc_ps", 'y ~ s(x, bs="cc") + s(w, bs="ps")', '~ s(z, bs="cr", k=6)')
 model("random_effects", 'y ~ s(x) + s(g, bs="re") + s(g, w, bs="re")', '~ s(z) + s(f, bs="re")')
 model("crossed_effects", 'y ~ s(x) + s(f, g, bs="re")')
 model("aliased", "y ~ x + s(x) + w", "~ s(z)")
+# Rounding decides whether mgcv notices a second alias. Here it does not, and reports rank 23 for
+# 21, so R fits the model without it. The score, estimates and tests depend on which columns go.
+gam_case(
+    "aliased_twice",
+    f"{R_PRELUDE}digest({calls('y ~ x + s(x) + w', '~ s(z)', data='wavy').r})",
+    f"{PY_PRELUDE}digest({calls('y ~ x + s(x) + w + I(w + 1)', '~ s(z)', data='wavy').py})",
+    ignore=(
+        "(printed)",
+        "score",
+        "estimates",
+        "errors",
+        "tests$terms",
+        "tests$statistic",
+        "tests$p",
+    ),
+    may_warn=[MISCOMPUTED],
+)
 model("fs_first_order", 'y ~ s(x) + s(x, g, bs="fs", k=5, m=1)', "~ s(z)")
 model("fs_cubic", 'y ~ s(x, f, bs="fs", k=6, xt="cr")', '~ s(z, f, bs="fs", k=4, xt=list(bs="ps"))')
 model("by_factor", "y ~ f + s(x, by=f)", '~ f + s(z, by=f, bs="cr", k=5)')

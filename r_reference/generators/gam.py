@@ -80,13 +80,6 @@ OPTIONS = {
 # mgcv's inner iteration stops at a relative gradient of 1e-7, which some results magnify.
 _TOLERANCE = Tolerance(rtol=1e-6, floor=0.1)
 _TOLERANCES = {"score": Tolerance(rtol=1e-8), "tests$p": Tolerance(rtol=1e-6, atol=1e-6)}
-# An adaptive smooth's score is flat in many directions, so the search's start shows in its end.
-_SIGNS = "the signs of eigenvectors, which each build of LAPACK picks, move where mgcv starts"
-_ADAPTIVE = {
-    "score": Tolerance(rtol=1e-6, reason=_SIGNS),
-    "tests$p": Tolerance(rtol=1e-2, atol=1e-2, reason=_SIGNS),
-    "*": Tolerance(rtol=1e-2, floor=0.1, reason=_SIGNS),
-}
 _NOT_CONVERGED = "no convergence"
 
 # The rows that are shown are the same after a shuffle, and are labelled to tell the judge so.
@@ -195,9 +188,12 @@ def generate(rng: np.random.Generator) -> Case:
         f"{PY_PRELUDE}digest({py})",
         variables={"d": _table(rng)},
         shuffle="d",
-        shuffles=20 if 'bs="fs", k=5)' in py else 6,
+        shuffles=20 if 'bs="fs", k=5)' in py or '"ad"' in py else 6,
+        # Rounding picks the signs of an adaptive penalty's eigenvectors, which move mgcv's start.
+        # A shuffle alone leaves that penalty as it was, since R sums in extended precision.
+        nudge='"ad"' in py,
         tolerance=_TOLERANCE,
-        tolerances=_ADAPTIVE if '"ad"' in py else _TOLERANCES,
+        tolerances=_TOLERANCES,
         ignore=("(printed)",),  # a plain list
         warns=("mgcv ignores weights",) * ("weights" in py),
         explained=_explained(py),

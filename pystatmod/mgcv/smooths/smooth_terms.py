@@ -85,7 +85,8 @@ class SmoothCall:
         [fixed] = self._recycled("fx", self._values("fx", "biuf"), 1, False)
         if self.id is not None and bs != "sz":
             raise self._arguments["id"].error(
-                'the argument id of s() is supported only for bs="sz"'
+                'the argument id of s() is supported only for bs="sz". For one smoothing '
+                'parameter across the levels of a factor, use s(x, g, bs="fs", xt="cr")'
             )
         orders = tuple(self._integers("m")) or (None,)
         shape = BasisSpec(self._names, bs, k, orders, self._extras(), self.id is not None)
