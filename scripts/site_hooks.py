@@ -19,8 +19,11 @@ _SIDE_BY_SIDE = r"""<div class="side-by-side" markdown>
 """
 
 
-def on_page_markdown(markdown: str, **_: Any) -> str:
+def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     """Set an R block beside the Python block that follows it."""
+    if page.file.name == "defects":
+        # A search for an id should find its entry before the functions that share its words.
+        page.meta["search"] = {"boost": 3}
     return _R_THEN_PYTHON.sub(_SIDE_BY_SIDE, markdown)
 
 
