@@ -80,6 +80,17 @@ def warn_of_heavy_tails(plan: Plan, template: Template, adjusted: Adjusted) -> N
         )
 
 
+def warn_of_two_values(plan: Plan) -> None:
+    """Counts and proportions get the saddlepoint warning instead."""
+    y = plan.start.y[plan.start.weights > 0]
+    if plan.options.family["family"] in _CONTINUOUS and len(np.unique(y)) == 2:
+        warn(
+            "dglm_scan: the trait has only two values, as case and control do. Its mean then fixes "
+            "its variance, so every test of the variance, the robust one too, only repeats the "
+            "mean's effect. Test the mean alone, by logistic regression"
+        )
+
+
 def warn_of_missing_code(plan: Plan) -> None:
     """PLINK's tables have -9 for a missing value, which pandas takes for a number."""
     for name, values in plan.shared.items():

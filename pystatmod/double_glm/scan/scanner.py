@@ -18,6 +18,7 @@ from pystatmod.double_glm.scan.reliability import (
     adjust_for_covariates,
     warn_of_heavy_tails,
     warn_of_missing_code,
+    warn_of_two_values,
 )
 from pystatmod.double_glm.scan.template import Template, make_template
 from pystatmod.formulas.values.scope import Scope
@@ -108,6 +109,7 @@ def set_up(
     if template is not None and plan.has_fixed_rows and not plan.scans_response:
         tests_dispersion = template.dispersion.varies.any()
         if options.robust or tests_dispersion:
+            warn_of_two_values(plan)
             adjusted = adjust_for_covariates(plan, template)
         if adjusted is not None and tests_dispersion:
             warn_of_heavy_tails(plan, template, adjusted)

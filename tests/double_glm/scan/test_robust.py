@@ -101,6 +101,13 @@ def test_the_saddlepoint_tail_is_that_of_simulation(sign):
     assert _chance_tail(sign * x, y) == pytest.approx(simulated, rel=0.15)
 
 
+def test_a_trait_of_two_values_gets_a_warning(people, markers):
+    people["y"] = np.where(people["y"] > 165, 7, 3.5)
+    with pytest.warns(DataWarning, match="only two values"):
+        dglm_scan("y ~ age + snp", "~ snp", data=people, over={"snp": markers})
+    dglm_scan("y ~ age + snp", data=people, over={"snp": markers})
+
+
 def test_tails_that_the_dispersion_model_explains_are_no_cause_for_warning(markers):
     group = np.arange(240) % 8 == 0
     data = {"group": group, "y": np.random.default_rng(5).normal(0, 1 + 5 * group)}
