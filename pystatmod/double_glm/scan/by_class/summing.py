@@ -18,8 +18,8 @@ from pystatmod.rbase.values.arrays import Mask, Matrix
 
 # A product always has this many rows, since BLAS may round a row differently in another shape.
 MARKERS_IN_PRODUCT = 16
-# Gathered rows are multiplied while they are still in the cache.
-_MOST_GATHERED_CELLS = 48_000
+# Rows are gathered in pieces that stay in the cache, however many people there are.
+_MOST_GATHERED_CELLS = 160_000
 _OTHER_CLASSES = np.array([np.delete(np.arange(MISSING + 1), one) for one in range(MISSING + 1)])
 
 
