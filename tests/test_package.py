@@ -155,3 +155,8 @@ def test_start_up_loads_nothing_slow():
     code = "import sys, pystatmod; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"scipy.stats", "scipy.optimize", "matplotlib", "numba", "dask", "rpy2"}
+
+
+def test_start_up_leaves_the_garbage_collector_on():
+    code = "import gc, pystatmod; print(gc.isenabled(), gc.get_freeze_count())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["True", "0"]

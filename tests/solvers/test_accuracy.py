@@ -82,8 +82,12 @@ def test_the_number_of_threads_does_not_change_a_result():
         assert large_fits() == alone
 
 
+# NumPy's and SciPy's. Another test may load R's own BLAS later, which no fit of ours calls.
+OUR_BLAS = {pool["filepath"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+
 def blas_threads():
-    return max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+    return max(pool["num_threads"] for pool in threadpool_info() if pool["filepath"] in OUR_BLAS)
 
 
 @pytest.mark.parametrize("limit", [1, 2])
@@ -104,10 +108,7 @@ def test_triangle_of_leaves_its_argument_alone():
 
 def test_blas_gets_its_threads_back_whichever_borrower_leaves_last():
     code = """
-import os
-import subprocess
-import sys
-import threading, threadpoolctl
+import threadpoolctl
 from concurrent.futures import ThreadPoolExecutor
 from pystatmod.solvers.blocks import borrow_blas_threads
 def counts():
