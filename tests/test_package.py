@@ -158,5 +158,6 @@ def test_start_up_loads_nothing_slow():
 
 
 def test_start_up_leaves_the_garbage_collector_on():
-    code = "import gc, pystatmod; print(gc.isenabled(), gc.get_freeze_count())"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["True", "0"]
+    code = "import gc; n = gc.get_freeze_count(); import pystatmod\n"
+    code += "print(gc.isenabled(), gc.get_freeze_count() <= n)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True True\n"

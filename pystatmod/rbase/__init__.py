@@ -1,1 +1,1 @@
-"""R's values and manners: lists, recycling, factors, conditions, printing and file readers."""
+"""R's values and manners: lists, recycling, factors, conditions and printing."""
