@@ -6,7 +6,7 @@ import numpy as np
 
 from pystatmod.distributions.tails.tweedie_likelihood import check_support
 from pystatmod.double_glm.as_in_r.alternating import Breakdown, alternate
-from pystatmod.double_glm.as_in_r.rounding import rounding_notice
+from pystatmod.double_glm.as_in_r.rounding import NEGATIVE_WEIGHTS, rounding_notice
 from pystatmod.double_glm.diagnosis import (
     UNBOUNDED,
     defect_of,
@@ -19,10 +19,6 @@ from pystatmod.families.family import Family
 from pystatmod.rbase.conditions import ConvergenceWarning, Notice, defect_notice, warn
 from pystatmod.rbase.values.arrays import Mask
 from pystatmod.solvers.irls import Settings
-
-_NEGATIVE_WEIGHTS = (
-    "Some weights are negative; temporarily fixing.  This may be a sign of an inappropriate model."
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +79,7 @@ def _fit_as_r(problem: DoubleProblem, family: Family, settings: Settings, caller
         raise Breakdown("it ends with means outside the range of the family")
     warnings: list[Notice] = []
     if had_negative_weights:
-        warnings.append((_NEGATIVE_WEIGHTS, ConvergenceWarning))
+        warnings.append((NEGATIVE_WEIGHTS, ConvergenceWarning))
     if not estimate.converged:
         warnings.append((f"{estimate.status}, or use compat=False", ConvergenceWarning))
     if notice := defect_of(problem, family, estimate, caller):

@@ -110,7 +110,8 @@ class _Alternation:
     def _reflect_if_uneven(self) -> None:
         """Under very unequal weights, take eta as R does: the response less the QR's residuals.
 
-        Its error then grows with the root of the weights' ratio, and not with the ratio.
+        Its error then grows with the root of the weights' ratio, and not with the ratio. It also
+        keeps a row that was fitted exactly at the start on R's side of the last bit.
         """
         x, mean = self.problem.mean.x, self.mean
         if isinstance(x, CodedMatrix) or not mean.solved.rank:
@@ -118,7 +119,7 @@ class _Alternation:
         if self.is_reflected:
             # The step was taken from an eta that the last coefficients do not give.
             mean.solution = weighted_least_squares(x, mean.response, mean.weights)
-        elif least(mean.weights) >= _UNEVEN * greatest(mean.weights):
+        elif not self.exact_start and least(mean.weights) >= _UNEVEN * greatest(mean.weights):
             return
         self.is_reflected, roots = True, np.sqrt(mean.weights)
         left = reflected_residuals(x[:, mean.solved.kept] * roots[:, None], mean.response * roots)

@@ -15,6 +15,10 @@ _AT_THE_EDGE = 1e-10
 _SMALL = 1e-7
 _FULL_LEVERAGE = 1 - 1e-6
 
+NEGATIVE_WEIGHTS = (
+    "Some weights are negative; temporarily fixing.  This may be a sign of an inappropriate model."
+)
+
 
 def starting_fit(x: DesignMatrix, response: Vector) -> tuple[Vector, bool]:
     """Least-squares fitted values, and whether any equals its response.
@@ -58,11 +62,14 @@ def rounding_notice(problem: DoubleProblem, estimate: Estimate, exact_start: boo
         )
     if not is_exact:
         return None
+    # Under REML such a row's weight in the dispersion model is rounding error too, of either sign.
+    also = f'. R may also say "{NEGATIVE_WEIGHTS}"' * problem.reml
     return defect_notice(
         "dglm-rounding",
         "dglm",
         "some rows are fitted exactly, such as one alone in its cell, and R takes the logarithm "
         "of their deviances, which are rounding error. The dispersion model's deviances, iter and "
-        "the later digits of the estimates may not be R's, whose own change with the order of rows",
+        "the later digits of the estimates may not be R's, whose own change with the order of rows"
+        + also,
         "use compat=False for estimates that do not depend on it",
     )
