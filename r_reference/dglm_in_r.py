@@ -79,14 +79,11 @@ _FAULT_OF = """fault_of <- function(code) {
       max(abs(fit$y - fitted(fit))[vanishing]) <= 1e-9 * max(abs(fit$y)),
     "impossible means" = !fit$family$validmu(fitted(fit)),
     "leverages of 1 in an empty mean model" = fit$method == "reml" && fit$rank == 0,
-    "no convergence, with means at R's floor" =
-      fit$iter == 50 && min(fitted(fit)) <= .Machine$double.eps,
     "no convergence" = fit$iter == 50)
   c(names(which(shown)), "")[1]
 }
 """
 RAN_OUT = "no convergence"
-RAN_AWAY = "no convergence, with means at R's floor"
 FAILED = "an error"
 NO_OPTIMUM = ("likelihood is unbounded", "stopped at boundary value", "did not converge")
 

@@ -1,5 +1,6 @@
 """Random double glms, with their summaries and anovas."""
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,6 @@ from r_reference.dglm_in_r import (
     NO_OPTIMUM,
     NOT_IN_BOTH,
     QUIETLY,
-    RAN_AWAY,
     RAN_OUT,
     SURVIVE_NULL_DEVIANCE,
     DoubleGlmCase,
@@ -21,10 +21,12 @@ from r_reference.generators.glm import ROW_ORDER_DEPENDENT
 from r_reference.independent.likelihoods import link_of
 from r_reference.independent.models import DoubleGlm, estimated
 from r_reference.judging.leaves import node_at
+from r_reference.judging.noise import shuffled_answers
 from r_reference.judging.verdicts import Finding, Verdict
 from r_reference.problems import OFFSET, Problem, pick, random_problem
 
 CASES = 2500
+_CHAOS_SHUFFLES = 6
 
 DISPERSION_TERMS = ["1", "x2", "x2", "x1", "b", "h", "x1 + x2", "b * x2", "log(t)", "x1 + twin"]
 FIT = Code("fit", "fit")
@@ -106,12 +108,21 @@ class DglmCase(DoubleGlmCase):
         return case if self.is_patched else case.preceded_by(SURVIVE_NULL_DEVIANCE)
 
     def faults(self, outcome, answer):
-        # Where R only runs out of iterations, we give its numbers. Among separated means rounding
-        # decides whether it overflows first, and then our exact fit is checked instead.
-        is_exact = getattr(outcome.variables.get("fit"), "_exact", False)
-        harmless = (RAN_OUT,) if is_exact else (RAN_OUT, RAN_AWAY)
+        # Where R only runs out of iterations, we give its numbers, if it has any to speak of.
         found = super().faults(outcome, answer)
-        return {name: fault for name, fault in found.items() if fault not in harmless}
+        if RAN_OUT in found.values() and self._is_chaotic(answer):
+            return found
+        return {name: fault for name, fault in found.items() if fault != RAN_OUT}
+
+    def _is_chaotic(self, answer):
+        """Whether rounding alone moves R's likelihood by enough to change a test."""
+
+        def likelihoods(one):
+            return np.append(_numbers(one, "m2loglik"), _numbers(one, "Adj.Chisq"))
+
+        first = likelihoods(answer)
+        others = map(likelihoods, itertools.islice(shuffled_answers(self), _CHAOS_SHUFFLES))
+        return any(one.shape == first.shape and (abs(one - first) > 1).any() for one in others)
 
     def detours(self):
         table, case = self.variables["d"], self

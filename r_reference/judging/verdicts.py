@@ -29,8 +29,9 @@ class Verdict(enum.Enum):
         "likelihood written apart from the package: a zero gradient, and nothing better nearby."
     )
     WARNED = (
-        "R fails or breaks down, and pystatmod reports that it found no optimum either. No number "
-        "is vouched for."
+        "R fails, breaks down, or runs out of iterations at a likelihood that changes with the "
+        "order of the rows. pystatmod reports that it found no optimum either. No number is "
+        "vouched for."
     )
     UNCHECKED = "A documented fault of R's leaves all or part of our answer without a judge."
     UNEXPLAINED = "None of these."
