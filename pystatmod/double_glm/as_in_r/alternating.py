@@ -16,10 +16,10 @@ from pystatmod.double_glm.problem import (
     without_offset,
 )
 from pystatmod.double_glm.submodels import has_settled
-from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix
+from pystatmod.formulas.design.coded_matrix import DesignMatrix
 from pystatmod.rbase.printing.formatting import format_number
 from pystatmod.rbase.progress import progress
-from pystatmod.rbase.values.arrays import EPSILON, Vector, greatest, least
+from pystatmod.rbase.values.arrays import EPSILON, Matrix, Vector, greatest, least
 from pystatmod.solvers.blocks import map_blocks
 from pystatmod.solvers.householder import reflected_residuals
 from pystatmod.solvers.irls import Settings
@@ -52,13 +52,31 @@ class Alternated(NamedTuple):
     exact_start: bool
 
 
+def _is_uneven(weights: Vector) -> bool:
+    return least(weights) < _UNEVEN * greatest(weights)
+
+
+def _reflect(x: Matrix, part: Submodel) -> None:
+    """Fit the whole response again, and take eta as R does: the response less the QR's residuals.
+
+    Under very unequal weights this keeps twice the digits of X times the coefficients. It also
+    leaves a row that is fitted exactly on R's side of the last bit.
+    """
+    solution = part.solution = weighted_least_squares(x, part.response, part.weights)
+    roots = np.sqrt(part.weights)
+    left = reflected_residuals(x[:, solution.kept] * roots[:, None], part.response * roots)
+    part.eta[:] = np.where(roots > 0, part.response - left / roots, x @ solution.coefficients)
+
+
 class _Alternation:
     """The iterate, which is updated in place a block of rows at a time."""
 
     def __init__(self, problem: DoubleProblem) -> None:
         self.problem = problem
         self.separable = problem.submodels.separable
-        self.had_negative_weights = self.exact_start = self.is_reflected = False
+        self.had_negative_weights = self.exact_start = False
+        # Once a submodel is reflected its coefficients no longer give its eta, so it stays so.
+        self.reflects_mean = self.reflects_dispersion = False
         n = len(problem.mean.y)
         eta, mu = self._first_mean()
         self.mean = Submodel(eta, mu, np.empty(n), np.empty(n))
@@ -107,26 +125,6 @@ class _Alternation:
         submodel.solution = solve_in_blocks(x, working, base=base, separable=self.separable)
         return submodel.solution.coefficients
 
-    def _reflect_if_uneven(self) -> None:
-        """Under very unequal weights, take eta as R does: the response less the QR's residuals.
-
-        Its error then grows with the root of the weights' ratio, and not with the ratio. It also
-        keeps a row that was fitted exactly at the start on R's side of the last bit.
-        """
-        x, mean = self.problem.mean.x, self.mean
-        if isinstance(x, CodedMatrix) or not mean.solved.rank:
-            return
-        if self.is_reflected:
-            # The step was taken from an eta that the last coefficients do not give.
-            mean.solution = weighted_least_squares(x, mean.response, mean.weights)
-        elif not self.exact_start and least(mean.weights) >= _UNEVEN * greatest(mean.weights):
-            return
-        self.is_reflected, roots = True, np.sqrt(mean.weights)
-        left = reflected_residuals(x[:, mean.solved.kept] * roots[:, None], mean.response * roots)
-        mean.eta[:] = np.where(
-            roots > 0, mean.response - left / roots, x @ mean.solved.coefficients
-        )
-
     def step_mean(self) -> float:
         """Update the mean, and return minus twice the log-likelihood."""
         submodels, data = self.problem.submodels, self.problem.mean
@@ -139,11 +137,14 @@ class _Alternation:
         beta = self._solve(data.x, self.mean, step)
         if not (len(beta) or np.isfinite(self.mean.response).all()):
             raise Breakdown("the link has no slope at a linear predictor of zero")
-        self._reflect_if_uneven()
+        if isinstance(data.x, np.ndarray) and self.mean.solved.rank:
+            self.reflects_mean |= self.exact_start or _is_uneven(self.mean.weights)
+            if self.reflects_mean:
+                _reflect(data.x, self.mean)
 
         def update(rows: slice) -> float:
             part, prior = eta[rows], data.prior[rows]
-            if not self.is_reflected:
+            if not self.reflects_mean:
                 np.matmul(data.x[rows], beta, out=part)
             means = mu[rows] = data.kernel.linkinv(with_offset(part, data.offset, rows))
             d = self.d[rows] = data.kernel.dev_resids(data.y[rows], means, prior)
@@ -173,8 +174,17 @@ class _Alternation:
 
         gamma = self._solve(problem.z, self.dispersion, step)
 
+        # Only another link than the log makes these weights follow the dispersions.
+        may_be_uneven = not submodels.has_log_dispersion and self.dispersion.solved.rank
+        if isinstance(problem.z, np.ndarray) and may_be_uneven:
+            self.reflects_dispersion |= _is_uneven(self.dispersion.weights)
+            if self.reflects_dispersion:
+                _reflect(problem.z, self.dispersion)
+
         def update(rows: slice) -> None:
-            part = np.matmul(problem.z[rows], gamma, out=eta[rows])
+            part = eta[rows]
+            if not self.reflects_dispersion:
+                np.matmul(problem.z[rows], gamma, out=part)
             phi[rows] = submodels.dispersion.linkinv(
                 with_offset(part, problem.dispersion_offset, rows)
             )
