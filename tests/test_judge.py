@@ -175,8 +175,8 @@ def test_respelling_for_python(r, py):
     assert in_python(r) == py
 
 
-@pytest.mark.parametrize("seed", [7297, 9199, 20248, 20272, 20491])
-def test_dglm_with_exact_rows_or_separated_cells_is_explained(seed):
+@pytest.mark.parametrize("seed", [7297, 9199, 20248, 20272, 20491, 40139, 50099, 50399, 50525])
+def test_dglm_at_the_limits_of_rounding_is_explained(seed):
     case = make_case("dglm", seed)
     try:
         finding = decide(case, case.run_python(), case.ask_r().answer)

@@ -83,6 +83,7 @@ class Change(Enum):
     )
     OMISSION_NAMES_MAX = "4.5", "The note under a long vector or matrix names `max` too."
     REFORMULATE_TAKES_NO_TERMS = "4.5", "`reformulate` accepts an empty list.", r"reformulate"
+    NORMAL_TAIL_GOES_ON = "4.5", "A summary's z test gives p-values below 4e-308, instead of 0."
     INFLUENCE_BY_WORKING_RESIDUALS = (
         "4.6",
         "A glm's measures of influence use weighted working or Pearson residuals in place of "

@@ -12,8 +12,9 @@ class Verdict(enum.Enum):
     APPROXIMATE = "Some numbers agree only to R's own documented error."
     NOISE = (
         "With the rows shuffled, R differs from itself in each number that differs from ours, by "
-        "at least a tenth as much, and in the same words and warnings. For `dglm`, half of the "
-        "shuffles also move the data in their last bits, and all get past a failed null deviance."
+        "at least a tenth as much, and in the same words and warnings. For `dglm` and adaptive "
+        "smooths, half of the shuffles also move the data in their last bits. Those of `dglm` are "
+        "patched to get past a failed null deviance."
     )
     REPHRASED = (
         "R fails or misaligns rows, but agrees as shipped when given the same model in a form that "

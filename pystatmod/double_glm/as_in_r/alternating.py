@@ -62,8 +62,12 @@ def _reflect(x: Matrix, part: Submodel) -> None:
     Under very unequal weights this keeps twice the digits of X times the coefficients. It also
     leaves a row that is fitted exactly on R's side of the last bit.
     """
-    solution = part.solution = weighted_least_squares(x, part.response, part.weights)
-    roots = np.sqrt(part.weights)
+    solution = weighted_least_squares(x, part.response, part.weights)
+    if solution.rank > (unweighted := weighted_least_squares(x, part.response)).rank:
+        # Rounding has hidden that a column of light rows is aliased.
+        is_kept = np.isin(np.arange(x.shape[1]), unweighted.kept)
+        solution = weighted_least_squares(x * is_kept, part.response, part.weights)
+    part.solution, roots = solution, np.sqrt(part.weights)
     left = reflected_residuals(x[:, solution.kept] * roots[:, None], part.response * roots)
     part.eta[:] = np.where(roots > 0, part.response - left / roots, x @ solution.coefficients)
 
@@ -137,6 +141,8 @@ class _Alternation:
         beta = self._solve(data.x, self.mean, step)
         if not (len(beta) or np.isfinite(self.mean.response).all()):
             raise Breakdown("the link has no slope at a linear predictor of zero")
+        if not (len(beta) or least(self.mean.weights) >= 0):
+            raise Breakdown("the offset gives means outside the range of the family")
         if isinstance(data.x, np.ndarray) and self.mean.solved.rank:
             self.reflects_mean |= self.exact_start or _is_uneven(self.mean.weights)
             if self.reflects_mean:

@@ -13,6 +13,7 @@ from pystatmod.rbase.printing.print_coefmat import (
     show_correlation,
     show_symbolic_correlation,
 )
+from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Matrix, Vector
 from pystatmod.rbase.values.labels import named_matrix
 from pystatmod.rbase.values.quantile import sample_quantiles
@@ -22,12 +23,19 @@ T_COLUMNS = ("Estimate", "Std. Error", "t value", "Pr(>|t|)")
 Z_COLUMNS = ("Estimate", "Std. Error", "z value", "Pr(>|z|)")
 # Up to this many residual degrees of freedom, a summary prints every residual.
 FEW_RESIDUAL_DF = 5
+# Before R 4.5 the normal tail is 0 from here on, which changes how a table prints.
+_NORMAL_TAIL_ENDS = -37.5193
 
 
 def two_sided_p_values(statistics: Vector, df: Any = None) -> Vector:
     """Against the t distribution, or the normal if there are no degrees of freedom."""
     size = -np.abs(statistics)
-    return np.asarray(2 * (special.ndtr(size) if df is None else special.stdtr(df, size)))
+    if df is not None:
+        return np.asarray(2 * special.stdtr(df, size))
+    p_values = 2 * special.ndtr(size)
+    if not Change.NORMAL_TAIL_GOES_ON.applies():
+        p_values *= size > _NORMAL_TAIL_ENDS
+    return np.asarray(p_values)
 
 
 def coefficient_table(estimates: Vector, variances: Vector, df: int | None) -> Matrix:
