@@ -9,12 +9,14 @@ import pickle
 import sys
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import pystatmod
 
+SAVED_FIT = Path(__file__).parents[3] / "r_reference" / "golden" / "files" / "small_fit.rds"
 SETUP = """
 cars, clotting, teeth = data("cars"), data("clotting"), data("ToothGrowth")
 set_seed(1)
@@ -130,13 +132,56 @@ SAMPLES = {
     "expectedDeviance": ("expectedDeviance([1, 2], 'poisson')", []),
     "growth_curves": ("compareGrowthCurves(d.g, X[:, 1:], nsim=9, verbose=False)", []),
     "two_growth_curves": ("compareTwoGrowthCurves(d.x > 0.5, X[:, 1:], nsim=9)", []),
+    "lm": ("lm('y ~ poly(x, 2) + g', d, weights='n')", [*GLM, "confint(r)", "effects(r)"]),
+    "lm_fit": ("lm_wfit(X, d.y, d.n)", ["r.coefficients"]),
+    "summary_lm": ("summary(lm('y ~ x', d))", ["coef(r)"]),
+    "lm_prediction": ("predict(lm('y ~ x', d), new, se_fit=True, interval='conf')", []),
+    "lm_of_a_fit": ("lm('resid(fit) ~ fitted(fit)')", ["summary(r)", "update(r)"]),
+    "lm_of_dates": (
+        "lm('y ~ as.numeric(as.Date(day))', d.assign(day=pd.date_range('2021-01-01', periods=48)))",
+        ["summary(r)", "update(r)"],
+    ),
+    "glm_many_levels": (
+        "glm('rep(count, 70) ~ gl(120, 1, 3360) + rep(x, 70)', poisson, d.to_dict('list'),"
+        " model=False)",
+        ["summary(r).deviance", "hatvalues(r).iloc[:3]"],
+    ),
+    "glm_at_the_maximum": ("glm('y ~ x', Gamma('identity'), d, compat=False)", GLM),
+    "dglm_exact_tweedie": (
+        "dglm('claims ~ x', '~ z', tweedie(1.5, 0), data=d, compat=False)",
+        DOUBLE,
+    ),
+    "robust_scan": (
+        "dglm_scan('y ~ x + snp', '~ snp', data=d, over={'snp': markers}, robust=True)",
+        ["r.to_frame()", "summary(r)"],
+    ),
+    "summary_scan": ("summary(dglm_scan('y ~ snp', '~ snp', data=d, over={'snp': markers}))", []),
+    "gam_new_bases": (
+        'gam([\'y ~ s(x, bs="ts", k=5) + s(g, x, bs="sz", k=4, id=1)\', \'~ s(z, bs="cs", k=4)\'],'
+        " gammals, d, mgcv_version='1.9-3', control=gam_control(maxit=100))",
+        ["predict(r, new)", "summary(r)"],
+    ),
+    "gam_adaptive": (
+        "gam(['y ~ s(x, bs=\"ad\", k=12, m=3)', '~ 1'], gammals, d)",
+        ["predict(r, new)"],
+    ),
+    "tweedie_profile": (
+        "tweedie_profile('claims ~ x', p_vec=[1.2, 1.3, 1.4, 1.5, 1.6], data=d,"
+        " do_plot=False, verbose=0)",
+        ["r.p_max"],
+    ),
+    "tweedie_convert": ("tweedie_convert(1.5, 2, 1)", []),
+    "saved_in_r": ("readRDS(saved_fit)", ["summary(r)", "predict(r)", "anova(r)"]),
+    "dropterm": ("dropterm(fit, test='Chisq')", []),
+    "dose_p": ("dose_p(glm('cbind(hits, n - hits) ~ x', binomial, d))", []),
+    "gamma_shape": ("gamma_shape(glm('y ~ x', Gamma, d))", []),
     "error": ("FormulaError('unexpected end', 'y ~', 2, 3)", ["str(r)"]),
 }
 
 
 def user_variables():
     variables = {name: getattr(pystatmod, name) for name in pystatmod.__all__}
-    variables |= {"__name__": "__main__", "np": np, "pd": pd}
+    variables |= {"__name__": "__main__", "np": np, "pd": pd, "saved_fit": SAVED_FIT}
     exec(SETUP, variables)
     return variables
 
