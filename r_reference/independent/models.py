@@ -194,6 +194,10 @@ class DoubleGlm:
     def lowest(self, full: "DoubleGlm", beta: np.ndarray, gamma: np.ndarray) -> float:
         """The least objective, searched for from the fit of a model that contains this one."""
         start = self.mean.nearest(full.mean.x @ beta + full.mean.offset)
+        if not np.isfinite(self.mean.deviance(start)):
+            # Under a power link, the offset can take that predictor below zero.
+            predictor = self.mean.x @ start + self.mean.offset
+            start = self.mean.nearest(predictor + 2 * np.abs(predictor).max())
         centre = _projected(self.z, full.z @ gamma + full.offset - self.offset, self.mean.weights)
         profile = self._profile(self.given(centre).best(start), centre)
         if not len(centre):
