@@ -86,7 +86,9 @@ def checked_scan():
             assert scan.m2loglik.iloc[j] == pytest.approx(fit.m2loglik, rel=1e-9)
             assert scan.iter.iloc[j] == fit.iter
             assert scan.nobs.iloc[j] == fit.df_residual + fit.rank
-            has_defect = any(one.category.__name__ == "RDefectWarning" for one in caught)
+            # A scan's status does not tell of rows that are fitted exactly.
+            said = (str(one.message) for one in caught if one.category.__name__ == "RDefectWarning")
+            has_defect = any("[dglm-rounding]" not in text for text in said)
             assert scan.status.iloc[j].startswith("R ") == has_defect
         return scan
 

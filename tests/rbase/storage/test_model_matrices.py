@@ -24,6 +24,7 @@ def table():
     return factors | {"y": rng.negative_binomial(3, 0.3, ROWS)}
 
 
+@pytest.mark.filterwarnings("ignore:.*dglm-rounding")
 @pytest.mark.parametrize("formula", ["y ~ a * b * c", "y ~ zone + a"])
 @pytest.mark.parametrize("name", FITS)
 def test_reading_the_matrix_and_its_qr_adds_nothing_to_a_pickle(name, formula, table):
