@@ -11,7 +11,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NoReturn, TypeAlias
 
 from pystatmod.rbase.conditions import StatModError, import_extra
 from pystatmod.rbase.memory import fits_in_memory
@@ -58,13 +58,16 @@ class Allowance:
     def has_room(self, size: int) -> bool:
         return size <= self.left and fits_in_memory(size / 8)
 
+    def refuse(self) -> NoReturn:
+        raise FileLimitError(
+            f"the contents of the file are too large: the limit for a file of "
+            f"{self._file_size:,} bytes is {self.limit / 2**20:,.0f} MB. {self._remedy}"
+        )
+
     def spend(self, size: int) -> None:
         """Count ``size`` bytes as used, or refuse them before they are."""
         if size > self.left:
-            raise FileLimitError(
-                f"the contents of the file are too large: the limit for a file of "
-                f"{self._file_size:,} bytes is {self.limit / 2**20:,.0f} MB. {self._remedy}"
-            )
+            self.refuse()
         if size > _BLOCK and not fits_in_memory(size / 8):
             raise FileLimitError(
                 f"the contents of the file are too large: {size / 2**20:,.0f} MB "

@@ -129,6 +129,11 @@ def quiet_floats(function: Callable[P, R]) -> Callable[P, R]:
     return quiet
 
 
+def _package_of(module: str) -> str:
+    """Each module under ``backports`` is a package by itself."""
+    return module if module.startswith("backports.") else module.partition(".")[0]
+
+
 def _requirements(extra: str, module: str) -> str:
     """An extra's own packages, which install the same wherever pystatmod came from."""
     from importlib import metadata
@@ -138,7 +143,7 @@ def _requirements(extra: str, module: str) -> str:
     except metadata.PackageNotFoundError:
         listed = []
     wanted = [f'"{name.strip()}"' for name, _, marker in listed if f"'{extra}'" in marker]
-    return " ".join(wanted) or module.partition(".")[0]
+    return " ".join(wanted) or _package_of(module)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
@@ -147,6 +152,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"this needs {module.partition('.')[0]}, which comes with pystatmod's '{extra}' "
+            f"this needs {_package_of(module)}, which comes with pystatmod's '{extra}' "
             f"extra. To add it: pip install {_requirements(extra, module)}"
         ) from error

@@ -127,6 +127,15 @@ saved_together(
     },
 )
 saved_together(
+    "lacking",
+    {
+        "degree": "power <- 3; fit <- lm(y ~ poly(x, power) + g, d)",
+        "named_degree": "power <- 2; fit <- lm(y ~ poly(x, z, degree = power), d)",
+        "coefficients": "glm(count ~ 0 + offset(log(t)), poisson, d)",
+    },
+    ["predict(fit, new)", "residuals(fit)"],
+)
+saved_together(
     "counts",
     {
         "poisson": "glm(count ~ poly(x, 2) + g + offset(log(t)), poisson, d, weights = w0)",

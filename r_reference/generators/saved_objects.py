@@ -49,6 +49,12 @@ NO_COUNTERPART = [
 ]
 TERMS = ["x", "z", "g", "s", "o", "ok", "x:g", "poly(u, 2)", "splines::ns(u, 3)", "scale(z)"]
 TERMS += ["log(u)", "I(2 * x)", "factor(k > 1)", "offset(u/10)", "cut(u, c(0, 3, 9))"]
+DGLM_TERMS = ["x", "g", "s", "o", "log(u)", "poly(u, 2)", "splines::ns(x, 2)"]
+DGLM_USES_IN_R = """list(coefficients = summary(fit)$coefficients, new = predict(fit, new),
+    dispersion = summary(fit)$dispersion.summary$coefficients, residuals = residuals(fit))"""
+DGLM_USES = """fit, new = x.fit, x.new
+dict(coefficients=summary(fit).coefficients, new=predict(fit, new),
+    dispersion=summary(fit).dispersion_summary.coefficients, residuals=residuals(fit))"""
 FITTERS = [
     "lm(y ~ {}, d{})",
     "glm(y ~ {}, Gamma('log'), d{})",
@@ -56,6 +62,7 @@ FITTERS = [
     "glm(y ~ {}, quasi('log', 'mu'), d{})",
     "glm(count ~ {}, poisson, d{})",
     "glm(cbind(count, 30 - count) ~ {}, binomial(link), d{})",
+    "glm(y * (count > 4) ~ {}, statmod::tweedie(1.4, 0), d{})",
 ]
 ARGUMENTS = ["weights = k", "subset = u > 1.3", "offset = x/9", "na.action = na.exclude"]
 ARGUMENTS += ["model = FALSE", "y = FALSE"]
@@ -63,7 +70,7 @@ DATA = """n <- 90
 d <- data.frame(x = rnorm(n), z = replace(rnorm(n), 1:2, NA), u = runif(n, 1, 5),
   k = sample(3, n, TRUE), g = gl(3, 1, n, c("b", "C", "a")), s = sample(c("p", "Q"), n, TRUE),
   o = ordered(sample(3, n, TRUE)), ok = runif(n) < 0.5,
-  y = rgamma(n, 9, 3), count = rbinom(n, 30, 0.2))
+  y = rgamma(n, 9, 3), count = rbinom(n, 30, 0.2), spread = rnbinom(n, 2, mu = 6))
 new <- d[c(9, 4, 7), ]; new$u <- new$u + 0.01
 link <- sample(c("logit", "probit", "cloglog", "cauchit"), 1)
 """
@@ -128,13 +135,32 @@ def saving(rng, value):
     return f"{best}; x <- {value}; f <- tempfile(); {write}", read.format("opened(content)")
 
 
+def some_terms(rng, terms, most):
+    return " + ".join(rng.choice(terms, rng.integers(1, most + 1), replace=False))
+
+
+def fitting(rng):
+    kind = rng.choice(["other", "glm.nb", "dglm"], p=[0.6, 0.2, 0.2])
+    if kind == "dglm":
+        mean, dispersion = some_terms(rng, DGLM_TERMS, 3), some_terms(rng, DGLM_TERMS, 1)
+        family = pick(rng, ["gaussian", "Gamma('log')", "inverse.gaussian('log')"])
+        method = pick(rng, ["ml", "reml"])
+        return f"dglm(y ~ {mean}, ~ {dispersion}, {family}, data = d, method = '{method}')"
+    # glm.nb has no argument offset.
+    allowed = [text for text in ARGUMENTS if kind == "other" or not text.startswith("offset")]
+    arguments = "".join(f", {argument}" for argument in allowed if rng.random() < 0.25)
+    fitter = pick(rng, FITTERS) if kind == "other" else "MASS::glm.nb(spread ~ {}, d{})"
+    return fitter.format(some_terms(rng, TERMS, 4), arguments)
+
+
 def fit_and_uses(rng):
-    terms = " + ".join(rng.choice(TERMS, rng.integers(1, 5), replace=False))
-    arguments = "".join(f", {argument}" for argument in ARGUMENTS if rng.random() < 0.25)
     contrasts = pick(rng, ["'contr.treatment', 'contr.poly'", "'contr.sum', 'contr.helmert'"])
-    fitter = pick(rng, FITTERS)
-    code = f"""{DATA}old <- options(contrasts = c({contrasts}))
-        fit <- {fitter.format(terms, arguments)}; options(old)"""
+    call = fitting(rng)
+    is_dglm = call.startswith("dglm")
+    code = f"""{"library(dglm); " * is_dglm}{DATA}old <- options(contrasts = c({contrasts}))
+        fit <- {call}; options(old)"""
+    if is_dglm:
+        return code, "list(fit = fit, new = new)", DGLM_USES_IN_R, DGLM_USES
     r = """list(coefficients = coef(summary(fit)), new = predict(fit, new, se.fit = TRUE)[1:2],
         residuals = residuals(fit), anova = anova(fit)[[2]], leverage = hatvalues(fit))"""
     py = """fit, new = x.fit, x.new; predicted = predict(fit, new, se_fit=True)
@@ -160,6 +186,11 @@ def generate(rng):
         f"suppressWarnings({{{script}\n{r}}})",
         "from r_reference.saved_files import opened, plain\n"
         f"content = {str(content[0])!r}\nx = {read}\n{py}",
-        may_warn=("read as None", "rank-deficient", "these are R's numbers"),
+        may_warn=(
+            "read as None",
+            "rank-deficient",
+            "these are R's numbers",
+            "without re-estimating",
+        ),
         **({} if is_fit else {"tolerance": LAST_BIT}),
     )

@@ -180,7 +180,7 @@ BUILTINS: Mapping[str, Callable[..., Any]] = {
     "as.double": vectors.r_as_numeric,
     "as.integer": vectors.r_as_integer,
     "as.logical": vectors.r_as_logical,
-    "as.character": vectors.r_as_character,
+    "as.character": strings.r_as_character,
     "as.vector": vectors.r_as_vector,
     "as.matrix": vectors.r_as_matrix,
     "unclass": vectors.r_unclass,

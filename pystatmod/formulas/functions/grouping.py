@@ -23,7 +23,6 @@ from pystatmod.formulas.values.kinds import (
     to_factor,
     to_python,
 )
-from pystatmod.formulas.values.spellings import question_spellings
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values import factor
 from pystatmod.rbase.values.arrays import Vector
@@ -51,8 +50,6 @@ def r_factor(
             # Match by value: integers and other numbers are spelt differently from 1e+05 up.
             made = to_factor(numbers(x) if not is_integer(cells(levels)) else x)
         kept, names, left_out = (None if v is None else texts(v) for v in (levels, labels, exclude))
-        for wanted in (kept, left_out):
-            question_spellings(made.levels, () if wanted is None else wanted)
         made = to_factor(read_value(factor.factor(to_python(made), kept, names, left_out), "x"))
     return Factor(made.codes, made.levels, is_ordered)
 

@@ -26,11 +26,11 @@ from pystatmod.formulas.values.kinds import (
     to_factor,
     truths,
 )
-from pystatmod.formulas.values.spellings import question_spellings
 from pystatmod.formulas.values.times import Times
 from pystatmod.rbase.arguments import recycle
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.values.arrays import Mask, Vector
+from pystatmod.rbase.values.spellings import question_spellings
 
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,

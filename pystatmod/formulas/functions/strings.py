@@ -10,6 +10,7 @@ from pystatmod.formulas.limits import Budget
 from pystatmod.formulas.values.kinds import (
     Array,
     compact_text,
+    is_integer,
     logical,
     missing,
     one_count,
@@ -19,10 +20,18 @@ from pystatmod.formulas.values.kinds import (
     texts,
 )
 from pystatmod.rbase.arguments import recycle
+from pystatmod.rbase.values.spellings import question_doubles
+
+
+def r_as_character(x: object) -> Array:
+    words = texts(x)
+    if isinstance(x, np.ndarray) and x.dtype == np.float64 and not is_integer(x):
+        question_doubles(x, words)
+    return words
 
 
 def _each(change: Callable[[str], Any], x: object) -> Array:
-    return text_vector([None if word is None else change(word) for word in texts(x)])
+    return text_vector([None if word is None else change(word) for word in r_as_character(x)])
 
 
 def _test(check: Callable[[str], bool], x: object) -> Array:
@@ -30,7 +39,7 @@ def _test(check: Callable[[str], bool], x: object) -> Array:
 
 
 def r_paste(*values: object, sep: object = " ", budget: Budget) -> Array:
-    columns = [texts(value) for value in values]
+    columns = [r_as_character(value) for value in values]
     if not any(map(len, columns)):
         return text_vector([])
     separator = one_text(sep, "sep")
@@ -52,7 +61,7 @@ def r_substr(x: object, start: object, stop: object) -> Array:
 def r_grepl(
     pattern: object, x: object, ignore_case: object = False, *, fixed: object = False
 ) -> Array:
-    source, words = one_text(pattern, "pattern"), compact_text(texts(x))
+    source, words = one_text(pattern, "pattern"), compact_text(r_as_character(x))
     if one_flag(fixed, "fixed"):
         found = [source in word for word in words.levels]
     else:

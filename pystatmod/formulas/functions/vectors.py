@@ -193,10 +193,6 @@ def r_row_names(table: object) -> Array | None:
     return text_vector(table.row_names()) if isinstance(table, Table) else None
 
 
-def r_as_character(x: object) -> Array:
-    return texts(x)
-
-
 def r_as_vector(x: object) -> Array:
     return cells(x)
 

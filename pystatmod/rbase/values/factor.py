@@ -19,6 +19,7 @@ from pystatmod.rbase.values.marks import (
     restore_integers,
     value_labels,
 )
+from pystatmod.rbase.values.spellings import question_spellings
 
 RFactor: TypeAlias = "pd.Categorical[str]"
 
@@ -81,13 +82,16 @@ def _level_labels(labels: Any, count: int) -> list[str]:
     raise StatModError(f"invalid 'labels'; length {len(texts)} should be 1 or {count}")
 
 
+def _numbers(texts: list[str]) -> list[float]:
+    return pd.to_numeric(pd.Series(texts, dtype=object), errors="coerce").tolist()
+
+
 def _match_numbers(texts: list[str], x: Any, wanted: list[str]) -> list[str]:
     """Respell numbers as the levels spell them: Python's 100000 and 1e5 are both R's 1e+05."""
-    numbers = pd.to_numeric(pd.Series(wanted, dtype=object), errors="coerce")
-    spelling = {n: text for n, text in zip(numbers, wanted, strict=True) if abs(n) >= 1e5}
+    spelling = {n: text for n, text in zip(_numbers(wanted), wanted, strict=True) if abs(n) >= 1e5}
     if not spelling or _is_factor(x) or mode_of(as_array(x)) not in ("integer", "numeric"):
         return texts
-    return [spelling.get(float(text), text) for text in texts]
+    return [spelling.get(n, text) for n, text in zip(_numbers(texts), texts, strict=True)]
 
 
 @checked()
@@ -139,8 +143,11 @@ def factor(
         wanted = _present(levels)
         has_missing_level = len(wanted) < as_array(levels).size
         texts = _match_numbers(texts, x, wanted)
+        question_spellings(texts, wanted)
     has_missing_level &= exclude is None or not pd.isna(as_array(exclude)).any()
-    if excluded := set(_present(exclude)):
+    if unwanted := _present(exclude):
+        excluded = set(_match_numbers(unwanted, x, wanted))
+        question_spellings(wanted, excluded)
         wanted = [level for level in wanted if level not in excluded]
     if has_missing_level:
         wanted.append("NA")

@@ -71,6 +71,8 @@ def read(body, **options):
 
 
 def test_zstd():
+    if sys.version_info < (3, 14):
+        pytest.importorskip("backports.zstd")
     assert readRDS(FOLDER / "zstd.rds").to_dict("list") == data("cars").to_dict("list")
 
 
@@ -142,6 +144,28 @@ def test_nesting_up_to_the_limit():
 
 def test_a_long_sequence_is_a_range():
     assert read(sequence(10**8)) == range(1, 10**8 + 1)
+
+
+def test_a_long_list_is_refused_before_it_is_read_through():
+    # The limit would be passed only after 500,000 elements, and the file stops before that.
+    content = bz2.compress(HEADER + words(19, 10**6) + doubles(1, 2) * 140_000)
+    with pytest.raises(StatModError, match="too large"):
+        readRDS(io.BytesIO(content))
+
+
+def test_scalars_in_a_list():
+    absent = -(2**31)
+    truths = [vector(10, [words(value)]) for value in (1, absent)]
+    scalars = [integers(7), doubles(absent), texts("a"), *truths, integers(absent)]
+    *present, no_truth, no_integer = read(vector(19, scalars))
+    assert list(map(repr, present)) == ["7", "-2147483648.0", "'a'", "True"]
+    assert pd.isna(no_truth).all() and np.isnan(no_integer)
+
+
+def test_an_s4_object_that_extends_a_table_is_a_table():
+    attributes = {"names": texts("a"), "row_names": texts("p", "q"), "class_": texts("Trial")}
+    table = read(vector(19, [integers(1, 2)], **attributes, **{".S3Class": texts("data.frame")}))
+    assert table.to_dict() == {"a": {"p": 1, "q": 2}}
 
 
 def test_trusted_lifts_the_limit_of_size(monkeypatch):

@@ -78,6 +78,6 @@ def test_fractions_made_from_integers_are_doubles():
 )
 def test_text_that_misses_a_double_is_questioned(term):
     table = pd.read_csv(io.StringIO(TEXT))
-    with pytest.warns(DataWarning, match=r'"100000" does not match.*"1e\+05".*as.integer'):
+    with pytest.warns(DataWarning, match=r'100000.*is spelt "1e\+05".*as.integer'):
         glm(f"y ~ {term}", data=table)
     assert glm(f"y ~ {term.replace('limit', 'as.integer(limit)')}", data=table).converged

@@ -71,8 +71,9 @@ def _component(name: str, item: RObject, fit: RObject, state: GlmState, context:
             return pd.Series(item.floats(), labels.columns)
         case "weights" | "offset" | "aic" if is_numeric:
             return float(item.floats()[0]) if name == "aic" else item.floats()
-        case "iter" if is_numeric:
-            return int(item.floats()[0])
+        case "iter" | "rank" | "df.residual" | "df.null" if is_numeric:
+            count = float(item.floats()[0])
+            return int(count) if count.is_integer() else count
         case "assign":
             return np.array(item.value)
     return context.reading.convert(item)

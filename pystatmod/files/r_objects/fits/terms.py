@@ -1,5 +1,6 @@
 """A saved terms object, with the bases that R recorded in its ``predvars``."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from pystatmod.files.r_objects.fits.code import syntax_tree
 from pystatmod.files.r_objects.format.objects import RObject
 from pystatmod.formulas.functions.poly import Recurrence
-from pystatmod.formulas.syntax.tree import Apply, Operation
+from pystatmod.formulas.syntax.tree import Apply, Argument, Operation
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.formulas.terms.terms_formula import Terms
 from pystatmod.rbase.conditions import StatModError
@@ -41,10 +42,20 @@ def _remembered(function: str, call: RObject) -> dict[str, Any]:
             remembered[name.replace(".", "_")] = value.floats()
         elif value.kind == "logical":
             remembered[name] = value.value != 0
+    if "coefs" in remembered:
+        remembered["degree"] = np.array([len(remembered["coefs"][0].alpha)])
     if "Boundary_knots" in remembered:
         # R drops the other arguments, which may name variables that the file does not hold.
         remembered = {"df": None, "knots": np.empty(0)} | remembered
     return remembered
+
+
+def _without_degree(call: Apply) -> Apply:
+    """``poly(x, k)`` as ``poly(x)``: the coefs give the degree, and ``k`` may be gone."""
+    match call.arguments:
+        case (Argument(None | "x", _) as x, Argument(None, _)):
+            return replace(call, arguments=(x,))
+    return call
 
 
 def _has_same_terms(terms: Terms, saved: RObject) -> bool:
@@ -75,6 +86,8 @@ def restore_terms(saved: RObject) -> Terms:
     for position, (name, variable, call) in enumerate(recorded):
         if isinstance(variable, Apply) and variable.function in _RECORDED:
             remembered[name] = _remembered(variable.function, call)
+            if len(remembered[name].get("coefs", ())) == 1:
+                variables[position] = _without_degree(variable)
         else:
             variables[position] = syntax_tree(call)
     return terms.with_variables(variables).remembering(remembered)

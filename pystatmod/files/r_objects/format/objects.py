@@ -44,7 +44,8 @@ class RObject:
 
     @property
     def classes(self) -> list[str]:
-        return self.attribute("class").texts()
+        """Its classes, and those of the S3 class that an S4 object extends, such as data.frame."""
+        return self.attribute("class").texts() + self.attribute(".S3Class").texts()
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -37,6 +37,8 @@ _NAMED_KINDS = {247: "external reference", 248: "package", 249: "namespace"}
 # What each thing counts for against the allowance: its memory, or as much for the time it takes.
 _OBJECT_BYTES, _ATTRIBUTES_BYTES = 256, 4096
 _ELEMENT_BYTES = {"complex": 16, "character": 16, "raw": 1}
+# A longer list is refused early if the rest would not fit at the rate of this many elements.
+_SAMPLED_ELEMENTS = 2**16
 
 
 def parse(stream: Stream, allowance: Allowance) -> RObject:
@@ -152,7 +154,13 @@ class _ObjectParser:
 
     def generic_vector(self, flags: int) -> Steps[RObject]:
         made = RObject("list" if flags & 0xFF == 19 else "expression", [])
-        for _ in range(self.length(_OBJECT_BYTES)):
+        count = self.length(_OBJECT_BYTES)
+        at_start = self.allowance.left
+        for done in range(count):
+            if done == _SAMPLED_ELEMENTS:
+                each = (at_start - self.allowance.left) / done
+                if each * (count - done) > self.allowance.left:
+                    self.allowance.refuse()
             made.value.append((yield self.item()))
         return self.attach((yield self.item()) if flags & _HAS_ATTRIBUTES else NULL, made)
 

@@ -116,6 +116,9 @@ class BinaryStream(Stream):
 
     def numbers(self, kind: str, count: int) -> Array:
         stored, held = self._types[kind]
+        if count == 1:
+            start = self._advance(stored.itemsize)
+            return np.frombuffer(self._buffer, stored, 1, start).astype(held)
         values: Array = np.empty(count, held)
         for first in range(0, count, _BLOCK):
             part = min(_BLOCK, count - first)

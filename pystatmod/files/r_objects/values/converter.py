@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pystatmod.files.r_objects.format.altrep import refuse_sequence
-from pystatmod.files.r_objects.format.objects import NULL, RObject
+from pystatmod.files.r_objects.format.objects import NA_INTEGER, NULL, RObject
 from pystatmod.files.r_objects.format.recursion import Steps
 from pystatmod.files.r_objects.values.arrays import (
     COLUMN_BYTES,
@@ -91,6 +91,11 @@ class Converter:
         return (yield self.value(promise.value[1], place))
 
     def vector(self, item: RObject, place: Place) -> Any:
+        if not item.attributes and len(item.value) == 1 and item.kind != "raw":
+            # A short cut for long lists of scalars. Missing values take the long way.
+            scalar = item.value.item()
+            if scalar == scalar and scalar != NA_INTEGER:
+                return bool(scalar) if item.kind == "logical" else scalar
         values, labels, is_date = elements_of(item, partial(self.remark, place))
         if item.shape:
             return shaped(values, item, self.allowance)
