@@ -213,7 +213,6 @@ with _collector_paused():
     from pystatmod.stats.generalized.predict_glm import predict_glm
     from pystatmod.stats.generalized.residuals_glm import residuals_glm
     from pystatmod.stats.generalized.result import GlmFit, MatrixFit
-    from pystatmod.stats.generalized.simulate import simulate
     from pystatmod.stats.generalized.summary_glm import GlmSummary, summary_glm
     from pystatmod.stats.inference.aic import AIC, BIC
     from pystatmod.stats.inference.confint import confint, confint_default
@@ -223,6 +222,7 @@ with _collector_paused():
     from pystatmod.stats.inference.prediction import Prediction as Prediction
     from pystatmod.stats.inference.prediction import TermsTable
     from pystatmod.stats.inference.sigma import sigma as sigma
+    from pystatmod.stats.inference.simulate import simulate
     from pystatmod.stats.influence.influence import Influence as Influence
     from pystatmod.stats.influence.influence import (
         cooks_distance,

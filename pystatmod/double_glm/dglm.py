@@ -34,7 +34,7 @@ from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.glm import PosedModel, numeric_extra, pose_model
 from pystatmod.stats.generalized.glm_control import ControlSettings, control_arguments, settings_of
 from pystatmod.stats.generalized.glm_fit import check_coefficients
-from pystatmod.stats.generalized.state import Labels
+from pystatmod.stats.state import Labels
 
 
 @remembers_spelling

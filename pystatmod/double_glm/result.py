@@ -36,7 +36,7 @@ from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.rbase.values.tables import AnovaTable
 from pystatmod.solvers.irls import Problem, Settings
 from pystatmod.solvers.least_squares import LM_TOLERANCE
-from pystatmod.stats.generalized.fit_data import current_scope
+from pystatmod.stats.fit_data import current_scope
 from pystatmod.stats.generalized.glm import contrasts_of
 from pystatmod.stats.generalized.refitting import PlainGlm
 from pystatmod.stats.generalized.result import GlmFit
@@ -45,11 +45,11 @@ from pystatmod.stats.generalized.solving import (
     intercept_deviance,
     offset_deviance,
 )
-from pystatmod.stats.generalized.state import GlmState, Labels
 from pystatmod.stats.inference.log_lik import LogLik
 from pystatmod.stats.selection.step import Moves
 from pystatmod.stats.selection.term_table import TermOptions
 from pystatmod.stats.selection.update import update_default, updated_right_side
+from pystatmod.stats.state import GlmState, Labels
 
 _QR_ORDER = ("qr", "qraux", "pivot", "tol", "rank")
 

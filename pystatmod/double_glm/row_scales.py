@@ -7,7 +7,7 @@ import numpy as np
 from pystatmod.rbase.conditions import warn, warn_defect
 from pystatmod.rbase.entry_point import called_function
 from pystatmod.rbase.values.arrays import Vector
-from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions
+from pystatmod.stats.inference.simulate import SAMPLERS, common_dispersions
 
 if TYPE_CHECKING:
     from pystatmod.double_glm.result import DglmFit, DispersionFit

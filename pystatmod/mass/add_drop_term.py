@@ -14,7 +14,7 @@ from pystatmod.rbase.arguments import match_arg
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn, warn_defect
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
-from pystatmod.stats.generalized.fit_data import current_scope, frame_of
+from pystatmod.stats.fit_data import current_scope, frame_of
 from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 from pystatmod.stats.selection.candidates import labels_to_add, labels_to_drop, term_numbers
 from pystatmod.stats.selection.step import ROWS_CHANGED, Moves

@@ -25,7 +25,7 @@ from pystatmod.rbase.arguments import as_number, as_vector, refuse
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.r_changes import Change
-from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.fit_data import frame_of
 from pystatmod.stats.influence.deletion import leverages
 from pystatmod.stats.linear_fit import LinearFit, check_linear, is_generalized
 

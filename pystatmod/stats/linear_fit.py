@@ -16,7 +16,7 @@ from pystatmod.rbase.printing.print_ import show_vector
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import AnovaTable, RTable, RVector
-from pystatmod.stats.generalized.state import GlmState, QRDecomposition
+from pystatmod.stats.state import GlmState, QRDecomposition
 
 if TYPE_CHECKING:
     from pystatmod.stats.generalized.refitting import PlainGlm

@@ -5,12 +5,12 @@ from typing import Any
 
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.formulas.terms.terms_formula import Terms
-from pystatmod.stats.generalized.fit_data import current_scope, frame_of
-from pystatmod.stats.generalized.simulate import simulate
+from pystatmod.stats.fit_data import current_scope, frame_of
 from pystatmod.stats.inference.aic import AIC, BIC
 from pystatmod.stats.inference.confint import confint, confint_default
 from pystatmod.stats.inference.effects import effects
 from pystatmod.stats.inference.sigma import sigma
+from pystatmod.stats.inference.simulate import simulate
 from pystatmod.stats.influence.influence import (
     cooks_distance,
     covratio,

@@ -11,7 +11,7 @@ from pystatmod.formulas.frame.frame import Frame, build_frames, prediction_frame
 from pystatmod.formulas.frame.na_action import na_omit
 from pystatmod.rbase.input_kinds import TableLike, VectorLike
 from pystatmod.rbase.values.tables import RTable
-from pystatmod.stats.generalized.fit_data import design_of, frame_of
+from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.linear_fit import LinearFit
 
 _FRAME_EXTRAS = ("weights", "etastart", "mustart", "offset")

@@ -13,7 +13,8 @@ CASES = 2500
 # Against mpmath, R is off by up to this much in these ranges; tests/distributions holds ours.
 _VALUES = Tolerance(1e-11, atol=1e-300, floor=0, reason="rounding, times a log tail of up to 700")
 _LOG_DENSITY = replace(_VALUES, atol=1e-14)
-_QUANTILES = Tolerance(1e-8, atol=1e-15, floor=0, reason="R's qgamma and qf stop short")
+# R's qf is (1 / qbeta - 1) * df2 / df1, whose absolute error is up to 300 eps here.
+_QUANTILES = Tolerance(1e-8, atol=1e-13, floor=0, reason="R's qgamma stops short; its qf cancels")
 
 
 def _positive(rng, size):

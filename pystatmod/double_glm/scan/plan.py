@@ -31,7 +31,7 @@ from pystatmod.rbase.values.arrays import Mask, Positions, Vector
 from pystatmod.solvers.irls import Settings
 from pystatmod.stats.generalized.glm import numeric_extra
 from pystatmod.stats.generalized.glm_fit import pose_problem
-from pystatmod.stats.generalized.state import Labels
+from pystatmod.stats.state import Labels
 
 # The terms of the mean, and of the dispersion.
 TermsPair: TypeAlias = tuple[Terms, Terms]

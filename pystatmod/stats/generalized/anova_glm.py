@@ -16,8 +16,8 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Mask
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
+from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.fit_method import find_method, is_irls
 from pystatmod.stats.generalized.refitting import PlainGlm, Working, score_statistic
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES

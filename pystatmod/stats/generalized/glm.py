@@ -44,7 +44,7 @@ from pystatmod.stats.generalized.solving import (
     working_residuals,
     working_response,
 )
-from pystatmod.stats.generalized.state import GlmState, Labels
+from pystatmod.stats.state import GlmState, Labels
 
 FRAME_METHODS = ("model.frame", "model_frame")
 _NEEDED_FROM_A_METHOD = ("coefficients", "linear.predictors", "weights", "deviance", "df.residual")

@@ -38,7 +38,7 @@ from pystatmod.stats.generalized.solving import (
     state_of,
     with_compat,
 )
-from pystatmod.stats.generalized.state import Labels
+from pystatmod.stats.state import Labels
 
 _QR_ORDER = ("qr", "rank", "qraux", "pivot", "tol")
 

@@ -21,10 +21,10 @@ from pystatmod.stats.generalized.predict_glm import predict_glm
 from pystatmod.stats.generalized.profiling.intervals import profile_intervals
 from pystatmod.stats.generalized.refitting import PlainGlm, as_plain_glm
 from pystatmod.stats.generalized.residuals_glm import bare_residuals, residuals_glm
-from pystatmod.stats.generalized.simulate import SAMPLERS, common_dispersions
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES, summary_glm
 from pystatmod.stats.generalized.term_tests import glm_additions, glm_deletions
 from pystatmod.stats.inference.log_lik import LogLik
+from pystatmod.stats.inference.simulate import SAMPLERS, common_dispersions
 from pystatmod.stats.linear_fit import PRINT_DIGITS, coefficient_lines, missingness_note
 from pystatmod.stats.linear_methods import LinearMethods
 from pystatmod.stats.selection.term_table import TermOptions

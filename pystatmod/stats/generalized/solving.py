@@ -30,7 +30,7 @@ from pystatmod.solvers.shortfall import (
     warn_astray,
     was_cut_short,
 )
-from pystatmod.stats.generalized.state import GlmState, Labels
+from pystatmod.stats.state import GlmState, Labels
 
 _NUMERICALLY_ZERO = 10 * EPSILON
 _ON_BOUNDARY = (

@@ -10,8 +10,8 @@ from pystatmod.rbase.conditions import warn, warn_defect
 from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.tables import AnovaTable
+from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.accessors import dispersion_of
-from pystatmod.stats.generalized.fit_data import design_of, frame_of
 from pystatmod.stats.generalized.refitting import Working, score_statistic
 from pystatmod.stats.generalized.summary_glm import FIXED_SCALE_FAMILIES
 from pystatmod.stats.linear_fit import LinearFit

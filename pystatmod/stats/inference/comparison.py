@@ -13,7 +13,7 @@ from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.printing.formatting import NOT_A_NUMBER
 from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
-from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.fit_data import frame_of
 from pystatmod.stats.linear_fit import LinearFit
 
 ANOVA_TESTS = ("Rao", "LRT", "Chisq", "F", "Cp")

@@ -15,7 +15,7 @@ from pystatmod.rbase.printing.formatting import format_numbers
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.tables import RTable, RVector
-from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.fit_data import design_of
 from pystatmod.stats.generalized.profiling.intervals import score_intervals
 from pystatmod.stats.inference.coefficient_table import positions_of
 from pystatmod.stats.linear_fit import LinearFit, check_glm, check_linear

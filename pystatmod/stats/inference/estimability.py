@@ -14,7 +14,7 @@ from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import Matrix, Positions
 from pystatmod.rbase.values.tables import RVector
 from pystatmod.solvers.products import cross_product, dense_blocks, take_columns
-from pystatmod.stats.generalized.state import GlmState
+from pystatmod.stats.state import GlmState
 
 RankDeficient: TypeAlias = Literal["warnif", "simple", "non-estim", "NA", "NAwarn"]
 

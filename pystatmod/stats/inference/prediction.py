@@ -23,7 +23,7 @@ from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
 from pystatmod.solvers.householder import triangle_of
 from pystatmod.solvers.products import row_squares, take_columns
-from pystatmod.stats.generalized.fit_data import design_of, frame_of
+from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.inference.coefficient_table import positions_of
 from pystatmod.stats.inference.estimability import DeficiencyRule
 from pystatmod.stats.linear_fit import LinearFit

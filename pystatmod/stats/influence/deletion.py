@@ -13,8 +13,8 @@ from pystatmod.rbase.r_changes import Change
 from pystatmod.rbase.values.arrays import EPSILON, Mask, Matrix, Positions, Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.blocks import map_blocks
-from pystatmod.stats.generalized.state import GlmState
 from pystatmod.stats.linear_fit import LinearFit, is_generalized
+from pystatmod.stats.state import GlmState
 
 # Above this leverage, 1 - h is accurate only if h comes from the full QR.
 _HIGH_LEVERAGE = 0.9999

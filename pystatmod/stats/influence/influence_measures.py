@@ -21,7 +21,7 @@ from pystatmod.rbase.values.arrays import Mask, Matrix
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.make_names import make_names
 from pystatmod.rbase.values.rlist import RList
-from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.fit_data import frame_of
 from pystatmod.stats.influence.deletion import warn_of_signs
 from pystatmod.stats.influence.influence import Influence, deletion_of
 from pystatmod.stats.linear_fit import LinearFit

@@ -10,7 +10,7 @@ from pystatmod.formulas.syntax.deparse import deparse
 from pystatmod.rbase.arguments import as_number, match_arg
 from pystatmod.rbase.conditions import StatModError, quiet_floats, warn
 from pystatmod.rbase.values.tables import AnovaTable, anova_table
-from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.fit_data import design_of
 from pystatmod.stats.inference.comparison import (
     ANOVA_TESTS,
     AnovaTest,

@@ -21,10 +21,10 @@ from pystatmod.stats.generalized.glm import (
     numeric_extra,
     xlevels_of,
 )
-from pystatmod.stats.generalized.state import Labels
 from pystatmod.stats.linear.lm_fit import components_of_fit, one_column
 from pystatmod.stats.linear.result import LmFit
 from pystatmod.stats.linear.solving import check_method, fit_state
+from pystatmod.stats.state import Labels
 
 
 @records_call

@@ -21,8 +21,8 @@ from pystatmod.rbase.input_kinds import MatrixLike, Numbers, VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.least_squares import LM_TOLERANCE
-from pystatmod.stats.generalized.state import GlmState, Labels, QRDecomposition
 from pystatmod.stats.linear.solving import check_method, fit_state
+from pystatmod.stats.state import GlmState, Labels, QRDecomposition
 
 _QR_ORDER = ("qr", "qraux", "pivot", "tol", "rank")
 _PLAIN = "coefficients residuals effects rank fitted.values assign qr df.residual"

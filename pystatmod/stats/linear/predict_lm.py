@@ -16,7 +16,7 @@ from pystatmod.rbase.printing.print_ import show_list
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable
-from pystatmod.stats.generalized.fit_data import current_scope, frame_of
+from pystatmod.stats.fit_data import current_scope, frame_of
 from pystatmod.stats.inference.confint import tail_areas
 from pystatmod.stats.inference.estimability import TOLERANCE, DeficiencyRule, RankDeficient
 from pystatmod.stats.inference.prediction import (

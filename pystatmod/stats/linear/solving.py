@@ -14,8 +14,8 @@ from pystatmod.rbase.values.arrays import Positions, Vector, ones
 from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import Solution, weighted_least_squares
-from pystatmod.stats.generalized.state import GlmState, Labels
 from pystatmod.stats.linear.small_fit import MOST_SMALL_ROWS, SmallFit, is_small, small_fit
+from pystatmod.stats.state import GlmState, Labels
 
 
 def _small_weighted_fit(

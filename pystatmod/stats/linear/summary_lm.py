@@ -26,7 +26,7 @@ from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.labels import name_index, named_matrix, named_vector
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.rbase.values.tables import RTable, RVector
-from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.fit_data import design_of
 from pystatmod.stats.inference.coefficient_table import (
     FEW_RESIDUAL_DF,
     T_COLUMNS,

@@ -12,7 +12,7 @@ from pystatmod.rbase.values.arrays import Mask, Vector
 from pystatmod.rbase.values.tables import AnovaTable
 from pystatmod.solvers.least_squares import LM_TOLERANCE, Solution
 from pystatmod.solvers.products import take_columns
-from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.fit_data import design_of
 from pystatmod.stats.linear.accessors import given_weights, is_nearly_exact
 from pystatmod.stats.linear.small_fit import is_small
 from pystatmod.stats.linear.solving import least_squares, less_offset, sum_of_squares

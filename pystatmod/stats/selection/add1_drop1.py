@@ -7,7 +7,7 @@ from typing import Any
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError, quiet_floats
 from pystatmod.rbase.values.tables import AnovaTable
-from pystatmod.stats.generalized.fit_data import current_scope
+from pystatmod.stats.fit_data import current_scope
 from pystatmod.stats.linear_fit import LinearFit, is_generalized
 from pystatmod.stats.selection.candidates import candidates, labels_to_add, labels_to_drop
 from pystatmod.stats.selection.term_table import TermOptions, TermTest

@@ -13,7 +13,7 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_matrix, refuse
 from pystatmod.rbase.conditions import StatModError, warn, warn_defect
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
-from pystatmod.stats.generalized.fit_data import design_of, frame_of
+from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms, term_sets
 from pystatmod.stats.selection.term_table import TermOptions

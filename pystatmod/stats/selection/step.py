@@ -19,7 +19,7 @@ from pystatmod.rbase.printing.console import for_console
 from pystatmod.rbase.printing.formatting import format_number, round_digits
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.rbase.values.tables import RTable, anova_table
-from pystatmod.stats.generalized.fit_data import frame_of
+from pystatmod.stats.fit_data import frame_of
 from pystatmod.stats.linear_fit import LinearFit, is_generalized
 from pystatmod.stats.selection.candidates import candidates
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms

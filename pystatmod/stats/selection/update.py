@@ -12,7 +12,7 @@ from pystatmod.formulas.terms.update_formula import update_formula
 from pystatmod.rbase.checking import checked
 from pystatmod.rbase.conditions import StatModError
 from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
-from pystatmod.stats.generalized.fit_data import NO_FORMULA, current_scope, names_in
+from pystatmod.stats.fit_data import NO_FORMULA, current_scope, names_in
 from pystatmod.stats.generalized.glm_control import ControlSettings
 
 Refitted = TypeVar("Refitted", bound=ModelFit)

@@ -14,7 +14,7 @@ from pystatmod.formulas.syntax.tree import Operation
 from pystatmod.formulas.terms.formula import Formula
 from pystatmod.rbase.values.rlist import Lazy, RList
 from pystatmod.stats.generalized.glm import contrasts_of, na_action_of, xlevels_of
-from pystatmod.stats.generalized.state import GlmState, Labels, QRDecomposition
+from pystatmod.stats.state import GlmState, Labels, QRDecomposition
 
 _BY_ROW = ("residuals", "fitted.values", "linear.predictors", "prior.weights", "y")
 

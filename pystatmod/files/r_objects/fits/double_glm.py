@@ -22,7 +22,7 @@ from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.conditions import StatModError, gathered_warnings
 from pystatmod.rbase.values.rlist import RList
 from pystatmod.stats.generalized.glm_control import CONTROL_NAMES, settings_of
-from pystatmod.stats.generalized.state import GlmState
+from pystatmod.stats.state import GlmState
 
 
 def _control(call: RObject, scope: Scope) -> RList:

@@ -23,8 +23,8 @@ from pystatmod.rbase.values.rlist import Lazy
 from pystatmod.solvers.irls import Problem
 from pystatmod.solvers.least_squares import LM_TOLERANCE, Solution
 from pystatmod.stats.generalized.solving import working_response
-from pystatmod.stats.generalized.state import GlmState, Labels
 from pystatmod.stats.linear.solving import less_offset
+from pystatmod.stats.state import GlmState, Labels
 
 T = TypeVar("T")
 

@@ -22,7 +22,7 @@ from pystatmod.rbase.values.arrays import Matrix, Positions, Vector
 from pystatmod.rbase.values.labels import name_index
 from pystatmod.rbase.values.tables import RTable, RVector
 from pystatmod.solvers.least_squares import weighted_least_squares
-from pystatmod.stats.generalized.fit_data import design_of
+from pystatmod.stats.fit_data import design_of
 from pystatmod.stats.generalized.profiling.grid import (
     NO_LIMITS,
     GridLimits,

@@ -1,4 +1,4 @@
-"""The arrays behind a fitted glm, which its components and methods are made from."""
+"""The arrays behind a fitted lm or glm, which its components and methods are made from."""
 
 import contextlib
 import functools
