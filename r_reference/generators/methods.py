@@ -312,6 +312,8 @@ def generate(rng):
         problem, fit = _glm(rng, method)
     code, allowances = method(rng, problem)
     new = problem.table.iloc[np.sort(rng.permutation(len(problem.table))[2:])]
+    if fit.py.startswith("dglm") and problem.family.r == "poisson":
+        allowances["may_warn"] = (*allowances.get("may_warn", ()), "[dglm-saddlepoint]")
     kind = MethodCase
     if method is _confint:
         kind, allowances = ConfintCase, allowances | {"problem": problem, "fit": fit}

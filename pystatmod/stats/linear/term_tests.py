@@ -128,9 +128,8 @@ def lm_additions(fit: LinearFit, candidates: Candidates, options: TermOptions) -
         regression = regression.reduced(solution, sum_of_squares(residuals, regression.weights))
     models = progress([candidates.own, *candidates.joined], "add1")
     ranks, sums = np.array([_fit_of(fit, regression, columns, options) for columns in models]).T
-    # MASS counts the rows of the fit, even if a term lacks some.
-    counted = _counted_rows(
-        state.weights if options.is_mass and options.compat else weights, options
-    )
-    found = TermFits(candidates.labels, ranks, sums, counted, 1)
+    if options.is_mass and options.compat:
+        # MASS counts the rows and the rank of the fit, even if the models here have others.
+        weights, ranks = state.weights, ranks - ranks[0] + fit["rank"]
+    found = TermFits(candidates.labels, ranks, sums, _counted_rows(weights, options), 1)
     return _table(fit, found, options)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from pystatmod.formulas.design.coded_matrix import DesignMatrix
-from pystatmod.formulas.design.design import compact_design
+from pystatmod.formulas.design.design import compact_design, rebuilt_matrix
 from pystatmod.formulas.terms.terms_formula import Terms, as_terms
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_matrix, refuse
-from pystatmod.rbase.conditions import StatModError, warn, warn_defect
+from pystatmod.rbase.conditions import StatModError, gathered_warnings, warn, warn_defect
 from pystatmod.rbase.values.arrays import Mask, Matrix, Positions
 from pystatmod.stats.fit_data import design_of, frame_of
 from pystatmod.stats.linear_fit import LinearFit
 from pystatmod.stats.selection.marginality import addable, droppable, scope_terms, term_sets
-from pystatmod.stats.selection.term_table import TermOptions
+from pystatmod.stats.selection.term_table import NO_CHANGE, TermOptions
 
 
 def _is_formula(scope: Any) -> bool:
@@ -117,6 +117,52 @@ def _kept_labels(terms: Terms, wider: Terms, options: TermOptions) -> list[str]:
     return [label for label in terms.term_labels if label not in missed]
 
 
+def _coded_apart(fit: LinearFit, found: Candidates, scope: Scope) -> dict[int, DesignMatrix]:
+    """The true matrices of the models that the wider formula gives other columns, by place.
+
+    A factor has a column for each level if the term lacks a margin, which another may supply.
+    """
+    frame, design = frame_of(fit), design_of(fit)
+    apart = {0: design.matrix} if design.matrix.shape[1] != found.own.sum() else {}
+    present = set(term_sets(frame.terms)) | ({frozenset()} if frame.terms.intercept else set())
+
+    def has_margins(terms: Terms) -> bool:
+        return all(term - {name} in present for term in term_sets(terms) for name in term)
+
+    is_nested = has_margins(frame.terms)
+    for place, (label, columns) in enumerate(zip(found.labels, found.joined, strict=True), 1):
+        if is_nested and has_margins(as_terms(f"~ {label}")):
+            continue
+        with gathered_warnings():
+            larger = frame.with_terms(scope_terms(frame.terms, f"~ . + {label}"), scope)
+        x = rebuilt_matrix(replace(larger, suspect=()), design.contrasts, compact=True)
+        if x.shape[1] != columns.sum():
+            apart[place] = x
+    return apart
+
+
+def _recoded(found: Candidates, apart: dict[int, DesignMatrix], options: TermOptions) -> Candidates:
+    """The candidates with those matrices beside the wider one, unless R is to be followed."""
+    if options.compat:
+        rows = ", ".join([NO_CHANGE, *found.labels][place] for place in apart)
+        warn_defect(
+            "add1-lost-term",
+            options.function,
+            "these are R's numbers, but R codes factors as if every term of the scope were in "
+            f"the model, and so fits the wrong columns for {rows}",
+            "use compat=False for the right ones",
+        )
+        return found
+    kept = slice(None) if found.rows is None else found.rows
+    blocks = [np.asarray(found.x), *(np.asarray(x)[kept] for x in apart.values())]
+    sources = np.repeat([-1, *apart], [block.shape[1] for block in blocks])
+    own, *joined = (
+        sources == place if place in apart else np.pad(columns, (0, len(sources) - len(columns)))
+        for place, columns in enumerate([found.own, *found.joined])
+    )
+    return replace(found, x=np.asfortranarray(np.hstack(blocks)), own=own, joined=joined)
+
+
 def candidates(
     fit: LinearFit, labels: list[str], options: TermOptions, scope: Scope, given: Any = None
 ) -> Candidates:
@@ -127,5 +173,9 @@ def candidates(
         x, assign, rows = _wider_design(fit, wider, scope)
     else:
         x, assign = _given_design(given, len(fit.glm_state.mu))
-    own = np.isin(assign, [0, *term_numbers(_kept_labels(terms, wider, options), wider)])
-    return Candidates(labels, x, own, [own | (assign == number) for number in numbers], rows)
+    kept = _kept_labels(terms, wider, options)
+    own = np.isin(assign, [0, *term_numbers(kept, wider)])
+    found = Candidates(labels, x, own, [own | (assign == number) for number in numbers], rows)
+    if given is None and kept == terms.term_labels and (apart := _coded_apart(fit, found, scope)):
+        return _recoded(found, apart, options)
+    return found
