@@ -10,6 +10,7 @@ from pystatmod.crosscheck.snapshots import Labels, Snapshot, unpack_labels
 # "numbered": those too, unless one side just counts its rows. "all": wherever either has any.
 LabelRule: TypeAlias = Literal["given", "numbered", "all"]
 
+_ABSENT_ROW = re.compile(r"NA(\.\d+)?")
 _PERCENT = re.compile(r"(\d+(?:\.\d+)?) ?%")
 _INTERVAL = re.compile(r"([(\[])([^,]+), ?([^,]+)([)\]])")
 
@@ -44,7 +45,7 @@ def label_problem(ours: Labels, theirs: Labels, rule: LabelRule, zero_based: boo
     found, expected = unpack_labels(ours) or [], unpack_labels(theirs) or []
     if found == expected or (rule == "given" and _are_numbers(expected)):
         return ""
-    shifted = [str(int(text) + 1) if text and text.isdecimal() else None for text in found]
+    shifted = [_counted_from_one(text or "") for text in found]
     if zero_based and shifted == expected:
         return ""
     if rule != "all":
@@ -56,6 +57,13 @@ def label_problem(ours: Labels, theirs: Labels, rule: LabelRule, zero_based: boo
     pairs = enumerate(zip(found, expected, strict=False))
     start = next((i for i, (mine, other) in pairs if mine != other), 0)
     return f"labels {found[start : start + 4]}, R has {expected[start : start + 4]}"
+
+
+def _counted_from_one(label: str) -> str | None:
+    """R's label for a numbered row. A row whose subset is NA has no number on either side."""
+    if label.isdecimal():
+        return str(int(label) + 1)
+    return label if _ABSENT_ROW.fullmatch(label) else None
 
 
 def _are_numbers(labels: list[str | None]) -> bool:

@@ -103,6 +103,15 @@ fit(
     subset="Month == 5",
     na_action="na.exclude",
 )
+fit(
+    "missing_subset",
+    "Temp ~ Solar.R",
+    None,
+    "airquality",
+    subset="Month == 5 & Ozone > 10",
+    na_action="na.exclude",
+)
+fit("invalid_null_means", "carb ~ 0 + wt + offset(am - 0.5)", 'poisson("identity")', "mtcars")
 fit("missing_one", "Ozone ~ Temp", None, "airquality", subset="Month == 9")
 fit("aliased", "lot2 ~ log(u) + log(u^2) + u", "Gamma", "clotting", ignore=ALIASED)
 fit("few_residual_df", "demand ~ Time", None, "BOD")

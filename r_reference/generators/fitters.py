@@ -71,6 +71,9 @@ def _glmgam(rng, rows):
         f"by_id(glmgam.fit(columns('x'), d$y{r}), 'fitted.values')",
         f"glmgam_fit(d.filter(regex='^x'), d.y{py})",
         {"y": y, **x},
+        # A stalled search ends when rounding hides the rise in deviance. R sums in extended
+        # precision, so the order of the rows alone seldom moves that point.
+        nudge=True,
     )
 
 

@@ -32,6 +32,7 @@ def generate(rng):
         code.py,
         variables={"d": problem.table},
         shuffle="d",
-        may_warn=("[glm-divergence]",),
+        # R is silent about such a null deviance unless it comes from a logarithm or a root.
+        may_warn=("[glm-divergence]", "there is no null deviance"),
         ignore=(*ROW_ORDER_DEPENDENT, "data"),
     )

@@ -40,20 +40,31 @@ def _table(rng):
     return table, mu, formula
 
 
+class NegativeBinomialCase(Case):
+    """Shuffles also move the weights in their last bits, as the data may all be whole numbers.
+
+    R's theta hardly moves otherwise, and its last bits show in a deviance residual near zero.
+    """
+
+    def reordered(self, table):
+        places = np.arange(len(table)) % 9 - 4
+        return super().reordered(table.assign(w=table.w + np.spacing(table.w) * places))
+
+
 def _negative_binomial(rng):
     table, mu, formula = _table(rng)
     theta = 10 ** rng.uniform(-0.2, 0.6)
     table["y"] = rng.negative_binomial(theta, theta / (theta + 3 * mu))
     table.loc[rng.random(len(table)) < rng.choice([0, 0.05]), "x"] = np.nan
     extra = rng.choice(["", "", ", init_theta=2", ", maxit=3", ", epsilon=1e-5", ", trace=1"])
-    return Case(
+    return NegativeBinomialCase(
         "random",
         f"summary(glm.nb({formula}, d, w{extra.replace('_', '.')}))",
         f"summary(glm_nb('{formula}', d, 'w'{extra}))",
         variables={"d": table},
         shuffle="d",
         packages=("MASS",),
-        may_warn=("calculate the null deviance did not converge",),
+        may_warn=("calculate the null deviance did not converge", "[theta-runaway]"),
         # R pads a summary that has no th.warn with an empty component that has no name.
         ignore=("[[][[]*",),
     )

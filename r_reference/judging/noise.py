@@ -14,6 +14,7 @@ from pystatmod.crosscheck.session import Answer
 from pystatmod.crosscheck.snapshots import (
     Snapshot,
     atomic_snapshot,
+    components_of,
     numbers,
     pack_labels,
     unpack_labels,
@@ -104,7 +105,13 @@ def _spread(node: Snapshot, twin: Snapshot | None) -> np.ndarray | float:
 
 
 def _texts(answer: Answer) -> dict[str, str]:
-    return {"(printed)": answer.printed or "", "(output)": "\n".join(answer.output)}
+    # glm.nb writes its estimate of theta into its call.
+    call = (answer.value or {}).get("components", {}).get("call") or {}
+    return {
+        "(printed)": answer.printed or "",
+        "(output)": "\n".join(answer.output),
+        "call": call.get("text", ""),
+    }
 
 
 class _Wording:
@@ -150,6 +157,7 @@ class _Differences:
         self._ours = {leaf.path: numbers(atomic_snapshot(leaf.ours)) for leaf in self._leaves}
         self._spreads = {path: np.zeros(len(ours)) for path, ours in self._ours.items()}
         ours = {"(printed)": outcome.printed() or "", "(output)": outcome.output}
+        ours["call"] = str((components_of(outcome.value) or {}).get("call", ""))
         self._wordings = {key: _Wording(ours[key], text) for key, text in _texts(answer).items()}
 
     @property

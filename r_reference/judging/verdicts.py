@@ -12,9 +12,10 @@ class Verdict(enum.Enum):
     APPROXIMATE = "Some numbers agree only to R's own documented error."
     NOISE = (
         "With the rows shuffled, R differs from itself in each number that differs from ours, by "
-        "at least a tenth as much, and in the same words and warnings. For `dglm` and adaptive "
-        "smooths, half of the shuffles also move the data in their last bits. Those of `dglm` are "
-        "patched to get past a failed null deviance."
+        "at least a tenth as much, and in the same words and warnings. For `dglm`, `glmgam_fit` "
+        "and adaptive smooths, half of the shuffles also move the data in their last bits. For "
+        "`glm_nb`, all so move the weights. Those of `dglm` are patched to get past a failed null "
+        "deviance."
     )
     REPHRASED = (
         "R fails or misaligns rows, but agrees as shipped when given the same model in a form that "

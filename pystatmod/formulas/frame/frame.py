@@ -235,7 +235,7 @@ def build_frames(
     if rows.labels is not None:
         require_aligned(evaluator.labelled, rows.labels, "the data")
     if selection is not None:
-        rows = rows.part(selection.positions)
+        rows = rows.part(*selection)
         take_rows(groups, *selection)
     suspect = [name for group in groups for name, v in group.items() if not is_all_finite(v)]
     omitted = None

@@ -42,7 +42,12 @@ _HOW_TO_DROP = (
 
 
 class RowSelection:
-    """Some of the ``total`` rows of the variables: those at ``positions``, or all if it is None."""
+    """Some of the ``total`` rows of the variables: those at ``positions``, or all if it is None.
+
+    ``absent`` marks the places at which the subset was NA, and so chose no row of the data.
+    """
+
+    absent: Mask | None = None
 
     def __init__(
         self, labels: "Index | None", total: int, positions: Positions | None = None
@@ -58,12 +63,19 @@ class RowSelection:
     def index(self) -> Index:
         """The labels of these rows."""
         labels = pd.RangeIndex(self.total) if self.labels is None else self.labels.view()
-        return labels if self.positions is None else labels.take(self.positions)
+        chosen = labels if self.positions is None else labels.take(self.positions)
+        if self.absent is None or not self.absent.any():
+            return chosen
+        names = chosen.to_numpy(dtype=object, copy=True)
+        names[self.absent] = ["NA", *(f"NA.{i}" for i in range(1, self.absent.sum()))]
+        return pd.Index(names, dtype=object, tupleize_cols=False)
 
-    def part(self, positions: Positions) -> "RowSelection":
+    def part(self, positions: Positions, absent: Mask | None = None) -> "RowSelection":
         """Those at these positions among these rows."""
         chosen = positions if self.positions is None else self.positions[positions]
-        return RowSelection(self.labels, self.total, chosen)
+        rows = RowSelection(self.labels, self.total, chosen)
+        rows.absent = absent if self.absent is None else self.absent[positions]
+        return rows
 
 
 class Omitted:

@@ -128,7 +128,8 @@ def _evaluate(problem: GammaProblem, coefficients: Vector, compat: bool) -> Gamm
         negligible = np.maximum(problem.y, mu) <= (_NEGLIGIBLE if compat else 0)
         units[negligible] = 0
         infinite = not problem.y[~negligible].all()
-    loss = 2 * float((problem.counts * units).sum())
+    # Summed in extended precision, as in R: rounding in the sum would end a stalled search early.
+    loss = 2 * float((problem.counts * units).sum(dtype=np.longdouble))
     return GammaState(coefficients, mu, loss, np.inf if infinite else loss)
 
 

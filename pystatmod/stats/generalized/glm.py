@@ -18,7 +18,7 @@ from pystatmod.formulas.terms.terms_formula import FormulaLike, Terms
 from pystatmod.formulas.values.scope import Scope
 from pystatmod.rbase.arguments import as_vector, one_each
 from pystatmod.rbase.checking import checked
-from pystatmod.rbase.conditions import StatModError
+from pystatmod.rbase.conditions import StatModError, warn
 from pystatmod.rbase.input_kinds import HasItems, TableLike, VectorLike
 from pystatmod.rbase.values.arrays import Vector
 from pystatmod.rbase.values.rlist import Lazy, RList
@@ -252,6 +252,8 @@ def _fit_by_irls(model: PosedModel, guess: Guess, settings: Settings) -> GlmFit:
     fit = fit_problem(model.family, problem, model.start, model.labels, guess, settings, intercept)
     if intercept and problem.offset is not None:
         fit["null.deviance"] = intercept_deviance(problem, fit.glm_state.mu, settings)
+    elif problem.offset is not None and np.isnan(fit["null.deviance"]):
+        warn("NaNs produced: there is no null deviance, since the offset alone gives invalid means")
     return fit
 
 
