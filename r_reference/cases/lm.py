@@ -150,6 +150,12 @@ for name, formula, rows in (
 same_call(
     "drop_the_only_term", "drop1(lm(dist ~ 0 + speed + offset(speed), cars))", warns=R_IS_WRONG
 )
+case(
+    "drop_the_only_weighted_term",
+    *call(
+        "drop1", call("lm", formula="mpg ~ 0 + wt + offset(drat)", data="mtcars", weights="carb")
+    ),
+)
 same_call("longley", "summary(lm(Employed ~ ., longley))")
 same_call("frame", "lm(dist ~ speed, cars, method='model.frame')")
 same_call("other_method", "coef(lm(dist ~ speed, cars, method='svd'))")

@@ -28,6 +28,7 @@ REPAIRED = {
     "NA/NaN/Inf in 'x'": "a safer iteration makes the refit",
     "missing value where TRUE/FALSE needed": "dglm breaks down, or a fit is saturated",
     "NA/NaN/Inf in 'y'": "dglm breaks down",
+    "scope is not a subset of term labels": "R takes a:b and b:a for different terms",
     "singular matrix 'a' in solve": "standard errors need no second test of rank",
 }
 
@@ -61,6 +62,9 @@ class MethodCase(Case):
             explained = dict.fromkeys(["Pr(Chi)", "(printed)"], reason)
         # This comes from the logarithms of a step that R then halves, while it makes the fit.
         warnings = [text for text in answer.warnings if text != "NaNs produced"]
+        if method.startswith("simulate") and "na.exclude" in self.py and "weights" not in self.py:
+            # R recycles its weights over the padded rows, which is harmless since all are 1.
+            warnings = [text for text in warnings if "longer object length" not in text]
         allowing = replace(
             self,
             explained=explained,

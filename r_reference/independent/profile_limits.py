@@ -12,6 +12,8 @@ _INTERPOLATION = 0.02
 # A change in the linear predictor after which a profile that is still flat stays so.
 _FAR = 30.0
 _MARGIN = 1e-9
+# From coefficients this large, SLSQP lowers the deviance by rounding the predictors.
+_DIGITS_LOST = 1e13
 
 
 def _range(model: Glm) -> tuple[float, float]:
@@ -73,7 +75,7 @@ def _held_deviance(model: Glm, beta: np.ndarray, column: int, value: float) -> f
             starts = (start, reduced.nearest(model.x @ origin + model.offset))
             start = reduced.best(min(starts, key=reduced.deviance))
         found.append(reduced.deviance(start))
-        if start.size and np.isfinite(start).all():
+        if start.size and (np.abs(start) < _DIGITS_LOST).all():
             found.append(_least_within(reduced, start, *_range(model)))
         if (
             np.abs(model.x @ beta).max() < _FAR / 3
@@ -100,6 +102,10 @@ def is_limit(model: Glm, beta: np.ndarray, column: int, probability: float, limi
         return False
     if _runs_off(model, column, sign):
         return limit == sign * np.inf
+    # From estimates that ran away, no descent finds the maximum of the likelihood.
+    fresh = model.best(np.zeros_like(beta))
+    if model.deviance(fresh) < model.deviance(beta) - 1:
+        beta = fresh
     low, high = _range(model)
     end = _extreme(model, column, sign, low - model.offset, high - model.offset)
     if np.isclose(limit, end, rtol=1e-6, atol=1e-6):

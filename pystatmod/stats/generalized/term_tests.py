@@ -99,4 +99,7 @@ def glm_additions(model: LinearFit, candidates: Candidates, options: TermOptions
         score = _score(refit.problem.x, working, intercept, offset, options)
         rows.append((refit.rank, refit.deviance, score))
     ranks, deviances, scores = np.array(rows).T
+    # An aliased term changes nothing but the rounding, which must not decide the order of rows.
+    is_same = (ranks == base.rank) & np.isclose(deviances, base.deviance, rtol=1e-13, atol=0)
+    deviances[is_same] = base.deviance
     return _table(fit, TermFits(candidates.labels, ranks, deviances, len(x), 1), scores, options)

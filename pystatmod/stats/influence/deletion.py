@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import linalg
 
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, row_blocks
 from pystatmod.formulas.values.tables import Index
@@ -109,6 +110,17 @@ class Deletion:
         return undefined_as_nan(values, self.pearson)
 
 
+def _changes_by_full_qr(state: GlmState, layout: CaseLayout, predicted: Vector) -> Matrix:
+    """Dividing by a tiny 1 - h would magnify the rounding of the quicker way."""
+    qr, rank, used = state.decomposition, state.solution.rank, state.used
+    changes = np.zeros((len(used), rank), order="F")
+    scaled = qr.basis().T * predicted[used]
+    changes[used] = linalg.solve_triangular(
+        qr.triangle()[:rank, :rank], scaled, check_finite=False
+    ).T
+    return layout.arranged(changes, 0.0)
+
+
 def _coefficient_changes(state: GlmState, layout: CaseLayout, predicted: Vector) -> Matrix:
     """``predicted`` is the residual that each row would have if it were left out."""
     solution, x = state.solution, state.problem.x
@@ -165,12 +177,14 @@ def delete_each(model: LinearFit) -> Deletion:
         sigma = np.full(len(hat), whole)
     # If any row was dropped, R replaces every undefined scale by that of the whole fit.
     sigma[np.isnan(sigma)] = whole if "na.action" in model else NOT_A_NUMBER
+    is_delicate = ((hat > _HIGH_LEVERAGE) & (hat < 1)).any()
+    by_qr = is_delicate and not isinstance(state.problem.x, CodedMatrix)
     return Deletion(
         layout.index,
         layout.arranged(hat, 0.0),
         layout.arranged(sigma, whole),
         layout.arranged(deviance, np.nan),
         layout.arranged(model._bare_residuals("pearson") / units, np.nan),
-        Lazy(_coefficient_changes, state, layout, predicted),
+        Lazy(_changes_by_full_qr if by_qr else _coefficient_changes, state, layout, predicted),
         layout.arranged(residuals, np.nan) if is_working else None,
     )

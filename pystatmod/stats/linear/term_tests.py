@@ -93,7 +93,8 @@ def _fit_of(
     fit: LinearFit, regression: _Regression, columns: Mask, options: TermOptions
 ) -> tuple[int, float]:
     problem = fit.glm_state.problem
-    if columns.any() or problem.offset is None or not options.compat:
+    keeps_offset = columns.any() or given_weights(fit) is not None or not options.compat
+    if keeps_offset or problem.offset is None:
         return regression.on_columns(columns)
     warn_defect(
         "lm-empty-model",
@@ -101,7 +102,7 @@ def _fit_of(
         "these are R's numbers, but R leaves the offset out of the model that has no terms",
         "use compat=False for the right ones",
     )
-    return 0, sum_of_squares(problem.y, given_weights(fit))
+    return 0, sum_of_squares(problem.y, None)
 
 
 def lm_deletions(fit: LinearFit, labels: list[str], options: TermOptions) -> AnovaTable:
