@@ -58,9 +58,10 @@ def test_corrupted_golden_case_is_unexplained(area):
 
 @pytest.mark.parametrize("area", AREAS)
 def test_corrupted_random_case_is_unexplained(area):
-    # Those with the least data and the shortest code are the quickest.
-    cases = sorted((replace(make_case(area, seed), shuffles=2) for seed in range(12)), key=size)[:4]
     try:
+        made = [replace(make_case(area, seed), shuffles=2) for seed in range(12)]
+        # Those with the least data and the shortest code are the quickest.
+        cases = sorted(made, key=size)[:4]
         assert_corruptions_are_caught((case, case.ask_r().answer) for case in cases)
     except RNotAvailable as error:
         pytest.skip(f"{error.missing} is not installed")
