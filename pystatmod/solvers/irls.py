@@ -181,6 +181,9 @@ def _iterate(problem: Problem, start: Point, settings: Settings, rough: bool) ->
                 raise StatModError(f"{failure} at the starting values: please specify others")
             warn(f"{failure} at iteration {iteration}", ConvergenceWarning)
             break
+        earlier: Point | None = None
+        if step and not boundary and np.array_equal(step.weights, proposal.weights):
+            earlier = step.origin
         step = proposal
         if rough:
             aliased = step.solution.pivot[step.solution.rank :]
@@ -188,13 +191,26 @@ def _iterate(problem: Problem, start: Point, settings: Settings, rough: bool) ->
             raise StatModError(SINGULAR_FIT)
         point, boundary = _advance(problem, step, iteration, settings)
         change = abs(point.deviance - step.origin.deviance) / (0.1 + abs(point.deviance))
-        converged = change < settings.epsilon
+        converged = change < settings.epsilon or (
+            earlier is not None and not boundary and _same_response(problem, earlier, step.origin)
+        )
         if converged:
             break
         if point.deviance > step.origin.deviance and step.origin.coefficients is not None:
             rose = True
     assert step is not None
     return IrlsResult(point, step, iteration, converged, boundary, rose)
+
+
+def _same_response(problem: Problem, first: Point, second: Point) -> bool:
+    """Whether two points have one working response, to the last bit.
+
+    With the same weights too, R repeats its solution exactly and stops. Our steps are increments,
+    whose rounding would keep a deviance that is itself rounding error from ever settling.
+    """
+    kernel, y, prior = problem.kernel, problem.y, problem.prior
+    one, other = (p.eta + scoring_terms(kernel, y, prior, p.eta, p.mu)[0] for p in (first, second))
+    return np.array_equal(one, other)
 
 
 def _failure(problem: Problem, step: Step) -> str:
