@@ -124,7 +124,9 @@ def _coded_apart(fit: LinearFit, found: Candidates, scope: Scope) -> dict[int, D
     """
     frame, design = frame_of(fit), design_of(fit)
     apart = {0: design.matrix} if design.matrix.shape[1] != found.own.sum() else {}
-    present = set(term_sets(frame.terms)) | ({frozenset()} if frame.terms.intercept else set())
+    present = set(term_sets(frame.terms))
+    if frame.terms.intercept:
+        present.add(frozenset())
 
     def has_margins(terms: Terms) -> bool:
         return all(term - {name} in present for term in term_sets(terms) for name in term)
