@@ -17,11 +17,12 @@ DATA = {
     ),
 }
 
+# R's likelihood at the first power is NaN on these data, so the other six are compared.
 HEADLINE = [
     Work(
         "tweedie_profile, 5,000 rows and 7 powers",
-        Script(CLAIMS, 'tweedie_profile("y ~ x", data=dict(x=x, y=y))', "result.L"),
-        Script(f"library(tweedie); {R_CLAIMS}", "tweedie.profile(y ~ x)", "result$L"),
+        Script(CLAIMS, 'tweedie_profile("y ~ x", data=dict(x=x, y=y))', "result.L[1:]"),
+        Script(f"library(tweedie); {R_CLAIMS}", "tweedie.profile(y ~ x)", "result$L[-1]"),
         target=10,
         rtol=1e-6,
     )

@@ -19,6 +19,7 @@ from pystatmod.families.family import Family
 from pystatmod.rbase.conditions import ConvergenceWarning, Notice, defect_notice, warn
 from pystatmod.rbase.values.arrays import Mask
 from pystatmod.solvers.irls import Settings
+from pystatmod.solvers.products import threads_for
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +53,8 @@ def estimate_double_glm(
     warnings: list[Notice] = []
     if compat:
         try:
-            return _fit_as_r(problem, family, settings, caller)
+            with threads_for(problem.mean.x):
+                return _fit_as_r(problem, family, settings, caller)
         except Breakdown as cause:
             failure = (
                 f"R's dglm breaks down on this model: {cause}. This is the fit that compat=False "
@@ -62,7 +64,8 @@ def estimate_double_glm(
             warnings.append(defect_notice("dglm-breakdown", caller, failure, remedy))
     if family._var_power is not None:
         check_support(problem.mean.y, family._var_power)
-    estimate = maximise(problem, settings)
+    with threads_for(problem.mean.x):
+        estimate = maximise(problem, settings)
     if estimate.status == UNBOUNDED:
         warnings.clear()
     if not estimate.converged:

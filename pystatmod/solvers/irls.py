@@ -15,6 +15,7 @@ from pystatmod.rbase.progress import progress
 from pystatmod.rbase.values.arrays import Positions, Vector, least
 from pystatmod.solvers.blocks import BLOCK_ROWS, map_blocks
 from pystatmod.solvers.least_squares import Solution, polished, solve_in_blocks
+from pystatmod.solvers.products import threads_for
 
 SINGULAR_FIT = "singular fit encountered, and singular_ok is False"
 
@@ -154,7 +155,8 @@ def scoring_step(
 
 def irls(problem: Problem, start: Point, settings: Settings) -> IrlsResult:
     """Iterate from ``start`` until the deviance settles. Warns if it does not."""
-    result = _iterate(problem, start, settings, isinstance(problem.x, CodedMatrix))
+    with threads_for(problem.x):
+        result = _iterate(problem, start, settings, isinstance(problem.x, CodedMatrix))
     if result.step.solution.is_rough:
         step = result.step
         if solution := polished(step.solution, problem.x, step.weights, settings.rank_tolerance):

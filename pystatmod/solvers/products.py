@@ -5,12 +5,25 @@ and ``x.mean(axis=0)``. ``np.asarray(x)`` makes every column, and is the last re
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
 from pystatmod.formulas.design.coded_matrix import CodedMatrix, DesignMatrix, Selection, row_blocks
 from pystatmod.rbase.values.arrays import Matrix, Vector
-from pystatmod.solvers.blocks import map_blocks
+from pystatmod.solvers.blocks import BLOCK_ROWS, borrow_blas_threads, map_blocks
+
+# From about this many columns, the Cholesky factor gains from BLAS's threads.
+_WIDE = 2500
+
+
+def threads_for(x: DesignMatrix) -> AbstractContextManager[object]:
+    """Keeps BLAS to one thread through a whole fit to a large ``x``.
+
+    Otherwise its idle threads spin after each small product, and take the cores from our blocks.
+    """
+    is_large = isinstance(x, CodedMatrix) or len(x) > BLOCK_ROWS
+    return borrow_blas_threads() if is_large and x.shape[1] < _WIDE else nullcontext()
 
 
 def take_columns(x: DesignMatrix, columns: Selection) -> DesignMatrix:
