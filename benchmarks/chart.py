@@ -11,7 +11,7 @@ def draw(rows: dict[str, float], path: Path) -> None:
     axes = figure.subplots()
     bars = axes.barh(names, [ratio - 1 for ratio in ratios], left=1, color="#9ecae1")
     axes.bar_label(bars, [f"{ratio:,.{int(ratio < 10)}f}" for ratio in ratios], padding=6)
-    axes.set(xscale="log", xlabel="times R's speed", xlim=(0.8 * min(1, *ratios), 2 * max(ratios)))
+    axes.set(xscale="log", xlabel="times R's speed", xlim=(0.5 * min(1, *ratios), 2 * max(ratios)))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(path, dpi=100)
