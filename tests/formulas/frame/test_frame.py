@@ -114,7 +114,8 @@ def test_subsets(subset, labels):
 def test_a_row_whose_subset_is_unknown_counts_as_incomplete():
     frame = frame_of("~ y", subset="x > 6")
     assert list(frame.index) == ["c", "d"]
-    assert list(frame.omitted.labels) == ["b"]
+    # R's label, which the golden case missing_subset records.
+    assert list(frame.omitted.labels) == ["NA"]
 
 
 def test_other_terms_on_the_same_rows():
