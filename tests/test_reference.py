@@ -8,6 +8,7 @@ from pystatmod.crosscheck.bridge import RNotAvailable, start_r
 from pystatmod.crosscheck.records import Record
 from pystatmod.crosscheck.regression import check_record
 from pystatmod.rbase.storage.pickling import Stored
+from r_reference.kernels import KERNEL_BOUND, has_recorded_kernels
 from r_reference.suite import GOLDEN, golden_cases
 
 CASES = golden_cases()
@@ -18,6 +19,8 @@ def test_agrees_with_r(case, file_regression, request):
     assert case.path.exists(), "no golden file: run scripts/record"
     record = Record.read(case.path)
     assert record.code == case.r, "the R code has changed: run scripts/record"
+    if (reason := KERNEL_BOUND.get(f"{case.area}/{case.name}")) and not has_recorded_kernels():
+        pytest.skip(f"needs the kernels that scripts/test selects: {reason}")
     if request.config.getoption("r_live"):
         start_r()
         try:

@@ -77,8 +77,8 @@ def mvrnorm(
     Notes
     -----
     The draws are R's when ``Sigma`` is R's. In a matrix with symmetries, such as equal
-    correlations or the covariances of a balanced design, its last bits pick the eigenvectors. If
-    those bits differ from R's, the draws have the same distribution but other values.
+    correlations or the covariances of a balanced design, rounding picks the eigenvectors. Other
+    last bits or another processor then give other values of the same distribution, in R too.
 
     Examples
     --------

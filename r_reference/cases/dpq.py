@@ -123,6 +123,7 @@ for name, covariance in {
     "diagonal": np.diag([2, 5, 1]),
     "exchangeable": (np.eye(5) + 1) / 2,
     "autoregressive": 0.5 ** abs(np.subtract.outer(range(6), range(6))),
+    "random_walk": np.minimum.outer(*2 * [[1, 1.7, 2.1, 4, 4.6, 7.3]]),
 }.items():
     for suffix, options in {"": "", "_empirical": ", empirical=TRUE"}.items():
         same_call(
