@@ -82,6 +82,8 @@ for model in MODELS:
             f"m = influence.measures({part})$infmat)",
             f"RList(r=rstandard({part}), t=rstudent({part}), m=influence_measures({part}).infmat)",
             warns=warns,
+            # Some of these lie between two roundings, which R prints by its processor.
+            ignore=("(printed)",) if (model, part) == ("gamma", "spread") else (),
         )
     for test in ("Chisq", "Rao"):
         with_fit(
