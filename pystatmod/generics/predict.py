@@ -232,7 +232,7 @@ def predict(
     object: GamFit,
     newdata: TableLike | None = None,
     type: GamPredictionType = "link",
-    se_fit: bool = False,
+    se_fit: bool | float = False,
     terms: TermLabels = None,
     exclude: TermLabels = None,
     *,

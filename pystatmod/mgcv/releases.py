@@ -23,6 +23,8 @@ class MgcvRelease:
     """The Pearson residuals of gammals are divided by phi, not by its root."""
     wrong_scale_errors: bool = False
     """On the response scale, gammals' standard errors of log(phi) use the wrong variance."""
+    takes_levels: bool = False
+    """A number for ``se_fit`` or a plot's ``se`` is a confidence level, as a plot's limits are."""
 
 
 _1_8_41 = MgcvRelease(older_link=True, wrong_pearson=True, wrong_scale_errors=True)
@@ -39,7 +41,7 @@ RELEASES = {
     "1.9-1": _1_9_0,
     "1.9-2": _1_9_2,
     "1.9-3": _1_9_2,
-    "1.9-4": replace(_1_9_2, older_link=False),
+    "1.9-4": replace(_1_9_2, older_link=False, takes_levels=True),
 }
 DEFAULT_RELEASE = "1.8"
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from pystatmod.formulas.design.design import build_design
 from pystatmod.formulas.frame.frame import Frame, build_frames
@@ -17,7 +18,7 @@ from pystatmod.mgcv.additive_fit import AdditiveFit, covariance_of
 from pystatmod.mgcv.fitting.model import GamModel, smooth_columns
 from pystatmod.mgcv.linalg import standard_errors
 from pystatmod.rbase.arguments import match_arg
-from pystatmod.rbase.checking import checked
+from pystatmod.rbase.checking import check_flag, checked
 from pystatmod.rbase.conditions import quiet_floats, warn, warn_defect
 from pystatmod.rbase.input_kinds import TableLike
 from pystatmod.rbase.values.arrays import Mask, Matrix
@@ -33,10 +34,12 @@ GamPredictionType: TypeAlias = Literal["link", "response", "terms", "lpmatrix"]
 
 
 class GamPrediction(RList):
-    """Predictions from a gam with their standard errors."""
+    """Predictions from a gam with their standard errors, or with lower and upper limits."""
 
     fit: pd.DataFrame
     se_fit: pd.DataFrame
+    ll: pd.DataFrame
+    ul: pd.DataFrame
 
 
 @overload
@@ -70,7 +73,7 @@ def predict_gam(
     object: AdditiveFit,
     newdata: TableLike | None = None,
     type: GamPredictionType = "link",
-    se_fit: bool = False,
+    se_fit: bool | float = False,
     terms: TermLabels = None,
     exclude: TermLabels = None,
     *,
@@ -84,7 +87,7 @@ def predict_gam(
     object: AdditiveFit,
     newdata: TableLike | None = None,
     type: GamPredictionType = "link",
-    se_fit: bool = False,
+    se_fit: bool | float = False,
     terms: TermLabels = None,
     exclude: TermLabels = None,
     *,
@@ -104,8 +107,10 @@ def predict_gam(
         The two linear predictors; the two columns of fitted values; each term's share of its
         predictor; or the matrix that gives the predictors from the coefficients, whose
         ``attrs["lpi"]`` holds the positions of each predictor's columns.
-    se_fit : bool
-        Whether to return standard errors too.
+    se_fit : bool or float
+        Whether to return standard errors too. In a fit of mgcv 1.9-4, a level between 0 and 1
+        gives the limits ``ll`` and ``ul`` instead. As in R, those of a gammals response are
+        symmetric, and gaulss maps those of the link, so that its 1/sd has the larger in ``ll``.
     terms, exclude : str or list of str, optional
         The only terms to count, or terms to leave out, labelled as ``summary`` labels them.
     na_action
@@ -117,7 +122,7 @@ def predict_gam(
 
     Returns
     -------
-    DataFrame, or with ``se_fit`` a list of ``fit`` and ``se_fit``
+    DataFrame, or with ``se_fit`` a list of ``fit`` and ``se_fit``, or ``fit``, ``ll`` and ``ul``
 
     Examples
     --------
@@ -126,6 +131,7 @@ def predict_gam(
     (2, 2)
     """
     kind = match_arg(type, ["link", "response", "terms", "lpmatrix"], "type")
+    check_flag(se_fit, "se_fit")
     model = object._model
     frames, incomplete = model.frames, np.zeros(len(object.y), dtype=bool)
     if newdata is not None:
@@ -156,6 +162,7 @@ def predict_gam(
             errors[:, place] = standard_errors(matrix[:, at], covariance[at, at])
     if kind != "terms":
         values += model.offsets(frames).T
+    predictors, predictor_errors = values, errors.copy()
     if kind == "response":
         values, slopes = object.family.fitted(values)
         is_mistaken = model.compat and model.release.wrong_scale_errors
@@ -165,6 +172,13 @@ def predict_gam(
     table = labelled(values, names)
     if kind == "terms" and model.predictors[0].frame.terms.intercept:
         table.attrs["constant"] = float(object.coefficients.iloc[0])
+    if model.release.takes_levels and 0 < se_fit < 1:
+        sides = ndtri((1 + se_fit) / 2) * np.array([-1, 1])
+        limits = [values + side * errors for side in sides]
+        if kind == "response" and object.family.family == "gaulss":
+            limits = [object.family.fitted(predictors + z * predictor_errors)[0] for z in sides]
+        lower, upper = (labelled(limit, names) for limit in limits)
+        return GamPrediction({"fit": table, "ll": lower, "ul": upper})
     return GamPrediction({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
 
 

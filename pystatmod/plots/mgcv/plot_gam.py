@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
+from scipy.special import ndtri
 
 from pystatmod.mgcv.additive_fit import covariance_of
 from pystatmod.mgcv.inference.k_check import require_gam
@@ -31,6 +32,7 @@ _MOST_RUG_ROWS = 10_000
 class _Style:
     rug: bool
     se: bool | float
+    by_level: bool
     scheme: int
     shade: bool
     shade_col: Any
@@ -44,9 +46,18 @@ class _Style:
             return [grid.values + side * grid.errors for side in ((0, -2, 2) if self.se else (0,))]
         if not self.se or grid.smooth.basis.kind in ("effect", "curves"):
             return [self.rescale(grid.values)]
-        usual = 2 if len(grid.axes) == 1 else 1
-        width = (usual if self.se is True else max(self.se, 0)) * grid.errors
+        width = self.reach(grid)[0] * grid.errors
         return [self.rescale(grid.values + side * width) for side in (0, -1, 1)]
+
+    def reach(self, grid: SmoothGrid) -> tuple[float, list[str]]:
+        """How many standard errors away the limits are, and their names."""
+        is_curve = len(grid.axes) == 1
+        if not self.by_level:
+            errors = (2 if is_curve else 1) if self.se is True else max(self.se, 0)
+            return errors, [f"-{errors:g}se", f"+{errors:g}se"]
+        level = self.se if self.se < 1 else 0.95 if is_curve else 0.68
+        shares = [(1 - level) / 2, (1 + level) / 2]
+        return float(ndtri(shares[1])), [f"{round(share, 3)}".lstrip("0") for share in shares]
 
 
 @quiet_floats
@@ -95,6 +106,7 @@ def plot_gam(
         Whether to mark the data. By default they are marked up to 10,000 rows.
     se : bool or float
         Whether to draw limits, at 2 standard errors for curves and 1 for contours, or at how many.
+        As in mgcv 1.9-4, a fit of that release has limits of 95% and 68%, or of this level.
     pages : int
         The number of figures to spread the panels over; 0 is the same as 1.
     select : int, optional
@@ -156,7 +168,11 @@ def plot_gam(
         raise StatModError("No terms to plot - nothing for plot.gam() to do.")
 
     marked = len(x.y) <= _MOST_RUG_ROWS if rug is None else rug
-    style = _Style(marked, se, 0, shade, shade_col, (theta, phi), lambda f: trans(f + shift))
+    by_level = x._model.release.takes_levels
+    se = max(se, 0) if by_level else se
+    style = _Style(
+        marked, se, by_level, 0, shade, shade_col, (theta, phi), lambda f: trans(f + shift)
+    )
     limits: dict[int, Sequence[float]] = {}
     for alike in ({i: grid for i, grid in grids.items() if len(grid.axes) == 1}, effects):
         if scale == -1 and alike:
@@ -205,7 +221,7 @@ def _draw(ax: "Axes", grid: SmoothGrid, style: _Style) -> "Axes":
         if style.scheme:
             draw_image(ax, *grid.axes.values(), values=bands[0], grey=style.scheme == 3)
         else:
-            draw_contours(ax, grid, bands, 1 if style.se is True else style.se)
+            draw_contours(ax, grid, bands, style.reach(grid)[1])
         if style.rug:
             ax.plot(*grid.observed, ".", color="black", markersize=1.5)
         label_axes(ax, main=grid.title, xlab=next(iter(grid.axes)), ylab=list(grid.axes)[1])

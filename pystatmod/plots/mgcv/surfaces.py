@@ -27,7 +27,7 @@ def round_breaks(values: Matrix, count: int = _MOST_CONTOURS) -> Vector:
     return breaks
 
 
-def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], errors: float) -> None:
+def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], names: list[str]) -> None:
     """Contours of the estimate, and where each would lie were the surface higher or lower."""
     count = _MOST_CONTOURS
     if len(bands) > 1:
@@ -47,8 +47,8 @@ def draw_contours(ax: "Axes", grid: SmoothGrid, bands: list[Matrix], errors: flo
         if surface is bands[0]:
             ax.clabel(lines, fontsize=7)
     if len(bands) > 1:
-        ax.plot([], [], label=f"-{errors:g}se", **styles[2])
-        ax.plot([], [], label=f"+{errors:g}se", **styles[1])
+        ax.plot([], [], label=names[0], **styles[2])
+        ax.plot([], [], label=names[1], **styles[1])
         ax.legend(loc="upper right", fontsize=7, ncols=2)
 
 

@@ -50,6 +50,24 @@ def test_options_of_a_curve(fit):
     assert len(ps.plot(fit, select=0, shade=True, rug=False).collections) == 1
 
 
+@pytest.mark.parametrize(
+    ("release", "se", "errors"),
+    [
+        ("1.9-3", 0.9, 0.9),
+        ("1.9-4", 0.9, 1.644854),
+        ("1.9-4", True, 1.959964),
+        ("1.9-4", 3, 1.959964),
+    ],
+)
+def test_the_release_decides_what_a_number_for_se_means(release, se, errors):
+    cycle = ps.data("mcycle")
+    fit = ps.gam(["accel ~ s(times)", "~ 1"], ps.gaulss, cycle, sp=[0.01], mgcv_version=release)
+    curve, _, upper = ps.plot(fit, select=0, se=se).lines
+    terms = ps.predict(fit, {"times": curve.get_xdata()}, "terms", se_fit=True)
+    width = upper.get_ydata() - curve.get_ydata()
+    np.testing.assert_allclose(width, errors * terms.se_fit["s(times)"], rtol=1e-6)
+
+
 def test_one_page_has_a_panel_for_each_smooth(fit):
     curve, surface, effect, curves, scale, slices = ps.plot(fit, pages=1).axes
     assert curve.get_ylim() == scale.get_ylim() == curves.get_ylim()
