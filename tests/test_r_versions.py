@@ -10,7 +10,7 @@ import pytest
 
 from pystatmod.rbase.r_changes import Change
 from r_reference.later.answers import FOLDER, VERSIONS, amendments, answer_under, changed_in
-from r_reference.later.running import ask_later_r, judge_under
+from r_reference.later.running import ask_webr, judge_under
 from r_reference.suite import golden_cases
 from r_reference.webr import newer_r
 from scripts.doc_pages import ROOT
@@ -53,7 +53,7 @@ def test_a_slice_agrees_with_the_latest_r_live(request):
     if not request.config.getoption("r_live"):
         pytest.skip("needs --r-live")
     with newer_r(LATEST):
-        answers = [(case, ask_later_r(case)) for case in CASES if case.area in LIVE_AREAS]
+        answers = [(case, ask_webr(case)) for case in CASES if case.area in LIVE_AREAS]
     reports = {
         f"{case.area}/{case.name}": judge_under(case, LATEST)(answer)
         for case, answer in answers

@@ -170,7 +170,10 @@ on("poisson_offset", "confint_one", call("confint", FIT, parm="Age.L", level=0.8
 on(
     "poisson_offset",
     "confint_trace",
-    Code("MASS:::confint.glm(fit, 2:3, trace = TRUE)", "confint(fit, [1, 2], trace=True)"),
+    Code(
+        '(if (getRversion() < "4.4") MASS:::confint.glm else confint)(fit, 2:3, trace = TRUE)',
+        "confint(fit, [1, 2], trace=True)",
+    ),
 )
 on(
     "poisson_offset",

@@ -49,6 +49,12 @@ def store(version: str, area: str, found: dict[str, Amendment]) -> None:
     amendments.cache_clear()
 
 
+def current_amendment(case: Case, version: str) -> Amendment | None:
+    """What is stored for this version, unless the case's R code has changed since."""
+    found = amendments(version, case.area).get(case.name)
+    return found if found and found["code"] == digest_text(case.r) else None
+
+
 def changed_in(case: Case) -> list[str]:
     """The versions that answer otherwise than the one before."""
     return [version for version in VERSIONS if case.name in amendments(version, case.area)]

@@ -1,4 +1,4 @@
-"""Running a golden case under a later version: in WebAssembly's R, and in pystatmod."""
+"""Running a golden case under a later version: in R, native or WebAssembly, and in pystatmod."""
 
 import re
 from collections.abc import Callable
@@ -19,13 +19,25 @@ _MENDED = {
     "credit the terms with the offset": Change.LM_OFFSET_EXPLAINS_NOTHING,
     "[influence-sign]": Change.INFLUENCE_BY_WORKING_RESIDUALS,
 }
+# The phrases of our warnings of defects that a later R has brought.
+_BROUGHT = {"for its working residuals": Change.INFLUENCE_BY_WORKING_RESIDUALS}
 
 
 def _is_mended(phrase: str, version: str) -> bool:
     return phrase in _MENDED and _MENDED[phrase].is_in(version)
 
 
-def ask_later_r(case: Case) -> Answer | None:
+def ask_native_r(case: Case) -> Answer | None:
+    """The answer of the R in use, or None if it lacks a package or the case is for one release."""
+    if case.releases:
+        return None
+    try:
+        return case.ask_r().answer
+    except RNotAvailable:
+        return None
+
+
+def ask_webr(case: Case) -> Answer | None:
     """The answer of the R in use, or None if the case needs more than WebAssembly's R has."""
     if f"{case.area}/{case.name}" in NOT_COMPARABLE or case.releases:
         return None
@@ -40,7 +52,8 @@ def judge_under(case: Case, version: str) -> Callable[[Answer], Report]:
     """Run the Python side with this version selected, ready to be judged by R's answers."""
     warns = [phrase for phrase in case.warns if not _is_mended(phrase, version)]
     tolerance = LOOSER.get(f"{case.area}/{case.name}")
-    case = replace(case, warns=tuple(warns))
+    brought = [phrase for phrase, change in _BROUGHT.items() if change.is_in(version)]
+    case = replace(case, warns=tuple(warns), may_warn=(*case.may_warn, *brought))
     if tolerance is not None:
         case = replace(case, tolerance=tolerance, tolerances={})
     with set_r_version(version):
