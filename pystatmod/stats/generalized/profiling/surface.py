@@ -77,6 +77,14 @@ class DevianceSurface:
         used = self.problem.prior > 0
         return [(np.where(used, way * (eta - edge), np.inf), way) for edge, way in self.edges]
 
+    def _nearness(self, eta: Vector) -> list[tuple[Vector, int]]:
+        """The gaps as shares of ``size``, up to 1, where the barrier ends.
+
+        A deviance can level off as the mean grows, and a barrier that fell for ever would then
+        carry the fit to infinity.
+        """
+        return [(np.minimum(gap / self.size, 1.0), way) for gap, way in self._gaps(eta)]
+
     def is_at_edge(self, eta: Vector) -> bool:
         return any(gap.min() < _DIFFERENCE_STEP * self.size for gap, _ in self._gaps(eta))
 
@@ -86,8 +94,8 @@ class DevianceSurface:
     def height(self, eta: Vector, barrier: float = 0.0) -> float:
         problem = self.problem
         rows = problem.kernel.dev_resids(problem.y, self._means(eta), problem.prior)
-        rows = rows / self.dispersion - sum(barrier * np.log(gap) for gap, _ in self._gaps(eta))
-        total = float(self._used(rows).sum())
+        walls = sum(barrier * (near - 1 - np.log(near)) for near, _ in self._nearness(eta))
+        total = float(self._used(rows / self.dispersion + walls).sum())
         return total if math.isfinite(total) else math.inf
 
     def _deviance_slopes(self, eta: Vector) -> Vector:
@@ -96,12 +104,12 @@ class DevianceSurface:
         return self._used(2 * problem.prior * (mu - problem.y) * change / self.dispersion)
 
     def _slopes(self, eta: Vector, barrier: float) -> Vector:
-        pushes = sum(barrier * way / gap for gap, way in self._gaps(eta))
+        pushes = sum(way * (1 / near - 1) for near, way in self._nearness(eta))
         slopes, y = self._deviance_slopes(eta), self.problem.y
         if not self.edges:
             # A mean that its link holds just off a response of 0 or 1 can come no closer.
             slopes[((y == 0) | (y == 1)) & (np.abs(self._means(eta) - y) < 4 * EPSILON)] = 0
-        return slopes - pushes
+        return slopes - barrier * pushes / self.size
 
     def curvatures(self, eta: Vector, barrier: float = 0.0) -> Vector:
         """Each row's second derivative, raised where that would send its step too far."""

@@ -51,6 +51,19 @@ def test_a_limit_can_be_the_end_of_the_range():
     np.testing.assert_allclose(repaired(fit, 0), [0, CUTOFF / 6], rtol=1e-6)
 
 
+@pytest.mark.parametrize("family", [ps.inverse_gaussian("identity"), ps.quasi("sqrt", "mu^3")])
+def test_a_deviance_that_levels_off_below_the_cutoff_gives_an_infinite_limit(family):
+    # As the mean of m inverse Gaussian responses grows, their deviance rises by only m / mean.
+    infinite = []
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        y = np.r_[rng.wald(2, 4, 12), rng.wald(5, 4, 2)]
+        fit = ps.glm("y ~ g", family, {"y": y, "g": ["a"] * 12 + ["b"] * 2})
+        infinite.append(quietly(ps.confint, fit, "gb").to_numpy()[1] == np.inf)
+        assert infinite[-1] == (2 / y[12:].mean() / ps.summary(fit).dispersion < CUTOFF)
+    assert 0 < sum(infinite) < 10
+
+
 def test_a_fit_that_ran_away_is_profiled_around_the_maximum():
     fit = quietly(ps.glm, "y ~ 1", ps.binomial, {"y": [1] * 8 + [0] * 4}, start=[5])
 
