@@ -96,7 +96,8 @@ def match_ids(
 
 
 def _is_text(index: "pd.Index[Any] | None") -> bool:
-    return index is not None and index.inferred_type == "string"
+    labels = index.categories if isinstance(index, pd.CategoricalIndex) else index
+    return labels is not None and pd.api.types.infer_dtype(labels, skipna=True) == "string"
 
 
 def _data_ids(table: Table, names: Sequence[str]) -> IdColumns:

@@ -37,6 +37,8 @@ WAYS = {
     "evident": lambda d: (d, None),
     "pair": lambda d: (d, ["FID", "IID"]),
     "index": lambda d: (d.drop(columns="FID").set_index("IID").rename_axis(None), None),
+    "object_index": lambda d: (d[["age", "y"]].set_axis(pd.Index(list(d.IID), dtype=object)), None),
+    "category_index": lambda d: (d[["age", "y"]].set_axis(pd.CategoricalIndex(list(d.IID))), None),
     "named_index": lambda d: (d.set_index(["FID", "IID"]), "IID"),
     "categories": lambda d: (d.astype({"IID": "category"}), "IID"),
     "polars": lambda d: (pl.from_pandas(d), "IID"),
