@@ -1,4 +1,4 @@
-"""Random profile intervals on sparse data: empty cells, separation and fits on a boundary."""
+"""Random profile intervals on sparse data: empty cells, separation, boundaries and plateaus."""
 
 from dataclasses import replace
 
@@ -12,14 +12,19 @@ CASES = 150
 
 _COUNTS = ["poisson", "poisson", "quasipoisson", "negative.binomial(2.5)", 'poisson("sqrt")']
 _BINARY = ["binomial", "binomial", 'binomial("probit")', 'binomial("cloglog")']
+# Their deviances level off as the mean grows.
+_SKEWED = [f'inverse.gaussian("{link}")' for link in ("identity", "log", "inverse")]
 
 
 def generate(rng):
     problem = random_problem(rng, (12, 40))
     table = problem.table.drop(columns="m", errors="ignore").assign(y=0).dropna()
-    if rng.random() < 0.5:
+    if (kind := rng.random()) < 0.4:
         family, means = pick(rng, _COUNTS), pick(rng, [0.7, 3, 30]) * np.exp(0.3 * table.x1)
         table["y"] = rng.poisson(means * (table.h != pick(rng, ["b", "A", "c"])))
+    elif kind > 0.8:
+        family = pick(rng, _SKEWED)
+        table["y"] = rng.wald(2.0 + 3 * (table.h == "c"), pick(rng, [2, 8]))
     else:
         family, signal = pick(rng, _BINARY), pick(rng, [1, 4, 20]) * table.x1
         table["y"] = (rng.logistic(size=len(table)) < signal + 4 * (table.h == "c")).astype(int)
