@@ -162,21 +162,22 @@ def predict_gam(
             errors[:, place] = standard_errors(matrix[:, at], covariance[at, at])
     if kind != "terms":
         values += model.offsets(frames).T
-    predictors, predictor_errors = values, errors.copy()
+    predictors, predictor_errors = values, errors
     if kind == "response":
         values, slopes = object.family.fitted(values)
         is_mistaken = model.compat and model.release.wrong_scale_errors
         if se_fit and is_mistaken and object.family.family == "gammals":
             _mistake_scale_errors(errors, model, len(errors) if newdata is None else _MGCV_BLOCK)
-        errors *= np.abs(slopes)
+        errors = errors * np.abs(slopes)
     table = labelled(values, names)
     if kind == "terms" and model.predictors[0].frame.terms.intercept:
         table.attrs["constant"] = float(object.coefficients.iloc[0])
     if model.release.takes_levels and 0 < se_fit < 1:
         sides = ndtri((1 + se_fit) / 2) * np.array([-1, 1])
-        limits = [values + side * errors for side in sides]
         if kind == "response" and object.family.family == "gaulss":
             limits = [object.family.fitted(predictors + z * predictor_errors)[0] for z in sides]
+        else:
+            limits = [values + z * errors for z in sides]
         lower, upper = (labelled(limit, names) for limit in limits)
         return GamPrediction({"fit": table, "ll": lower, "ul": upper})
     return GamPrediction({"fit": table, "se.fit": labelled(errors, names)}) if se_fit else table
