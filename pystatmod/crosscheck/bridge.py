@@ -44,8 +44,8 @@ def find_rscript() -> str:
     return os.path.abspath(found)
 
 
-def rscript_engine() -> RProcess:
-    return RProcess([find_rscript(), str(SERVE_R)])
+def rscript_engine(rscript: str | None = None) -> RProcess:
+    return RProcess([rscript or find_rscript(), str(SERVE_R)])
 
 
 @functools.cache

@@ -7,8 +7,7 @@ import itertools
 import sys
 from collections.abc import Callable
 
-from pystatmod.crosscheck.bridge import using_r
-from pystatmod.crosscheck.engines.process import SERVE_R, RProcess
+from pystatmod.crosscheck.bridge import rscript_engine, using_r
 from pystatmod.crosscheck.session import Answer, r_version
 from r_reference.later.answers import (
     VERSIONS,
@@ -19,7 +18,7 @@ from r_reference.later.answers import (
     current_amendment,
     store,
 )
-from r_reference.later.running import ask_native_r, ask_webr, judge_under
+from r_reference.later.running import ask_later_r, ask_webr, judge_under
 from r_reference.suite import Case, golden_cases
 from r_reference.webr import newer_r
 
@@ -67,10 +66,10 @@ def main() -> None:
     cases = sorted(golden_cases(options.areas, later_too=True), key=lambda case: case.area)
     failed = 0
     if options.rscript:
-        with contextlib.closing(RProcess([options.rscript, str(SERVE_R)])) as r, using_r(r):
+        with contextlib.closing(rscript_engine(options.rscript)) as r, using_r(r):
             if (version := r_version().rpartition(".")[0]) not in VERSIONS:
                 parser.error(f"--rscript must be R {' or '.join(VERSIONS)}: found R {version}")
-            failed = _failures(cases, version, ask_native_r)
+            failed = _failures(cases, version, ask_later_r)
     else:
         for version in sorted(options.versions):
             with newer_r(version):

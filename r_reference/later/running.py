@@ -27,7 +27,7 @@ def _is_mended(phrase: str, version: str) -> bool:
     return phrase in _MENDED and _MENDED[phrase].is_in(version)
 
 
-def ask_native_r(case: Case) -> Answer | None:
+def ask_later_r(case: Case) -> Answer | None:
     """The answer of the R in use, or None if it lacks a package or the case is for one release."""
     if case.releases:
         return None
@@ -39,11 +39,9 @@ def ask_native_r(case: Case) -> Answer | None:
 
 def ask_webr(case: Case) -> Answer | None:
     """The answer of the R in use, or None if the case needs more than WebAssembly's R has."""
-    if f"{case.area}/{case.name}" in NOT_COMPARABLE or case.releases:
+    if f"{case.area}/{case.name}" in NOT_COMPARABLE:
         return None
-    try:
-        answer = replace(case, packages=()).ask_r().answer
-    except RNotAvailable:
+    if (answer := ask_later_r(replace(case, packages=()))) is None:
         return None
     return None if _LACKS_PACKAGE.search(answer.error or "") and not case.since else answer
 
