@@ -95,7 +95,7 @@ def match_ids(
     return rows
 
 
-def _is_text(index: "pd.Index[Any] | None") -> bool:
+def has_text_labels(index: "pd.Index[Any] | None") -> bool:
     labels = index.categories if isinstance(index, pd.CategoricalIndex) else index
     return labels is not None and pd.api.types.infer_dtype(labels, skipna=True) == "string"
 
@@ -156,7 +156,7 @@ def match_samples(
         return None
     if table is not None and (names := names or _evident_id(table, samples)):
         wanted = _data_ids(table, names)
-    elif table is not None and _is_text(table.index):
+    elif table is not None and has_text_labels(table.index):
         wanted = [_texts(table.index)]
     else:
         if must_match:

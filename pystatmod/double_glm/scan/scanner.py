@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pystatmod.double_glm.scan.by_class.model import ClassModel
 from pystatmod.double_glm.scan.genotypes import GenotypeSource
-from pystatmod.double_glm.scan.matching import SampleMatch, match_samples
+from pystatmod.double_glm.scan.matching import SampleMatch, has_text_labels, match_samples
 from pystatmod.double_glm.scan.matrix import ScannedMatrix, holds_numbers
 from pystatmod.double_glm.scan.paths import choose_paths
 from pystatmod.double_glm.scan.plan import Plan, ScanOptions, make_plan
@@ -66,7 +65,7 @@ def match_rows(scope: Scope, matrix: ScannedMatrix, id: Any) -> SampleMatch | No
     if labels is not None and id is None:
         # Without id, only text labels are IDs, and those that equal the data's need no match.
         is_aligned = table is not None and table.index is not None and labels.equals(table.index)
-        if is_aligned or pd.api.types.infer_dtype(labels) != "string":
+        if is_aligned or not has_text_labels(labels):
             return None
     return match_samples(table, id, matrix.samples, isinstance(matrix.values, GenotypeSource))
 

@@ -72,6 +72,13 @@ def test_the_slower_paths_match_too(genotypes, traits, formula, options):
     assert_same(scan(data, frame, formula, **options), expected)
 
 
+@pytest.mark.parametrize("table", [pd.DataFrame, pl.from_pandas, lambda d: d.to_dict("list")])
+def test_a_categorical_index_of_the_genotypes_holds_ids(genotypes, traits, table):
+    frame = pd.DataFrame(genotypes[:, :3], index=pd.CategoricalIndex(list(traits["IID"])))
+    shuffled = table(traits.sample(frac=1, random_state=1))
+    assert_same(scan(shuffled, frame), scan(traits[["age", "y"]], genotypes[:, :3]))
+
+
 def test_whole_numbers_are_matched_as_text(genotypes, traits):
     frame = pd.DataFrame(genotypes[:, :], index=[str(100 + i) for i in range(90)])
     for numbers in (np.arange(100, 190), np.arange(100.0, 190.0)):
